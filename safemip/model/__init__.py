@@ -1,0 +1,1 @@
+"""The exact model, its solutions and results, and the expression API that builds a model."""

@@ -1,0 +1,78 @@
+"""Exact rows and vectors from nested lists, NumPy arrays and SciPy sparse matrices.
+
+Lists are never cast to a NumPy number type, which would round a large integer beside a float.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpq
+
+from safemip.model.errors import ModelError
+from safemip.model.expression import merged
+from safemip.model.scalars import exact
+
+T = TypeVar("T")
+Row = tuple[list[int], list[fmpq]]
+
+
+def is_sparse(values: object) -> bool:
+    """Whether `values` is a SciPy sparse matrix or array, without importing SciPy."""
+    return hasattr(values, "tocoo")
+
+
+def dense(values: Any, name: str) -> np.ndarray:
+    """`values` as an array whose entries are unchanged."""
+    if is_sparse(values):
+        return np.asarray(values.toarray())
+    if np.ma.is_masked(values):
+        raise ModelError(f"{name} has masked entries")
+    try:
+        return np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
+    except ValueError as error:
+        raise ModelError(f"{name} is not a rectangular array") from error
+
+
+def vector(values: Any, size: int, convert: Callable[[Any], T], name: str) -> list[T]:
+    """`size` converted entries, from as many values or from one value for all."""
+    array = dense(values, name)
+    if array.shape not in ((), (1,), (size,)):
+        raise ModelError(f"{name} must be one value or {size} values, but has shape {array.shape}")
+    converted = _convert(array.ravel(), convert, name)
+    return converted if array.shape == (size,) else converted * size
+
+
+def matrix_rows(matrix: Any, num_cols: int, name: str) -> list[Row]:
+    """The rows of a matrix of `num_cols` columns. Repeated sparse entries are summed exactly."""
+    if is_sparse(matrix) and matrix.ndim == 2:
+        triplets = matrix.tocoo()
+        shape, rows, cols, entries = triplets.shape, triplets.row, triplets.col, triplets.data
+    else:
+        array = dense(matrix, name)
+        if array.shape == (0,):
+            return []
+        array = np.atleast_2d(array)
+        if array.ndim != 2:
+            raise ModelError(f"{name} must be a matrix, but has shape {array.shape}")
+        # `None` and empty text are false too, so entries of unknown type are all converted.
+        present = array != 0 if array.dtype.kind in "biuf" else np.ones(array.shape, dtype=bool)
+        shape, (rows, cols), entries = array.shape, np.nonzero(present), array[present]
+    if shape[1] != num_cols:
+        raise ModelError(f"{name} has {shape[1]} columns for {num_cols} variables")
+    order = np.argsort(rows, kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(shape[0] + 1)).tolist()
+    columns, coefs = cols[order].tolist(), _convert(entries[order], exact, name)
+    spans = map(slice, starts, starts[1:])
+    return [merged(columns[span], coefs[span]) for span in spans]
+
+
+def _convert(entries: np.ndarray, convert: Callable[[Any], T], name: str) -> list[T]:
+    # A float32 must stay one: as a Python float it would print, and so mean, something else.
+    other_float = entries.dtype.kind == "f" and entries.dtype != np.float64
+    try:
+        return [convert(entry) for entry in (entries if other_float else entries.tolist())]
+    except ModelError as error:
+        raise ModelError(f"{name}: {error}") from None

@@ -1,0 +1,44 @@
+"""Exact numbers: `fmpq` inside the solver, `Fraction` at the public API."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from flint import fmpq
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    """The same number as a `Fraction`."""
+    return Fraction(int(value.p), int(value.q))
+
+
+def from_double(value: float) -> fmpq:
+    """The binary value of a finite double."""
+    return fmpq(*value.as_integer_ratio())
+
+
+def nearest_double(value: fmpq) -> float:
+    """The correctly rounded double, or an infinity past the range of doubles."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def double_below(value: fmpq | None) -> float:
+    """The largest double that is at most `value`. `None` stands for minus infinity."""
+    if value is None:
+        return -math.inf
+    near = nearest_double(value)
+    if near == -math.inf or (near != math.inf and from_double(near) <= value):
+        return near
+    return math.nextafter(near, -math.inf)
+
+
+def double_above(value: fmpq | None) -> float:
+    """The smallest double that is at least `value`. `None` stands for infinity."""
+    return math.inf if value is None else 0.0 - double_below(-value)

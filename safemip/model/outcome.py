@@ -1,0 +1,74 @@
+"""What a solve has established, as exact data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from flint import fmpq
+
+from safemip.model.problem import Point
+
+
+class Status(StrEnum):
+    """How a solve ended. Each member is also its own string."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    NODE_LIMIT = "node_limit"
+    GAP_LIMIT = "gap_limit"
+    INTERRUPTED = "interrupted"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the solve ran to its end rather than into a limit."""
+        return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+@dataclass
+class Outcome:
+    """The end of a solve. Values are in the problem's own sense and include its constant."""
+
+    status: Status
+    point: Point | None = None
+    """The best exactly feasible point. For `unbounded`, the point where `ray` starts."""
+    objective: fmpq | None = None
+    dual_bound: fmpq | None = None
+    duals: list[fmpq] | None = None
+    """For an optimal LP, the `y` with `reduced_costs = cost - A'y`."""
+    reduced_costs: list[fmpq] | None = None
+    farkas: list[fmpq] | None = None
+    """For an infeasible LP, row multipliers: positive on a left side, negative on a right side."""
+    ray: Point | None = None
+    nodes: int = 0
+    seconds: float = 0.0
+    statistics: dict[str, Any] = field(default_factory=dict)
+    """Counts and times as plain JSON data."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A running solve as its observer sees it, in the problem's own sense."""
+
+    nodes: int
+    open_nodes: int
+    objective: fmpq | None
+    dual_bound: fmpq | None
+    seconds: float
+    new_point: Point | None = None
+    """Set when this snapshot announces a new incumbent."""
+
+
+def relative_gap(objective: fmpq | None, dual_bound: fmpq | None) -> fmpq | None:
+    """`|objective - dual_bound| / |objective|`, or `None` where that is infinite."""
+    if objective is None or dual_bound is None:
+        return None
+    if objective == dual_bound:
+        return fmpq(0)
+    return abs(objective - dual_bound) / abs(objective) if objective else None
