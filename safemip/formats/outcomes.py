@@ -1,0 +1,81 @@
+"""The end of a solve as JSON and as a solution file, with every number exact."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flint import fmpq
+
+from safemip.formats.numerals import spell
+from safemip.formats.sink import write_lines
+from safemip.model.files import StrPath, content_suffix
+from safemip.model.outcome import Outcome, relative_gap
+from safemip.model.problem import Problem
+
+SOLUTION_HEADER = "# safemip solution"
+SOLUTION_VERSION = 1
+
+
+def exact_text(value: fmpq | None) -> str | None:
+    """A number as JSON holds it: `"p/q"`, `"p"` or null."""
+    return None if value is None else str(value)
+
+
+def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, str] | None:
+    """A vector as JSON holds it: its nonzero entries by name."""
+    if values is None:
+        return None
+    return {name: str(value) for name, value in zip(names, values, strict=True) if value}
+
+
+def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    """The object that `safemip solve --json` prints."""
+    return {
+        "status": str(outcome.status),
+        "objective": exact_text(outcome.objective),
+        "dual_bound": exact_text(outcome.dual_bound),
+        "gap": exact_text(relative_gap(outcome.objective, outcome.dual_bound)),
+        "solution": by_name(problem.col_names, outcome.point),
+        "duals": by_name(problem.row_names, outcome.duals),
+        "reduced_costs": by_name(problem.col_names, outcome.reduced_costs),
+        "ray": by_name(problem.col_names, outcome.ray),
+        "farkas": by_name(problem.row_names, outcome.farkas),
+        "nodes": outcome.nodes,
+        "seconds": round(outcome.seconds, 4),
+        "statistics": outcome.statistics,
+    }
+
+
+def write_solution(problem: Problem, outcome: Outcome, path: StrPath) -> None:
+    """Write a solution file, or JSON if the name ends in `.json`. `read_solution` reads both."""
+    if content_suffix(path) == ".json":
+        write_lines(path, [json.dumps(outcome_json(problem, outcome), indent=1)])
+    else:
+        write_lines(path, _solution_lines(problem, outcome))
+
+
+def _solution_lines(problem: Problem, outcome: Outcome) -> Iterator[str]:
+    """All but the point is in comments, so that other solvers can take the file as a start."""
+    yield f"{SOLUTION_HEADER} {SOLUTION_VERSION}"
+    yield f"# status {outcome.status}"
+    for label, value in (("objective", outcome.objective), ("dual_bound", outcome.dual_bound)):
+        if value is not None:
+            yield f"# {label} {spell(value)}"
+    for label, names, values in (
+        ("", problem.col_names, outcome.point),
+        ("# dual ", problem.row_names, outcome.duals),
+        ("# reduced_cost ", problem.col_names, outcome.reduced_costs),
+        ("# ray ", problem.col_names, outcome.ray),
+        ("# farkas ", problem.row_names, outcome.farkas),
+    ):
+        for name, value in zip(names, values or [], strict=False):
+            if value or not label:
+                yield f"{label}{_as_word(name)} {spell(value)}"
+    yield "# end"
+
+
+def _as_word(name: str) -> str:
+    plain = name.isprintable() and " " not in name and name[:1] not in '#"'
+    return name if plain else json.dumps(name)

@@ -1,0 +1,6 @@
+"""Solution files of many solvers. Each module parses one family into a `Statement`."""
+
+from safemip.formats.solutions.claim import Assertion, Claim
+from safemip.formats.solutions.reading import read_solution
+
+__all__ = ["Assertion", "Claim", "read_solution"]

@@ -1,0 +1,44 @@
+"""A solution file as parsed, before its names meet the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from safemip.formats.solutions.claim import Assertion
+
+
+class Entry(NamedTuple):
+    column: str | int
+    """A name, or a position counted from zero."""
+    numeral: str
+    line: int | None
+
+
+@dataclass
+class Statement:
+    origin: str
+    entries: list[Entry] | None = None
+    """`None` when the file has no point, and empty when the point is zero."""
+    status: str = ""
+    assertion: Assertion | None = None
+    objective: str | None = None
+    num_cols: int | None = None
+    """The size of the model that was solved, for formats that go by position."""
+    is_start: bool = False
+    digits: int | None = None
+
+    def add(self, column: str | int, numeral: str, line: int | None) -> None:
+        if self.entries is None:
+            self.entries = []
+        self.entries.append(Entry(column, numeral, line))
+
+    def set_status(self, words: str) -> None:
+        """Take a status in words that mention infeasibility only to assert it."""
+        self.status = words.strip()
+        words = words.lower()
+        if "infeasible" in words:
+            either = "unbounded" in words
+            self.assertion = Assertion.INFEASIBLE_OR_UNBOUNDED if either else Assertion.INFEASIBLE
+        elif "unbounded" in words:
+            self.assertion = Assertion.UNBOUNDED
