@@ -1,0 +1,1 @@
+"""The record of derivations, and the writer that turns it into a VIPR certificate."""

@@ -1,0 +1,4 @@
+from safemip.proof.ledger import Ledger
+
+class Combination:
+    def __init__(self, ledger: Ledger, columns: int) -> None: ...

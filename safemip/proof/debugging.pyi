@@ -1,0 +1,6 @@
+from safemip.model.problem import Point, Problem
+from safemip.proof.log import ProofLog
+
+class DebugLog(ProofLog):
+    def __init__(self, problem: Problem, point: Point) -> None: ...
+    def close(self) -> None: ...

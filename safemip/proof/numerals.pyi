@@ -1,0 +1,6 @@
+from collections.abc import Collection, Iterable
+
+from flint import fmpq
+
+def number_text(number: fmpq | int) -> str: ...
+def sparse_text(columns: Iterable[int], numbers: Collection[fmpq]) -> str: ...

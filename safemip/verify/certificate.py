@@ -1,0 +1,145 @@
+"""Checks what a certificate claims: a range for the optimum, infeasibility or unboundedness."""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from safemip.model.errors import FileError
+from safemip.model.files import StrPath
+from safemip.model.numbers import to_fraction
+from safemip.model.problem import Problem
+from safemip.verify.derivations import Derivations
+from safemip.verify.matching import match_model
+from safemip.verify.program import Constraint, Program, dot
+from safemip.verify.tokens import Number, Tokens, brief, natural, number, open_tokens
+from safemip.verify.verification import Rejected, Verification
+
+_VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",)}
+
+
+def verify_certificate(path: StrPath, problem: Problem | None = None) -> Verification:
+    """Check the certificate at `path`, and that it speaks of `problem` if one is given.
+
+    Raises `FileError` if the file cannot be read, passes a limit or is no certificate at all.
+    """
+    with open_tokens(path) as tokens:
+        try:
+            return _verify(tokens, problem)
+        except Rejected as rejection:
+            return Verification(False, f"line {tokens.line}: {rejection}", line=tokens.line)
+
+
+def _verify(tokens: Tokens, model: Problem | None) -> Verification:
+    constant = None
+    for words in tokens.comments():
+        if len(words) == 4 and words[:3] == ["%", "objective", "constant"]:
+            constant = number(words[3])
+    if tokens.peek() not in _VERSIONS:
+        raise FileError(tokens.path, "not a certificate: expected VER", tokens.line or None)
+    kind = tokens.word()
+    tokens.expect(*_VERSIONS[kind])
+    program = Program(tokens)
+    if model is not None:
+        try:
+            match_model(program, model, constant)
+        except Rejected as difference:
+            return Verification(False, f"the certificate is for another model: {difference}")
+    lower = upper = None
+    if kind == "UNBOUNDED":
+        claim = "unbounded"
+        _check_ray(tokens, program)
+    elif tokens.expect("RTP") and tokens.expect("range", "infeas") == "infeas":
+        claim = "infeasible"
+        _check_infeasible(tokens, program)
+    else:
+        lower, upper = _check_range(tokens, program)
+        claim = "optimal" if lower is not None and lower == upper else "range"
+    tokens.comments()
+    if tokens.peek() is not None:
+        raise Rejected("text follows the end of the certificate")
+    if model is not None:
+        if (program.direction < 0) != model.maximize:
+            lower, upper = (None if end is None else -end for end in (upper, lower))
+        lower, upper = (None if end is None else end + model.offset for end in (lower, upper))
+    return _accepted(claim, lower, upper, model is not None)
+
+
+def _check_ray(tokens: Tokens, program: Program) -> None:
+    """A rational ray has an integral multiple, so steps along it from the point stay feasible."""
+    tokens.expect("POINT")
+    program.read_solution()
+    tokens.expect("RAY")
+    ray = program.read_vector(tokens.word())
+    for label, constraint in zip(program.labels, program.constraints, strict=True):
+        if not Constraint(constraint.coefs, constraint.sense, 0).admits(dot(constraint.coefs, ray)):
+            raise Rejected(f"the ray leaves {brief(label)}")
+    if program.direction * dot(program.objective, ray) >= 0:
+        raise Rejected("the ray does not improve the objective")
+    tokens.expect("END")
+
+
+def _check_infeasible(tokens: Tokens, program: Program) -> None:
+    if _best_value(tokens, program) is not None:
+        raise Rejected("it claims infeasibility, and holds a feasible point")
+    _check_derivations(tokens, program, None, Constraint({}, 1, 1))
+
+
+def _check_range(tokens: Tokens, program: Program) -> tuple[fmpq | None, fmpq | None]:
+    low, high = tokens.take(2)
+    lower = None if low == "-inf" else fmpq(number(low))
+    upper = None if high == "inf" else fmpq(number(high))
+    dual, primal = (lower, upper) if program.direction > 0 else (upper, lower)
+    goal = None if dual is None else Constraint(program.objective, program.direction, dual)
+    best = _best_value(tokens, program)
+    if primal is not None and (best is None or program.direction * (best - primal) > 0):
+        raise Rejected(f"no solution reaches the claimed value {brief(primal)}")
+    # The derivations cover the points better than the best solution, and this covers the rest.
+    if goal is not None and best is not None and not goal.admits(best):
+        raise Rejected(f"its solution of value {brief(best)} refutes the bound {brief(dual)}")
+    _check_derivations(tokens, program, best, goal)
+    return lower, upper
+
+
+def _best_value(tokens: Tokens, program: Program) -> Number | None:
+    """Check the SOL section, and return the best objective value in it."""
+    tokens.expect("SOL")
+    values = []
+    for _ in range(natural(tokens.word())):
+        tokens.word()  # its name
+        values.append(dot(program.objective, program.read_solution()))
+    return (min if program.direction > 0 else max)(values, default=None)
+
+
+def _check_derivations(
+    tokens: Tokens, program: Program, best: Number | None, goal: Constraint | None
+) -> None:
+    tokens.expect("DER")
+    derivations = Derivations(tokens, program, best)
+    last = Constraint({}, 0, 0)
+    for _ in range(natural(tokens.word())):
+        last = derivations.check_next()
+    if goal is None:
+        return
+    if last.assumptions:
+        raise Rejected(f"the last constraint still rests on assumption {min(last.assumptions)}")
+    if not (last.dominates(goal) if goal.coefs or goal.admits(0) else last.is_absurd()):
+        raise Rejected("the last constraint does not give the claim")
+
+
+def _accepted(claim: str, lower: fmpq | None, upper: fmpq | None, matched: bool) -> Verification:
+    ends = ["-inf" if lower is None else _show(lower), "inf" if upper is None else _show(upper)]
+    reason = {
+        "optimal": f"the optimum is {ends[0]}",
+        "range": f"the optimum lies in [{ends[0]}, {ends[1]}]",
+    }.get(claim, f"the problem is {claim}")
+    if not matched:
+        reason += ", as the certificate states the problem; it was not checked against a model"
+    low, high = (None if end is None else to_fraction(end) for end in (lower, upper))
+    return Verification(True, reason, matched, claim, low, high)
+
+
+def _show(value: fmpq) -> str:
+    if brief(value) == str(value):
+        return str(value)
+    whole, decimals = divmod((abs(value) * 10**12).floor(), 10**12)
+    return f"about {'-' * (value < 0)}{brief(whole)}.{int(decimals):012}"

@@ -1,0 +1,180 @@
+"""Reads a certificate as a stream of words and exact numbers."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from safemip.model.errors import FileError
+from safemip.model.files import StrPath
+from safemip.verify.verification import Rejected
+
+Number = int | fmpq  # Python's integers are the faster, and the two mix exactly.
+
+MAX_WORD = 10_000_000
+"""Characters in one name or number."""
+MAX_EXPANSION = 400
+"""Times the size of a compressed file, once its text has passed `_FREE_TEXT` characters."""
+
+_FREE_TEXT = 1 << 24
+_PIECE = 1 << 20
+_SHORT = 600  # Python converts so many digits under any setting, and faster than flint
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_NUMBER = re.compile(r"(?:(-)|\+)?(?=\.?[0-9])([0-9]*)(?:/([0-9]+)|\.([0-9]*))?")
+
+
+class Tokens:
+    """The words of a file, of which one piece of one line is in memory at a time."""
+
+    def __init__(self, path: StrPath, text: io.TextIOBase, packed: io.BufferedReader | None):
+        self.path = path
+        self.line = 0
+        self._text = text
+        self._packed = packed
+        self._characters = 0
+        self._words: list[str] = []
+        self._next = 0
+        self._unfinished = ""
+        self._line_ended = True
+
+    def take(self, count: int) -> list[str]:
+        start = self._next
+        self._next = stop = start + count
+        words = self._words[start:stop]
+        while len(words) < count:
+            if not self._read():
+                raise Rejected("the file ends before the certificate does")
+            self._next = count - len(words)
+            words += self._words[: self._next]
+        return words
+
+    def word(self) -> str:
+        return self.take(1)[0]
+
+    def peek(self) -> str | None:
+        """The next word, or `None` at the end of the file."""
+        while self._next == len(self._words):
+            if not self._read():
+                return None
+        return self._words[self._next]
+
+    def expect(self, *keywords: str) -> str:
+        word = self.word()
+        if word not in keywords:
+            raise unexpected(word, " or ".join(keywords))
+        return word
+
+    def skip_at_line_end(self, word: str) -> None:
+        if self._line_ended and self._next == len(self._words) - 1 and self._words[-1] == word:
+            self._next += 1
+
+    def comments(self) -> list[list[str]]:
+        """Skip from each `%` that comes next to the end of its line. Returns their first words."""
+        found: list[list[str]] = []
+        while (word := self.peek()) and word[0] == "%":
+            found = [*found[:99], self._words[self._next : self._next + 5]]
+            while not self._line_ended:
+                self._read()
+            self._next = len(self._words)
+        return found
+
+    def _read(self) -> bool:
+        piece = self._text.readline(_PIECE)
+        if not piece and not self._unfinished:
+            self._line_ended = True
+            return False
+        self.line += self._line_ended
+        self._line_ended = piece.endswith("\n") or not piece
+        self._words, self._next = (self._unfinished + piece).split(), 0
+        self._unfinished = self._words.pop() if piece and not piece[-1].isspace() else ""
+        self._characters += len(piece)
+        if len(self._unfinished) > MAX_WORD:
+            raise FileError(self.path, f"a word has over {MAX_WORD} characters", self.line)
+        if self._packed and self._characters > _FREE_TEXT + MAX_EXPANSION * self._packed.tell():
+            raise FileError(self.path, f"it expands over {MAX_EXPANSION} times", self.line)
+        return True
+
+
+@contextmanager
+def open_tokens(path: StrPath) -> Iterator[Tokens]:
+    """The words of a plain or compressed file in UTF-8 or UTF-16."""
+    try:
+        with open(path, "rb") as file:
+            data, packed = file, None
+            for magic, decompress in _DECOMPRESSORS.items():
+                if file.peek(8).startswith(magic):
+                    data, packed = decompress(file), file
+            wide = data.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff")
+            with io.TextIOWrapper(data, "utf-16" if wide else "utf-8-sig", "replace") as text:
+                yield Tokens(path, text, packed)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(path, f"cannot read: {cause}") from error
+
+
+def natural(word: str, limit: int = 1 << 62) -> int:
+    """An index or a count, which must be under `limit`."""
+    if not (word.isdigit() and word.isascii() and len(word) < 20):
+        raise unexpected(word, "an index or a count")
+    if (value := int(word)) >= limit:
+        raise Rejected(f"{value} is out of range: it must be under {limit}")
+    return value
+
+
+def number(word: str) -> Number:
+    """An integer, a fraction or a finite decimal."""
+    return _short_number(word) if len(word) < _SHORT else _parse(word, fmpz)
+
+
+def numbers(words: list[str]) -> list[Number]:
+    joined = "".join(words)
+    if len(joined) < _SHORT or max(map(len, words)) < _SHORT:
+        if "/" in joined or "_" in joined or not joined.isascii():
+            return list(map(_short_number, words))
+        try:
+            return list(map(int, words))
+        except ValueError:
+            pass
+    return list(map(number, words))
+
+
+@lru_cache(maxsize=1 << 14)
+def _short_number(word: str) -> Number:
+    return _parse(word, int)
+
+
+def _parse(word: str, integer: Callable[[str], Any]) -> Number:
+    match = _NUMBER.fullmatch(word)
+    if match is None:
+        raise unexpected(word, "a number")
+    sign, whole, below, decimals = match.groups("")
+    numerator = integer(sign + whole + decimals)
+    denominator = integer(below or "1" + "0" * len(decimals))
+    if not denominator:
+        raise Rejected(f"{brief(word)} divides by zero")
+    return numerator if integer is int and denominator == 1 else fmpq(numerator, denominator)
+
+
+def unexpected(word: str, expected: str) -> Rejected:
+    return Rejected(f"expected {expected}, found {brief(word)!r}")
+
+
+def brief(value: object) -> str:
+    """A word or number, cut to fit in a message and safe to print."""
+    text = str(fmpz(value) if isinstance(value, int) else value)
+    shown = text if len(text) <= 60 else f"{text[:28]}...{text[-28:]}"
+    return shown if shown.isprintable() else ascii(shown)[1:-1]

@@ -1,0 +1,107 @@
+import ast
+import bz2
+import gzip
+import lzma
+import random
+from pathlib import Path
+
+import pytest
+from flint import fmpq
+
+import safemip.verify
+from safemip.model.errors import FileError
+from safemip.verify import tokens
+from safemip.verify.verification import Rejected
+from tests.verify.sample import SAMPLE, edited, sample_model
+
+SPELLINGS = {
+    "gzip": gzip.compress(SAMPLE.encode()),
+    "bzip2": bz2.compress(SAMPLE.encode()),
+    "xz": lzma.compress(SAMPLE.encode()),
+    "byte-order mark": SAMPLE.encode("utf-8-sig"),
+    "UTF-16": SAMPLE.encode("utf-16"),
+    "Latin-1": f"% größe\n{SAMPLE}".encode("latin-1"),
+    "CRLF": SAMPLE.replace("\n", "\r\n"),
+    "tabs and blank lines": SAMPLE.replace(" ", "\t").replace("\n", "\n\n"),
+    "no last newline": SAMPLE.rstrip(),
+    "one line": SAMPLE.split("\n", 1)[1].replace("\n", " "),
+    "exact SCIP's global bounds": SAMPLE.replace("} -1\n", "} -1 global\n"),
+    "a constraint named global": SAMPLE.replace("spare", "global"),
+    "comments": SAMPLE.replace("-1\n", "-1 % note\n"),
+}
+
+
+@pytest.mark.parametrize("content", SPELLINGS.values(), ids=SPELLINGS)
+def test_the_same_certificate_in_another_spelling(verify, content):
+    assert verify(content, sample_model()).lower == 1
+
+
+def test_words_and_comments_may_span_pieces(verify, monkeypatch):
+    for size in range(1, 9):
+        monkeypatch.setattr(tokens, "_PIECE", size)
+        assert verify(SPELLINGS["comments"])
+        assert verify(edited(SAMPLE, "b G 1 1", "b G 2 1")).line == 22
+
+
+@pytest.mark.parametrize(
+    ("word", "value"),
+    [("-12", -12), ("+3", 3), ("-4/6", fmpq(-2, 3)), ("-.25", fmpq(-1, 4)), ("7.", 7)],
+)
+def test_numbers(word, value):
+    assert tokens.numbers([word, "1"]) == [value, 1]
+
+
+@pytest.mark.parametrize(
+    "word", ["1_0", "1e999999999", "1/-2", "--1", "1-", "-", ".", "nan", "\u0663"]
+)
+def test_other_words_are_not_numbers(word):
+    with pytest.raises(Rejected, match="expected a number"):
+        tokens.numbers([word, "1"])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "not a certificate"),
+        (b"NAME model\nROWS\n", "not a certificate"),
+        (SPELLINGS["gzip"][:-6], "cannot read"),
+        (b"VER " + b"1" * (tokens.MAX_WORD + 1), "a word has over"),
+        (bz2.compress(b" " * (1 << 25)), "expands over"),
+    ],
+    ids=["empty", "a model", "truncated gzip", "long word", "bomb"],
+)
+def test_unreadable_files_are_bad_input(verify, content, cause):
+    with pytest.raises(FileError, match=cause):
+        verify(content)
+
+
+def test_every_truncation_is_rejected(verify):
+    start = SAMPLE.index("VER") + 3
+    assert not any(verify(SAMPLE[:end]) for end in range(start, len(SAMPLE) - 1))
+
+
+def test_no_mutation_crashes_or_proves_a_falsehood(verify):
+    rng = random.Random(0)
+    body = SAMPLE.split("\n", 1)[1].split()
+    pool = [*body, "-inf", "inf", "infeas", "9" * 5000, "1/2", "-1/3", "2", "%", "\0", "E"]
+    accepted = 0
+    for _ in range(1500):
+        words = list(body)
+        for _ in range(rng.randint(1, 3)):
+            place = rng.randrange(1, len(words))
+            words[place : place + rng.choice([0, 1, 1, 1])] = [rng.choice(pool)]
+        if verification := verify(" ".join(words), sample_model()):
+            accepted += 1
+            assert verification.claim in ("optimal", "range")
+            assert verification.lower is None or verification.lower <= 1
+            assert verification.upper is None or verification.upper >= 1
+    assert 0 < accepted < 300
+
+
+def test_the_checker_has_no_floats_and_imports_only_the_model():
+    for path in Path(safemip.verify.__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
+            assert not (isinstance(node, ast.Name) and node.id == "float")
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("safemip"):
+                assert node.module.split(".")[1] in ("model", "verify")
