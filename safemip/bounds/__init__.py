@@ -1,0 +1,1 @@
+"""Rigorous bounds and Farkas checks from floating-point dual vectors."""

@@ -1,0 +1,9 @@
+from safemip.model.problem import Problem
+from safemip.oracle.float_lp import Doubles
+from safemip.proof.facts import Fact, Facts
+
+class Box:
+    columns: int
+    def __init__(self, problem: Problem, facts: Facts) -> None: ...
+    def bounds(self) -> tuple[Doubles, Doubles]: ...
+    def facts(self) -> tuple[list[Fact], list[Fact]]: ...

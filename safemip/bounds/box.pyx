@@ -1,0 +1,72 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Column bounds in doubles that enclose the exact ones, each with the fact behind it."""
+
+from libc.math cimport ceil, floor
+from libc.stdlib cimport free
+
+import numpy as np
+
+from safemip.model.memory cimport allocate
+from safemip.bounds.rounding cimport tame_above, tame_below
+
+from safemip.model.numbers import double_above, double_below
+
+
+cdef class Box:
+    """Every bound is tame or infinite. The exact bounds of integer columns must be whole."""
+
+    def __init__(self, problem, facts):
+        cdef int j, columns = problem.num_cols
+        self.lower = <double*>allocate(columns, sizeof(double))
+        self.upper = <double*>allocate(columns, sizeof(double))
+        self.lower_fact = <Fact*>allocate(columns, sizeof(Fact))
+        self.upper_fact = <Fact*>allocate(columns, sizeof(Fact))
+        self.integer = <char*>allocate(columns, sizeof(char))
+        self.columns = columns
+        cdef list lower = _rounded(problem.lower, double_below)
+        cdef list upper = _rounded(problem.upper, double_above)
+        cdef list integer = problem.integer, lower_facts = facts.lower, upper_facts = facts.upper
+        for j in range(columns):
+            self.lower[j] = tame_below(lower[j])
+            self.upper[j] = tame_above(upper[j])
+            self.integer[j] = <bint>integer[j]
+            if self.integer[j]:
+                self.lower[j] = floor(self.lower[j])
+                self.upper[j] = ceil(self.upper[j])
+            self.lower_fact[j] = lower_facts[j]
+            self.upper_fact[j] = upper_facts[j]
+
+    def __dealloc__(self):
+        free(self.lower)
+        free(self.upper)
+        free(self.lower_fact)
+        free(self.upper_fact)
+        free(self.integer)
+
+    def bounds(self):
+        """Copies of the lower and the upper bounds."""
+        cdef size_t size = self.columns * sizeof(double)
+        return (
+            np.frombuffer(bytearray((<char*>self.lower)[:size])),
+            np.frombuffer(bytearray((<char*>self.upper)[:size])),
+        )
+
+    def facts(self):
+        """The facts of the lower and of the upper bounds."""
+        cdef int j
+        return (
+            [self.lower_fact[j] for j in range(self.columns)],
+            [self.upper_fact[j] for j in range(self.columns)],
+        )
+
+
+cdef list _rounded(list values, rounding):
+    """`rounding` of each value, computed once for each run of one object."""
+    cdef list result = []
+    previous = result
+    rounded = None
+    for value in values:
+        if value is not previous:
+            previous, rounded = value, rounding(value)
+        result.append(rounded)
+    return result

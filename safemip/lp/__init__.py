@@ -1,0 +1,1 @@
+"""Exact linear programming: every answer comes with a proof that was checked in integers."""

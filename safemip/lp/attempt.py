@@ -1,0 +1,142 @@
+"""Turn the oracle's guesses into a proof, by exact basis solves and iterative refinement."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from safemip.lp.basis_solve import Basis
+from safemip.lp.checks import ExactLp, Primal
+from safemip.lp.linear_system import TooLong
+from safemip.lp.reconstruction import from_approximation
+from safemip.lp.refinement import Refinement
+from safemip.lp.solution import LpSolution, if_infeasible, if_optimal
+from safemip.lp.vector import Vector
+from safemip.model.budget import Budget
+from safemip.model.outcome import Status
+from safemip.oracle import highs
+from safemip.oracle.float_lp import BASIC, Doubles, FloatLp, Statuses
+from safemip.oracle.highs_scaling import row_of_entries
+
+_ROUNDS = 16
+_RECONSTRUCTION_ROUNDS = (3, 6, 12)
+_FARKAS_TRIES = 3
+# A basic solution of more words than this costs more than the refinement that would vet its basis.
+_CHEAP_DIGITS = 100
+
+
+class Attempt:
+    """Methods return a checked solution, or `None` and leave the best basis so far in `basis`."""
+
+    def __init__(self, lp: ExactLp, budget: Budget) -> None:
+        self.lp, self.budget = lp, budget
+        self.basis: Statuses | None = None
+        self._factored: Basis | None = None
+        self._vertex: tuple[Vector, Vector] | None = None
+
+    @cached_property
+    def rounded(self) -> FloatLp:
+        return FloatLp.from_problem(self.lp.problem)
+
+    def with_basis(self, statuses: Statuses, max_digits: int | None = None) -> LpSolution | None:
+        """Solve a basis exactly. It may be optimal, or a row of its tableau a Farkas proof."""
+        basis = self._factor(statuses)
+        self._vertex = None
+        try:
+            primal = Primal(self.lp, basis.point(max_digits))
+            y = basis.duals(self.lp.cost, max_digits)
+        except TooLong:
+            return None
+        self._vertex = primal.x, y
+        if primal.feasible:
+            return if_optimal(self.lp, primal, y, basis.statuses)
+        violated = [k for k, side in enumerate(primal.violations()) if side]
+        return self._with_tableau_rows(basis, violated) if len(violated) <= _FARKAS_TRIES else None
+
+    def with_oracle(self) -> LpSolution | None:
+        guess = highs.HighsLp(self.rounded, self.budget).solve(self.basis)
+        if guess.basis is None:
+            return None
+        self.basis = guess.basis
+        if guess.status == Status.INFEASIBLE:
+            return self._with_farkas_guess(guess)
+        if guess.status == Status.UNBOUNDED:
+            return None
+        return self.with_basis(guess.basis, _CHEAP_DIGITS) or self._refine(guess)
+
+    def with_refinement(self, statuses: Statuses) -> LpSolution | None:
+        """Refine from the exact solution of a basis, whatever the oracle thinks of the LP."""
+        return self.with_basis(statuses) or self._refine(highs.Guess(None))
+
+    def _refine(self, start: highs.Guess) -> LpSolution | None:
+        assert self.basis is not None
+        refinement = Refinement(self.lp, self.rounded, self.basis, self.budget)
+        if start.x is not None and start.y is not None:
+            refinement.restart(Vector.of_doubles(start.x), Vector.of_doubles(start.y))
+        for round_number in range(1, _ROUNDS + 1):
+            from_vertex, self._vertex = self._vertex, None
+            if from_vertex:
+                refinement.restart(*from_vertex, exact=True)
+            before = refinement.basis
+            guess = refinement.correct()
+            if guess.basis is None or guess.status == Status.UNBOUNDED:
+                return None
+            self.basis = guess.basis
+            if guess.status == Status.INFEASIBLE:
+                return self._with_farkas_guess(guess)
+            repeated = self._same_vertex(before, guess.basis)
+            if repeated and from_vertex:
+                return None  # the oracle cannot see what is wrong with this basis
+            solution = None
+            if repeated or from_vertex:
+                solution = self.with_basis(guess.basis, None if repeated else _CHEAP_DIGITS)
+            elif round_number in _RECONSTRUCTION_ROUNDS:
+                solution = self._with_reconstruction(refinement)
+            if solution:
+                return solution
+        return None
+
+    def _same_vertex(self, first: Statuses, second: Statuses) -> bool:
+        """Whether two bases differ at most in the side on which a fixed variable sits."""
+        return all(
+            BASIC not in (first[k], second[k]) and self.lp.lower[k] == self.lp.upper[k]
+            for k in np.flatnonzero(first != second).tolist()
+        )
+
+    def _with_reconstruction(self, refinement: Refinement) -> LpSolution | None:
+        x = from_approximation(refinement.x, max(0, refinement.primal_bits))
+        y = from_approximation(refinement.y, max(0, refinement.dual_bits))
+        if x is None or y is None:
+            return None
+        return if_optimal(self.lp, Primal(self.lp, x), y, refinement.basis)
+
+    def _with_farkas_guess(self, guess: highs.Guess) -> LpSolution | None:
+        """The dual simplex's ray is a row of the basis inverse, which can be had exactly."""
+        if guess.basis is None or guess.farkas is None:
+            return None
+        basis = self._factor(guess.basis)
+        weights = np.where(basis.statuses == BASIC, self._tableau_sizes(guess.farkas), -1)
+        return self._with_tableau_rows(basis, [int(weights.argmax())]) or if_infeasible(
+            self.lp, Vector.of_doubles(guess.farkas), basis.statuses
+        )
+
+    def _tableau_sizes(self, y: Doubles) -> Doubles:
+        lp = self.rounded
+        with np.errstate(all="ignore"):
+            on_cols = np.bincount(lp.index, lp.value * y[row_of_entries(lp)], len(lp.cost))
+        return np.abs(np.nan_to_num(np.concatenate([on_cols, y])))
+
+    def _with_tableau_rows(self, basis: Basis, variables: list[int]) -> LpSolution | None:
+        for variable in variables:
+            y = basis.tableau_row(variable)
+            for farkas in (y, -y):
+                if solution := if_infeasible(self.lp, farkas, basis.statuses):
+                    return solution
+        return None
+
+    def _factor(self, statuses: Statuses) -> Basis:
+        if self._factored is None or not self._same_vertex(statuses, self._factored.statuses):
+            self._factored = Basis(self.lp, statuses, self.budget).repaired()
+        self.basis = self._factored.statuses
+        return self._factored

@@ -1,0 +1,137 @@
+"""The exact point, duals and tableau of a basis.
+
+Rows whose activity is basic drop out at once. What is left to solve is the kernel: the basic
+columns in the rows that sit on a side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq
+
+from safemip.lp.checks import ExactLp
+from safemip.lp.linear_system import LinearSystem
+from safemip.lp.loops import restricted
+from safemip.lp.vector import Vector
+from safemip.model.budget import Budget
+from safemip.model.numbers import ZERO
+from safemip.model.problem import Point, Problem
+from safemip.oracle.float_lp import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Statuses
+
+
+def placed_on_bounds(lp: ExactLp, statuses: Statuses) -> Statuses:
+    """The statuses with each nonbasic variable on a bound that it has, or at zero if it is free."""
+    has_lower = np.array([bound is not None for bound in lp.lower], bool)
+    has_upper = np.array([bound is not None for bound in lp.upper], bool)
+    on_upper = has_upper & ((statuses == AT_UPPER) | ~has_lower)
+    nonbasic = np.where(on_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
+    return np.where(statuses == BASIC, BASIC, nonbasic).astype(np.int8)
+
+
+def nonbasic_values(lp: ExactLp, statuses: Statuses) -> list[fmpq]:
+    """The value of each nonbasic variable, and zero for the basic ones."""
+    sides = zip(statuses.tolist(), lp.lower, lp.upper, strict=True)
+    bounds = [low if s == AT_LOWER else high if s == AT_UPPER else None for s, low, high in sides]
+    return [ZERO if bound is None else bound for bound in bounds]
+
+
+class Basis:
+    """A factorised basis. `statuses` may be anything, but only a nonsingular one can be solved."""
+
+    def __init__(self, lp: ExactLp, statuses: Statuses, budget: Budget) -> None:
+        self.lp, self.budget = lp, budget
+        self.statuses = placed_on_bounds(lp, statuses)
+        self.cols: list[int] = np.flatnonzero(statuses[: lp.num_cols] == BASIC).tolist()
+        self.rows: list[int] = np.flatnonzero(statuses[lp.num_cols :] != BASIC).tolist()
+        position: list[int | None] = [None] * lp.num_cols
+        for k, j in enumerate(self.cols):
+            position[j] = k
+        kernel_cols, kernel_coefs, self.scales = [], [], []
+        for i in self.rows:
+            coefs, scale = lp.matrix.row(i)
+            cols, coefs = restricted(lp.matrix.row_cols[i], coefs, position)
+            kernel_cols.append(cols)
+            kernel_coefs.append(coefs)
+            self.scales.append(scale)
+        self.kernel = LinearSystem(kernel_cols, kernel_coefs, len(self.cols), budget)
+
+    @property
+    def nonsingular(self) -> bool:
+        return self.kernel.factors.nonsingular
+
+    def repaired(self) -> Basis:
+        """A nonsingular basis: dependent columns leave, and the rows they leave uncovered enter."""
+        if self.nonsingular:
+            return self
+        first_row = self.lp.num_cols
+        statuses = self.statuses.copy()
+        statuses[self.cols] = AT_LOWER
+        statuses[first_row:] = BASIC
+        for row, col in self.kernel.factors.pivots:
+            statuses[self.cols[col]] = BASIC
+            statuses[first_row + self.rows[row]] = self.statuses[first_row + self.rows[row]]
+        return Basis(self.lp, statuses, self.budget)
+
+    def point(self, max_digits: int | None = None) -> Vector:
+        """The columns at the basic solution."""
+        return self.complete(Vector.of(nonbasic_values(self.lp, self.statuses)), max_digits)
+
+    def complete(self, nonbasic: Vector, max_digits: int | None = None) -> Vector:
+        """The columns, given values of all variables that are zero on the basic ones."""
+        width = self.lp.num_cols
+        fixed = Vector(nonbasic.numerators[:width], nonbasic.denominator)
+        sides = nonbasic.take([width + i for i in self.rows])
+        rhs = self._scaled(sides - self.lp.matrix.times(fixed).take(self.rows))
+        return fixed + self.kernel.solve(rhs, False, max_digits).spread(self.cols, width)
+
+    def duals(self, cost: Vector, max_digits: int | None = None) -> Vector:
+        """The `y` that is zero on basic rows and has `A'y = cost` on basic columns."""
+        solution = self.kernel.solve(cost.take(self.cols), True, max_digits)
+        return self._scaled(solution).spread(self.rows, self.lp.num_rows)
+
+    def multipliers(self, weights: Sequence[int]) -> Vector:
+        """The `y` for which `y'(Ax - activities)` has these weights on the basic variables."""
+        on_cols = Vector(list(weights[: self.lp.num_cols]))
+        on_rows = Vector(list(weights[self.lp.num_cols :]))
+        return self.duals(on_cols + self.lp.matrix.transposed_times(on_rows)) - on_rows
+
+    def tableau_row(self, variable: int) -> Vector:
+        """The row of the basis inverse that belongs to a basic variable."""
+        weights = [0] * len(self.statuses)
+        weights[variable] = 1
+        return self.multipliers(weights)
+
+    def _scaled(self, vector: Vector) -> Vector:
+        scaled = [p * scale for p, scale in zip(vector.numerators, self.scales, strict=True)]
+        return Vector(scaled, vector.denominator).without_content()
+
+
+def basis_point(problem: Problem, basis: Statuses, budget: Budget) -> Point | None:
+    """The basic solution, feasible or not. `None` if the basis is singular."""
+    factored = Basis(ExactLp(problem), basis, budget)
+    return factored.point().values(budget) if factored.nonsingular else None
+
+
+def basis_duals(
+    problem: Problem, basis: Statuses, budget: Budget, cost: Sequence[fmpq] | None = None
+) -> list[fmpq] | None:
+    """The `y` with zero reduced cost on every basic variable. `None` if the basis is singular."""
+    factored = Basis(ExactLp(problem, cost), basis, budget)
+    return factored.duals(factored.lp.cost).values(budget) if factored.nonsingular else None
+
+
+def basis_ray(
+    problem: Problem, basis: Statuses, variable: int, budget: Budget
+) -> list[fmpq] | None:
+    """The `y` for which `y'(Ax - activities)` has 1 on `variable` and 0 on other basic variables.
+
+    Row `i` is variable `num_cols + i`, and then `y_i = -1`. If the variable cannot come down to its
+    upper bound, `y` is a Farkas proof; if it cannot come up to its lower bound, `-y` is. `None` if
+    the basis is singular or the variable is not basic.
+    """
+    factored = Basis(ExactLp(problem), basis, budget)
+    if not factored.nonsingular or basis[variable] != BASIC:
+        return None
+    return factored.tableau_row(variable).values(budget)

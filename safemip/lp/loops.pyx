@@ -1,0 +1,107 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The exact LP's loops over nonzeros. They are compiled, but compute with Python's integers."""
+
+from math import lcm
+
+cdef enum:
+    SLOTS = 1021
+
+
+cdef class Parts:
+    """Takes rationals apart, and remembers recent ones: readers share one object among equals."""
+
+    cdef list values, parts
+
+    def __init__(self):
+        self.values, self.parts = [None] * SLOTS, [None] * SLOTS
+
+    cdef inline tuple of(self, value):
+        cdef size_t slot = <size_t><void*>value % SLOTS
+        if self.values[slot] is not value:
+            self.parts[slot] = int(value.p), int(value.q)
+            self.values[slot] = value
+        return <tuple>self.parts[slot]
+
+    def split(self, values):
+        """Integer numerators, and the least denominator that they share."""
+        cdef list parts = [self.of(value) for value in values]
+        cdef tuple part
+        common = 1
+        for part in parts:
+            if part[1] is not common and common % part[1]:
+                common = lcm(common, part[1])
+        return [p if q is common else p * (common // q) for p, q in parts], common
+
+    def signs(self, list numerators, denominator, list bounds, infinite):
+        """The sign of each fraction minus its bound, or `infinite` where the bound is `None`."""
+        cdef list signs = [infinite] * _same_length(numerators, bounds)
+        cdef Py_ssize_t k
+        for k in range(len(bounds)):
+            if bounds[k] is not None:
+                p, q = self.of(bounds[k])
+                excess = numerators[k] * q - p * denominator if p else numerators[k]
+                signs[k] = 0 if not excess else 1 if excess > 0 else -1
+        return signs
+
+    def any_above(self, list lower, list upper):
+        """Whether a finite lower bound is above its finite upper bound."""
+        cdef Py_ssize_t k
+        for k in range(_same_length(lower, upper)):
+            if lower[k] is not None and upper[k] is not None and lower[k] is not upper[k]:
+                (p, q), (r, s) = self.of(lower[k]), self.of(upper[k])
+                if p * s > r * q:
+                    return True
+        return False
+
+
+cdef Py_ssize_t _same_length(list first, list second) except -1:
+    if len(first) != len(second):
+        raise ValueError("two lists that belong together differ in length")
+    return len(first)
+
+
+cdef inline Py_ssize_t _place(index, list items) except -1:
+    cdef Py_ssize_t place = index
+    if not 0 <= place < len(items):
+        raise IndexError("a row holds a column that does not exist")
+    return place
+
+
+def row_products(list row_cols, list row_coefs, list x):
+    """The product of a matrix and `x`."""
+    cdef list cols, coefs, totals = [0] * _same_length(row_cols, row_coefs)
+    cdef list support = [entry or None for entry in x]
+    cdef Py_ssize_t i, k
+    for i in range(len(totals)):
+        cols, coefs, total = row_cols[i], row_coefs[i], 0
+        for k in range(_same_length(cols, coefs)):
+            entry = support[_place(cols[k], support)]
+            if entry is not None:
+                total += entry * coefs[k]
+        totals[i] = total
+    return totals
+
+
+def column_products(list row_cols, list row_coefs, list y, Py_ssize_t width):
+    """The product of a matrix's transpose and `y`."""
+    cdef list cols, coefs, totals = [0] * width
+    cdef Py_ssize_t i, k
+    _same_length(row_cols, row_coefs)
+    for i in range(_same_length(row_cols, y)):
+        cols, coefs, weight = row_cols[i], row_coefs[i], y[i]
+        if weight:
+            for k in range(_same_length(cols, coefs)):
+                totals[_place(cols[k], totals)] += weight * coefs[k]
+    return totals
+
+
+def restricted(list cols, list coefs, list position):
+    """A row's entries in the columns whose `position` is not `None`, renumbered by it."""
+    cdef list kept_cols = [], kept_coefs = []
+    cdef Py_ssize_t k
+    for k in range(_same_length(cols, coefs)):
+        place = position[_place(cols[k], position)]
+        if place is not None:
+            kept_cols.append(place)
+            kept_coefs.append(coefs[k])
+    return kept_cols, kept_coefs

@@ -1,0 +1,50 @@
+"""The constraint matrix with each row scaled to integers, and its exact products."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from operator import mul
+
+from safemip.lp.loops import Parts, column_products, row_products
+from safemip.lp.vector import Vector
+from safemip.model.problem import Problem
+
+
+class IntegerMatrix:
+    """Row `i` of `A` is `coefs / scale` for `coefs, scale = row(i)`, converted on first use."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.num_rows, self.num_cols = problem.num_rows, problem.num_cols
+        self.row_cols = problem.row_cols
+        self._row_coefs = problem.row_coefs
+        self._rows: list[tuple[list[int], int] | None] = [None] * self.num_rows
+        self._parts = Parts()
+
+    def row(self, i: int) -> tuple[list[int], int]:
+        row = self._rows[i]
+        if row is None:
+            row = self._rows[i] = self._parts.split(self._row_coefs[i])
+        return row
+
+    def times(self, x: Vector) -> Vector:
+        """`Ax`."""
+        if not any(x.numerators):
+            return Vector([0] * self.num_rows)
+        coefs, factors, common = self._over_one_denominator(range(self.num_rows))
+        totals = row_products(self.row_cols, coefs, x.numerators)
+        return Vector(list(map(mul, totals, factors)), x.denominator * common)
+
+    def transposed_times(self, y: Vector) -> Vector:
+        """`A'y`."""
+        support = [i for i, p in enumerate(y.numerators) if p]
+        coefs, factors, common = self._over_one_denominator(support)
+        weights = list(map(mul, filter(None, y.numerators), factors))
+        cols = [self.row_cols[i] for i in support]
+        return Vector(column_products(cols, coefs, weights, self.num_cols), y.denominator * common)
+
+    def _over_one_denominator(self, rows: Iterable[int]) -> tuple[list[list[int]], list[int], int]:
+        """These rows are `coefs * factor / common`."""
+        converted = [self._rows[i] or self.row(i) for i in rows]
+        common = math.lcm(*{scale for _, scale in converted})
+        return [c for c, _ in converted], [common // scale for _, scale in converted], common

@@ -1,0 +1,69 @@
+"""Recover fractions from residues or from approximations. Callers check what comes back."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from flint import fmpz
+
+from safemip.lp.vector import Integer, Vector, compact
+
+_GAP_BITS = 32
+_WINDOW_BITS = 800
+
+
+def gap_bits(modulus: Integer) -> int:
+    """It grows with the modulus, so that a chance quotient cannot hide the truth for ever."""
+    return _GAP_BITS + modulus.bit_length() // 256
+
+
+def from_residue(residue: Integer, modulus: Integer) -> tuple[Integer, Integer] | None:
+    """A fraction congruent to `residue` whose two parts together are far shorter than `modulus`.
+
+    It shows as a huge quotient in Euclid's algorithm (Monagan's rule), whatever the balance between
+    numerator and denominator.
+    """
+    gap = gap_bits(modulus)
+    r0, r1, t0, t1 = modulus, abs(residue), 0, -1 if residue < 0 else 1
+    while r0.bit_length() - r1.bit_length() < gap:
+        a, b, c, d = _leading_steps(r0, r1)
+        if b == 0:
+            quotient, remainder = divmod(r0, r1)
+            r0, r1, t0, t1 = r1, remainder, t1, t0 - quotient * t1
+        else:
+            r0, r1, t0, t1 = a * r0 + b * r1, c * r0 + d * r1, a * t0 + b * t1, c * t0 + d * t1
+        if r1 == 0:
+            return None
+    return (r1, t1) if t1 > 0 else (-r1, -t1)
+
+
+def _leading_steps(r0: Integer, r1: Integer) -> tuple[int, int, int, int]:
+    """The matrix of those steps of Euclid's algorithm that the leading bits decide (Lehmer)."""
+    a, b, c, d = 1, 0, 0, 1
+    shift = r0.bit_length() - _WINDOW_BITS
+    if shift > 0:
+        u, v = int(r0 >> shift), int(r1 >> shift)
+        # Stopping this far above the cofactors keeps the true remainders positive and in order.
+        floor = 1 << (_WINDOW_BITS // 2 + 2)
+        while v > floor:
+            quotient, w = divmod(u, v)
+            if w < floor or v - w < floor or quotient >> (_GAP_BITS - 1):
+                break
+            u, v, a, b, c, d = v, w, c, d, a - quotient * c, b - quotient * d
+    return a, b, c, d
+
+
+def from_approximation(vector: Vector, error_bits: int) -> Vector | None:
+    """The fractions within `2^-error_bits` that share a denominator of under half as many bits."""
+    limit = 1 << max(0, error_bits // 2 - 1)
+    scale, denominator = int(vector.denominator), 1
+    numerators = [int(p) for p in vector.numerators]
+    for p in numerators:
+        remainder = p * denominator % scale
+        if min(remainder, scale - remainder) << error_bits > scale * denominator:
+            nearest = Fraction(remainder, scale).limit_denominator(limit // denominator)
+            if nearest.denominator == 1:
+                return None
+            denominator *= nearest.denominator
+    rounded = [(2 * p * denominator + scale) // (2 * scale) for p in numerators]
+    return Vector(rounded, compact(fmpz(denominator)))

@@ -1,0 +1,1 @@
+"""Floating-point solvers. Everything that they return is a guess."""

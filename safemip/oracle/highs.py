@@ -1,0 +1,158 @@
+"""HiGHS as an oracle for LPs. All that it returns is a guess, to be proven or thrown away.
+
+Callers write `highs.HighsLp`, so replacing that one name replaces the oracle everywhere.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from safemip.model.budget import Budget
+from safemip.model.outcome import Status
+from safemip.oracle.float_lp import AT_ZERO, Doubles, FloatLp, Statuses
+from safemip.oracle.highs_scaling import Scaling, shifted
+
+_OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
+_ITERATIONS_PER_VARIABLE = 40
+# From this size on, a cold start is mostly faster by interior point and crossover than by simplex.
+_LARGE_ROWS = 1200
+_LARGE_NONZEROS = 20_000
+_STATUSES = {
+    "kOptimal": Status.OPTIMAL,
+    "kInfeasible": Status.INFEASIBLE,
+    "kUnbounded": Status.UNBOUNDED,
+}
+
+
+@dataclass
+class Guess:
+    """What the oracle claims. Arrays are finite and of the right length, and promise no more."""
+
+    status: Status | None
+    """`None` if the oracle gave up."""
+    basis: Statuses | None = None
+    x: Doubles | None = None
+    y: Doubles | None = None
+    farkas: Doubles | None = None
+
+
+class HighsLp:
+    """One LP in one silent, single-threaded HiGHS. `options` are HiGHS's own."""
+
+    def __init__(
+        self, lp: FloatLp, budget: Budget, scaling: Scaling | None = None, **options: Any
+    ) -> None:
+        from highspy import _core  # slow to import, and many exact solves never get here
+
+        self._core: Any = _core
+        self._budget = budget
+        self._scaling = scaling or Scaling.where_needed(lp)
+        self._cols, self._rows = len(lp.cost), len(lp.lhs)
+        self._large = self._rows >= _LARGE_ROWS and len(lp.value) >= _LARGE_NONZEROS
+        self._highs = self._core._Highs()
+        iterations = 1000 + _ITERATIONS_PER_VARIABLE * (self._cols + self._rows)
+        limits = {"simplex_iteration_limit": min(iterations, 2**31 - 1)}
+        for name, value in (_OPTIONS | limits | options).items():
+            self._highs.setOptionValue(name, value)
+        self._loaded = self._load(self._scaling.apply(lp))
+
+        # The callback must not refer to `self`: that cycle would keep HiGHS's memory alive.
+        self._interrupted = interrupted = threading.Event()
+
+        def poll(_kind: int, _message: str, _output: Any, reply: Any, _data: Any) -> None:
+            if budget.exhausted() or interrupted.is_set():
+                reply.user_interrupt = True
+
+        self._highs.setCallback(poll, None)
+        self._highs.startCallback(_core.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+        self._highs.startCallback(_core.cb.HighsCallbackType.kCallbackIpmInterrupt)
+
+    def solve(self, basis: Statuses | None = None) -> Guess:
+        """Solve, from `basis` if there is one. Raises `LimitReached` if the budget runs out."""
+        if not self._loaded:
+            return Guess(None)
+        if basis is not None:
+            self._set_basis(basis)
+        self._highs.setOptionValue("solver", "ipx" if self._large and basis is None else "simplex")
+        status = self._run()
+        if status != Status.OPTIMAL and not self._highs.getBasis().valid:
+            # Presolve and the interior point method leave no basis to prove their verdict by.
+            self._highs.setOptionValue("solver", "simplex")
+            self._highs.setOptionValue("presolve", "off")
+            status = self._run()
+        guess = Guess(status, self._basis())
+        solution = self._highs.getSolution()
+        if solution.value_valid and solution.dual_valid:
+            guess.x = _unscaled(solution.col_value, self._scaling.cols)
+            guess.y = _unscaled(solution.row_dual, self._scaling.rows - self._scaling.cost)
+        if status == Status.INFEASIBLE and self._highs.getDualRayExist()[1]:
+            guess.farkas = _unscaled(self._highs.getDualRay()[2], self._scaling.rows)
+        return guess
+
+    def _load(self, lp: FloatLp) -> bool:
+        rowwise, minimize, offset = 2, 1, 0.0
+        status = self._highs.passModel(
+            self._cols, self._rows, len(lp.value), rowwise, minimize, offset,
+            lp.cost, lp.lower, lp.upper, lp.lhs, lp.rhs, lp.start, lp.index, lp.value,
+            np.zeros(self._cols, np.int32),
+        )  # fmt: skip
+        return status != self._core.HighsStatus.kError
+
+    def _run(self) -> Status | None:
+        self._budget.check()
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._budget.remaining())
+        with _deferring_interrupt(self._interrupted):
+            highs.run()
+            if highs.getModelStatus().name == "kNotset":
+                # HiGHS will not run if the host program has set up another number of threads.
+                highs.setOptionValue("threads", 0)
+                highs.run()
+        self._budget.check()
+        return _STATUSES.get(highs.getModelStatus().name)
+
+    def _set_basis(self, statuses: Statuses) -> None:
+        members = [self._core.HighsBasisStatus(code) for code in range(AT_ZERO + 1)]
+        listed = [members[code] for code in statuses.tolist()]
+        basis = self._core.HighsBasis()
+        basis.col_status, basis.row_status = listed[: self._cols], listed[self._cols :]
+        self._highs.setBasis(basis)
+
+    def _basis(self) -> Statuses | None:
+        basis = self._highs.getBasis()
+        if not basis.valid:
+            return None
+        codes = np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
+        return codes.clip(max=AT_ZERO) if len(codes) == self._cols + self._rows else None
+
+
+@contextmanager
+def _deferring_interrupt(interrupted: threading.Event) -> Iterator[None]:
+    """Raise Ctrl-C's `KeyboardInterrupt` after the block. HiGHS would swallow it in a callback."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def _unscaled(values: Any, exponents: Any) -> Doubles:
+    return shifted(np.nan_to_num(np.asarray(values, np.float64)), exponents)
+
+
+def guess_basis(lp: FloatLp, budget: Budget) -> Statuses | None:
+    """The basis at which HiGHS ends, whatever its verdict. Raises `LimitReached`."""
+    return HighsLp(lp, budget).solve().basis

@@ -1,0 +1,1 @@
+"""Sparse LU factors of a simplex basis, as inline Cython compiled into `oracle.simplex`."""

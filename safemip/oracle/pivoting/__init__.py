@@ -1,0 +1,1 @@
+"""The steps of the simplex method, as inline Cython compiled into `oracle.simplex`."""

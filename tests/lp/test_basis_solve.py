@@ -1,0 +1,85 @@
+import math
+import random
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpz, fmpz_mat
+
+from safemip.lp.basis_solve import basis_duals, basis_point, basis_ray
+from safemip.lp.checks import dual_bound
+from safemip.lp.linear_system import PRIMES, LinearSystem
+from safemip.lp.reconstruction import from_approximation, from_residue
+from safemip.lp.vector import Vector
+from safemip.model.budget import Budget
+from tests.lp.random_lps import dense_problem
+
+# min x + 2y + 5 with x + 3y >= 2, 3x + y >= 1 and x + y <= 1/2, at the first two rows.
+PROBLEM = dense_problem([1, 2], [[1, 3], [3, 1], [1, 1]], [2, 1, None], [None, None, fmpq(1, 2)])
+BASIS = np.array([1, 1, 0, 0, 1], np.int8)
+
+
+def system_of(rows):
+    cols = [[j for j, a in enumerate(row) if a] for row in rows]
+    return LinearSystem(cols, [[a for a in row if a] for row in rows], len(rows), Budget())
+
+
+@pytest.mark.parametrize("bits", [1, 30, 52, 53, 400])
+def test_solutions_match_dense_elimination(bits):
+    rng = random.Random(bits)
+    for _ in range(15):
+        size = rng.randint(1, 25)
+        rows = [
+            [
+                rng.randint(-(2**bits), 2**bits) * (i == j or rng.random() < 0.15)
+                for j in range(size)
+            ]
+            for i in range(size)
+        ]
+        system, dense = system_of(rows), fmpz_mat(rows)
+        assert system.factors.rank == dense.rank()
+        if system.factors.nonsingular:
+            rhs = [rng.randint(-(4**bits), 4**bits) for _ in range(size)]
+            for transposed, matrix in ((False, dense), (True, dense.transpose())):
+                expected = matrix.solve(fmpz_mat(size, 1, rhs)).entries()
+                assert system.solve(Vector(rhs), transposed).values() == expected
+
+
+@pytest.mark.parametrize(
+    "entry", [PRIMES[0], math.prod(PRIMES), PRIMES[0] + 1, PRIMES[0] ** 3 - 1, 2**520]
+)
+def test_entries_that_are_awkward_for_the_prime(entry):
+    assert system_of([[entry, 1], [0, 1]]).solve(Vector([2, 1])).values() == [fmpq(1, entry), 1]
+
+
+@pytest.mark.parametrize(("top", "bottom"), [(5, 5), (3000, 3000), (4, 5000), (5000, 4)])
+def test_fractions_are_recovered_from_residues(top, bottom):
+    rng = random.Random(top)
+    fraction = fmpq(-rng.getrandbits(top) - 1, rng.getrandbits(bottom) + 1)
+    modulus = PRIMES[0] ** ((top + bottom) // 52 + 3)
+    residue = int(fraction.p) * pow(int(fraction.q), -1, modulus) % modulus
+    assert fmpq(*from_residue(fmpz(residue), fmpz(modulus))) == fraction
+
+
+def test_fractions_are_recovered_from_doubles():
+    recovered = from_approximation(Vector.of_doubles(np.array([1 / 3, -22 / 7, 0, 5])), 45)
+    assert recovered.values() == [fmpq(1, 3), fmpq(-22, 7), 0, 5]
+
+
+def test_point_duals_and_tableau_row_of_a_basis():
+    assert basis_point(PROBLEM, BASIS, Budget()) == [fmpq(1, 8), fmpq(5, 8)]
+    y = basis_duals(PROBLEM, BASIS, Budget())
+    assert y == [fmpq(5, 8), fmpq(1, 8), 0]
+    assert dual_bound(PROBLEM, y) == (fmpq(11, 8), [0, 0])
+    farkas = basis_ray(PROBLEM, BASIS, 4, Budget())
+    assert farkas == [fmpq(1, 4), fmpq(1, 4), -1]
+    assert dual_bound(PROBLEM, farkas, [fmpq(0)] * 2)[0] == fmpq(1, 4)
+
+
+def test_duals_of_the_wrong_sign_prove_no_bound():
+    assert dual_bound(PROBLEM, [fmpq(-1), fmpq(0), fmpq(0)]) == (None, [2, 5])
+
+
+def test_a_singular_basis_has_no_solution():
+    assert basis_point(PROBLEM, np.array([1, 1, 1, 1, 0], np.int8), Budget()) is None
+    parallel = dense_problem([1, 1], [[1, 2], [2, 4]], [0, 0], [1, 1])
+    assert basis_duals(parallel, np.array([1, 1, 0, 0], np.int8), Budget()) is None

@@ -1,0 +1,152 @@
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+from flint import fmpq
+
+from safemip.formats import read_problem
+from safemip.lp.checks import ExactLp
+from safemip.lp.simplex import rational_simplex
+from safemip.lp.solve import solve_lp
+from safemip.model.budget import Budget, LimitReached
+from safemip.model.problem import Problem
+from safemip.oracle import highs
+from tests.lp.lying_oracle import install_lying_oracle
+from tests.lp.random_lps import (
+    close_number,
+    dense_problem,
+    eliminate,
+    plain_number,
+    random_lp,
+    wild_number,
+)
+
+INSTANCES = Path(__file__).parents[3] / "shared" / "instances"
+NUMBERS = [plain_number, close_number, wild_number]
+
+
+def proven_bound(problem, y, cost):
+    """The bound that `y` proves and its reduced costs, in plain rational arithmetic."""
+    reduced = list(cost)
+    for weight, cols, coefs in zip(y, problem.row_cols, problem.row_coefs, strict=True):
+        for j, a in zip(cols, coefs, strict=True):
+            reduced[j] -= weight * a
+    terms = zip(reduced + y, problem.lower + problem.lhs, problem.upper + problem.rhs, strict=True)
+    return sum(r * (low if r > 0 else high) for r, low, high in terms if r), reduced
+
+
+def assert_proven(problem, solution):
+    if solution.status == "infeasible":
+        assert proven_bound(problem, solution.farkas, [0] * problem.num_cols)[0] > 0
+        return
+    assert problem.is_feasible(solution.x)
+    assert problem.objective_value(solution.x) == solution.objective
+    if solution.status == "optimal":
+        bound, reduced = proven_bound(problem, solution.y, problem.cost)
+        assert (bound + problem.offset, reduced) == (solution.objective, solution.reduced_costs)
+    else:
+        far = [x + 10**5000 * step for x, step in zip(solution.x, solution.ray, strict=True)]
+        assert problem.is_feasible(far)
+        assert problem.objective_value(far) < solution.objective
+
+
+def assert_right(problem, solution):
+    status, optimum = eliminate(problem)
+    assert solution.status == status
+    assert status != "optimal" or solution.objective == optimum
+    assert_proven(problem, solution)
+
+
+@pytest.mark.parametrize("lying", [False, True])
+@pytest.mark.parametrize("number", NUMBERS)
+def test_answers_match_elimination(number, lying, monkeypatch):
+    if lying:
+        install_lying_oracle(monkeypatch)
+    rng = random.Random(1)
+    for _ in range(80):
+        problem = random_lp(rng, number)
+        assert_right(problem, solve_lp(problem, Budget()))
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+def test_any_statuses_are_a_valid_start(number):
+    rng = random.Random(2)
+    for _ in range(60):
+        problem = random_lp(rng, number)
+        statuses = np.array(rng.choices(range(4), k=problem.num_cols + problem.num_rows), np.int8)
+        assert_right(problem, rational_simplex(ExactLp(problem), statuses, Budget()))
+        assert_right(problem, solve_lp(problem, Budget(), statuses))
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+def test_larger_lps_come_with_proofs(number):
+    rng = random.Random(3)
+    for _ in range(15):
+        problem = random_lp(rng, number, max_cols=9, max_rows=6)
+        assert_proven(problem, solve_lp(problem, Budget()))
+
+
+def test_simplex_ends_on_beales_cycling_example():
+    problem = dense_problem(
+        [fmpq(-3, 4), 150, fmpq(-1, 50), 6],
+        [[fmpq(1, 4), -60, fmpq(-1, 25), 9], [fmpq(1, 2), -90, fmpq(-1, 50), 3], [0, 0, 1, 0]],
+        [None] * 3,
+        [0, 0, 1],
+    )
+    slack_basis = np.array([0, 0, 0, 0, 1, 1, 1], np.int8)
+    assert rational_simplex(ExactLp(problem), slack_basis, Budget()).objective == fmpq(-1, 20)
+
+
+def test_an_optimal_basis_needs_no_oracle(monkeypatch):
+    problem = dense_problem([-1, -1], [[3, 1], [1, 3]], [None, None], [1, 1])
+    basis = solve_lp(problem, Budget()).basis
+    monkeypatch.setattr(highs, "HighsLp", None)
+    assert solve_lp(problem, Budget(), basis).x == [fmpq(1, 4), fmpq(1, 4)]
+
+
+def test_refinement_alone_separates_costs_that_doubles_cannot(monkeypatch):
+    monkeypatch.setattr("safemip.lp.solve.rational_simplex", None)
+    for cheapest in range(4):
+        cost = [1 + fmpq(j != cheapest, 10**40) for j in range(4)]
+        solution = solve_lp(dense_problem(cost, [[1] * 4], [1], [1]), Budget())
+        assert solution.x == [int(j == cheapest) for j in range(4)]
+
+
+def test_crossed_bounds_are_infeasible_without_multipliers():
+    solution = solve_lp(dense_problem([1], [[1]], [2], [1]), Budget())
+    assert (solution.status, solution.farkas) == ("infeasible", None)
+
+
+def test_a_stopped_budget_raises():
+    budget = Budget()
+    budget.stop()
+    with pytest.raises(LimitReached):
+        solve_lp(dense_problem([1], [[1]], [1], [2]), budget)
+
+
+@pytest.mark.skipif(not INSTANCES.exists(), reason="needs the public libraries")
+@pytest.mark.parametrize(
+    ("library", "name"),
+    [("netlib", name) for name in ("afiro", "bandm", "etamacro", "stair")]
+    + [("infeasible", name) for name in ("cplex2", "klein1", "qual")],
+)
+def test_library_models_match_their_reference(library, name):
+    lines = (INSTANCES / library / "reference.tsv").read_text().splitlines()
+    fields = next(line.split("\t") for line in lines if line.startswith(name + "\t"))
+    reference = dict(zip(lines[0].split("\t"), fields, strict=True))
+    problem = read_problem(INSTANCES / library / f"{name}.mps.gz")
+    solution = solve_lp(problem, Budget())
+    assert solution.status == reference["status"]
+    assert solution.status == "infeasible" or str(solution.objective) == reference["objective"]
+    assert_proven(problem, solution)
+
+
+def test_a_stop_is_noticed_while_long_values_are_reduced():
+    side, budget = fmpq(5**50_000, 3**50_000), Budget()
+    problem = Problem([fmpq(1)], [None], [None], [False], [[0]], [[fmpq(7)]], [side], [None])
+    assert solve_lp(problem, budget).x == [side / 7]
+    solution = solve_lp(problem, budget)
+    budget.stop()
+    with pytest.raises(LimitReached):
+        _ = solution.x
