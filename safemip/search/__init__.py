@@ -1,0 +1,1 @@
+"""Branch and bound, with its presolve, cuts and heuristics."""

@@ -1,0 +1,5 @@
+"""A file from which a later run, with any number of workers, takes up the search."""
+
+from safemip.search.checkpoint.session import Checkpoint, open_checkpoint
+
+__all__ = ["Checkpoint", "open_checkpoint"]

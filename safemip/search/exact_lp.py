@@ -1,0 +1,134 @@
+"""The remedies in rational arithmetic: the exact duals of a basis, and the exact LP."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from flint import fmpq
+
+from safemip.bounds.box import Box
+from safemip.bounds.rows import Rows
+from safemip.lp.checks import dual_bound
+from safemip.lp.solve import LpSolution
+from safemip.model.numbers import ONE, ZERO, from_double
+from safemip.model.problem import Problem
+from safemip.proof import denominators
+from safemip.proof.facts import Fact, Facts
+from safemip.proof.log import NO_FACT, ProofLog
+
+
+class RelaxationUnbounded(Exception):
+    """An exact LP is unbounded, so the problem is either unbounded or infeasible."""
+
+
+@dataclass(frozen=True)
+class ProvenLp:
+    """An LP with a fact behind each of its bounds and sides."""
+
+    problem: Problem
+    facts: Facts
+
+    def with_cuts(self, rows: Rows, chosen: Sequence[int]) -> ProvenLp:
+        """This LP with those of `rows`, whose coefficients are exactly their doubles."""
+        problem, facts = self.problem, self.facts
+        cuts, exact = [rows.row(i) for i in chosen], cache(from_double)
+        return ProvenLp(
+            replace(
+                problem,
+                row_cols=problem.row_cols + [cut[0] for cut in cuts],
+                row_coefs=problem.row_coefs + [list(map(exact, cut[1])) for cut in cuts],
+                lhs=problem.lhs + [_exact_or_none(cut[2]) for cut in cuts],
+                rhs=problem.rhs + [_exact_or_none(cut[3]) for cut in cuts],
+            ),
+            replace(
+                facts,
+                lhs=facts.lhs + [cut[4] for cut in cuts],
+                rhs=facts.rhs + [cut[5] for cut in cuts],
+            ),
+        )
+
+    def with_cutoff(self, limit: fmpq, fact: Fact) -> ProvenLp:
+        """This LP with the row `cost'x <= limit`."""
+        problem = self.problem
+        columns = [j for j, c in enumerate(problem.cost) if c]
+        return ProvenLp(
+            replace(
+                problem,
+                row_cols=[*problem.row_cols, columns],
+                row_coefs=[*problem.row_coefs, [problem.cost[j] for j in columns]],
+                lhs=[*problem.lhs, None],
+                rhs=[*problem.rhs, limit],
+            ),
+            replace(self.facts, lhs=[*self.facts.lhs, NO_FACT], rhs=[*self.facts.rhs, fact]),
+        )
+
+    def within(self, box: Box) -> ProvenLp:
+        """This LP with the tighter integer bounds of `box`."""
+        lower, upper = list(self.problem.lower), list(self.problem.upper)
+        lower_facts, upper_facts = list(self.facts.lower), list(self.facts.upper)
+        box_lower, box_upper = box.bounds()
+        box_lower_facts, box_upper_facts = box.facts()
+        integer = np.array(self.problem.integer, bool)
+        exact = cache(from_double)
+        for sign, bounds, facts, doubles, box_facts in (
+            (1, lower, lower_facts, box_lower, box_lower_facts),
+            (-1, upper, upper_facts, box_upper, box_upper_facts),
+        ):
+            columns = np.flatnonzero(integer & np.isfinite(doubles))
+            for j, double in zip(columns.tolist(), doubles[columns].tolist(), strict=True):
+                value, old = exact(double), bounds[j]
+                if old is None or (value != old and (value > old if sign > 0 else value < old)):
+                    bounds[j], facts[j] = value, box_facts[j]
+        return ProvenLp(
+            replace(self.problem, lower=lower, upper=upper),
+            replace(self.facts, lower=lower_facts, upper=upper_facts),
+        )
+
+    def premises(
+        self, y: Sequence[fmpq], reduced: Sequence[fmpq]
+    ) -> tuple[list[tuple[Fact, fmpq]], list[Fact]]:
+        """The weighted rows and the bounds behind the dual bound of `y`."""
+        facts = self.facts
+        return (
+            [(facts.lhs[i], v) if v > 0 else (facts.rhs[i], -v) for i, v in enumerate(y) if v],
+            [facts.lower[j] if r > 0 else facts.upper[j] for j, r in enumerate(reduced) if r],
+        )
+
+    def claim_bound(
+        self, log: ProofLog, value: fmpq, y: Sequence[fmpq], reduced: Sequence[fmpq]
+    ) -> Fact:
+        """The fact `cost'x >= value`, which the duals `y` prove."""
+        if not log.active:
+            return NO_FACT
+        premises = self.premises(y, reduced)
+        return denominators.derive_objective(log, self.problem.cost, value, *premises)
+
+    def claim_infeasible(self, log: ProofLog, solution: LpSolution) -> Fact:
+        """The absurd fact that an infeasible `solution` proves."""
+        if not log.active:
+            return NO_FACT
+        if solution.farkas is None:
+            return log.refute([(fact, ONE) for fact in self._crossed_facts()])
+        _, reduced = dual_bound(self.problem, solution.farkas, [ZERO] * self.problem.num_cols)
+        return denominators.refute(log, *self.premises(solution.farkas, reduced))
+
+    def _crossed_facts(self) -> tuple[Fact, Fact]:
+        problem, facts = self.problem, self.facts
+        return next(
+            (low_fact, high_fact)
+            for low, high, low_fact, high_fact in zip(
+                problem.lower + problem.lhs,
+                problem.upper + problem.rhs,
+                facts.lower + facts.lhs,
+                facts.upper + facts.rhs,
+                strict=True,
+            )
+            if low is not None and high is not None and low > high
+        )
+
+
+def _exact_or_none(value: float) -> fmpq | None:
+    return from_double(value) if np.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""Guesses at good points. Each is repaired and checked exactly before it counts."""

@@ -1,0 +1,158 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Rounding and diving from a node's LP solution. Nothing here is logged, as nothing is proven."""
+
+from libc.math cimport INFINITY, fabs, floor
+from libc.stdlib cimport free
+
+from safemip.model.memory cimport allocate
+from safemip.bounds.rows cimport Rows
+from safemip.oracle.simplex cimport CUTOFF, INFEASIBLE, OPTIMAL
+from safemip.search.domain cimport Domain
+from safemip.search.fractional cimport Fractional, find_fractional, move_best_to
+from safemip.search.prover cimport Prover
+from safemip.search.pseudocosts cimport Pseudocosts
+from safemip.search.relaxation cimport Relaxation
+
+
+cpdef enum Rule:
+    PSEUDOCOST = 0
+    LOCKS = 1
+    LONGEST_COLUMN = 2
+    NEAREST = 3
+    UPWARDS = 4
+    GUIDED = 5
+
+
+cdef class Diver:
+    cdef Prover prover
+    cdef Relaxation relaxation
+    cdef Domain domain
+    cdef Pseudocosts pseudocosts
+    cdef int* locks  # at `2 * column + up`, the rows that moving the column that way may break
+    cdef const double* cost
+    cdef const double* guide
+    cdef Fractional* candidates
+    cdef char* goes_up
+
+    def __init__(self, Prover prover, Pseudocosts pseudocosts):
+        self.prover = prover
+        self.relaxation = prover.relaxation
+        self.domain = prover.domain
+        self.pseudocosts = pseudocosts
+        self.cost = prover.safe.cost
+        self.locks = <int*>allocate(2 * self.domain.columns, sizeof(int))
+        self.candidates = <Fractional*>allocate(self.domain.columns, sizeof(Fractional))
+        self.goes_up = <char*>allocate(self.domain.columns, sizeof(char))
+        cdef Rows rows = self.relaxation.rows
+        cdef int i, k
+        for i in range(self.relaxation.model_rows):
+            for k in range(rows.start[i], rows.start[i + 1]):
+                self.locks[2 * rows.index[k] + (rows.value[k] < 0)] += rows.lhs[i] > -INFINITY
+                self.locks[2 * rows.index[k] + (rows.value[k] > 0)] += rows.rhs[i] < INFINITY
+
+    def __dealloc__(self):
+        free(self.locks)
+        free(self.candidates)
+        free(self.goes_up)
+
+    cpdef object round_freely(self):
+        """The LP's solution rounded in directions that no row minds, if that beats the cutoff."""
+        cdef int count = find_fractional(self.domain, self.relaxation.simplex.x, 1e-6, self.candidates)
+        cdef double objective = self.relaxation.simplex.objective
+        cdef int j, k
+        for k in range(count):
+            j = self.candidates[k].column
+            if self.locks[2 * j] and self.locks[2 * j + 1]:
+                return None
+            self.goes_up[j] = self.locks[2 * j] > 0 or (not self.locks[2 * j + 1] and self.cost[j] < 0)
+            objective += self.cost[j] * (self.target(k) - self.candidates[k].value)
+        if not objective <= self.relaxation.cutoff:
+            return None
+        point = self.relaxation.simplex.primal().copy()
+        for k in range(count):
+            point[self.candidates[k].column] = self.target(k)
+        return point
+
+    cdef inline double target(self, int k) noexcept:
+        return floor(self.candidates[k].value) + self.goes_up[self.candidates[k].column]
+
+    def dive(self, Rule rule, guide, double work):
+        """Round and re-solve until the LP is integral. Returns the best point met, or `None`.
+
+        It runs inside `NodeSolver.excursion`, which undoes what it does to the LP.
+        """
+        cdef double work_limit = self.relaxation.work + work
+        cdef int k, count, batch, steps = 0
+        cdef double objective
+        self.guide = NULL if guide is None else <double*><size_t>guide.ctypes.data
+        if self.relaxation.solve() != OPTIMAL:
+            return None
+        best = None
+        while self.relaxation.simplex.work + self.domain.work < work_limit and steps < 5000:
+            steps += 1
+            point = self.round_freely()
+            if point is not None:
+                best = point
+                objective = (point * self.relaxation.lp.cost).sum()
+                self.relaxation.cutoff = objective - 1e-6 * (1 + fabs(objective))
+            count = find_fractional(self.domain, self.relaxation.simplex.x, 1e-6, self.candidates)
+            if count == 0:
+                break
+            for k in range(count):
+                self.rate(&self.candidates[k], rule)
+            batch = 1 + count // 30
+            for k in range(batch):
+                move_best_to(self.candidates, k, count)
+            if not ((batch > 1 and self.step(batch, False)) or self.step(1, False) or self.step(1, True)):
+                break
+        return best
+
+    cdef bint step(self, int count, bint reverse) except -1:
+        """Round the first candidates and re-solve. If that fails, undo it and return false."""
+        cdef Domain domain = self.domain
+        cdef int j, k, status
+        cdef bint up
+        domain.push()
+        for k in range(count):
+            j = self.candidates[k].column
+            up = self.goes_up[j] != reverse
+            if k == 0 or domain.lower[j] < self.candidates[k].value < domain.upper[j]:
+                domain.tighten(j, not up, floor(self.candidates[k].value) + up, -1)
+                domain.propagate()
+        if not domain.infeasible:
+            status = self.relaxation.solve()
+            if status == OPTIMAL:
+                return True
+            if status == INFEASIBLE or status == CUTOFF:
+                self.prover.refutes(status)
+        self.prover.clauses.learn_from_propagation()
+        domain.pop()
+        return False
+
+    cdef void rate(self, Fractional* candidate, Rule rule) noexcept:
+        cdef int j = candidate.column, down_locks = self.locks[2 * j], up_locks = self.locks[2 * j + 1]
+        cdef double part = candidate.value - floor(candidate.value), down, up
+        cdef bint goes_up = part >= 0.5
+        if rule == GUIDED and self.guide != NULL:
+            goes_up = self.guide[j] > candidate.value
+        elif rule == LOCKS and down_locks != up_locks:
+            goes_up = up_locks < down_locks if down_locks and up_locks else up_locks > 0
+        elif rule == LONGEST_COLUMN:
+            goes_up = self.cost[j] >= 0
+        elif rule == UPWARDS:
+            goes_up = True
+        elif rule == PSEUDOCOST:
+            down = part * self.pseudocosts.unit_gain(j, False)
+            up = (1 - part) * self.pseudocosts.unit_gain(j, True)
+            goes_up = part > 0.7 or (part >= 0.3 and up <= down)
+        cdef double distance = 1 - part if goes_up else part
+        candidate.score = -distance
+        if rule == LOCKS:
+            candidate.score -= up_locks if goes_up else down_locks
+        elif rule == LONGEST_COLUMN:
+            candidate.score *= (fabs(self.cost[j]) + 1e-6) / (1 + down_locks + up_locks)
+        elif rule == PSEUDOCOST:
+            candidate.score = (1 - distance) * ((1 + down) / (1 + up) if goes_up else (1 + up) / (1 + down))
+        if rule != LONGEST_COLUMN and not (down_locks and up_locks):
+            candidate.score -= 1e6
+        self.goes_up[j] = goes_up

@@ -1,0 +1,30 @@
+"""The best point known. It is checked exactly against the user's problem, whoever found it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+from flint import fmpq
+
+from safemip.model.problem import Point, Problem
+
+
+class Incumbent:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.point: Point | None = None
+        self.value: fmpq | None = None
+        self.sources: Counter[str] = Counter()
+        self.on_improvement: Callable[[], None] | None = None
+
+    def offer(self, point: Point, source: str) -> bool:
+        """Take `point` if it is exactly feasible and strictly better."""
+        value = self.problem.objective_value(point)
+        if (self.value is not None and value >= self.value) or not self.problem.is_feasible(point):
+            return False
+        self.point, self.value = point, value
+        self.sources[source] += 1
+        if self.on_improvement is not None:
+            self.on_improvement()
+        return True

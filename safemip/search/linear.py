@@ -1,0 +1,36 @@
+"""The outcome of a problem without integers, and the fact that proves it."""
+
+from __future__ import annotations
+
+from safemip.lp.solve import LpSolution, solve_lp
+from safemip.model.budget import Budget, LimitReached
+from safemip.model.outcome import Outcome, Status
+from safemip.model.problem import Problem
+from safemip.proof.facts import Fact, Facts
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.exact_lp import ProvenLp
+
+
+def solve_linear(problem: Problem, budget: Budget, log: ProofLog) -> tuple[Outcome, Fact]:
+    """Solve a minimisation as one exact LP."""
+    try:
+        return _concluded(problem, solve_lp(problem, budget), log)
+    except LimitReached as limit:
+        return Outcome(limit.status), NO_FACT
+
+
+def _concluded(problem: Problem, solution: LpSolution, log: ProofLog) -> tuple[Outcome, Fact]:
+    lp = ProvenLp(problem, Facts.original(problem))
+    outcome = Outcome(solution.status, statistics={"closed": {"exact_lp": 1}})
+    if solution.status == Status.INFEASIBLE:
+        outcome.farkas = solution.farkas
+        return outcome, lp.claim_infeasible(log, solution)
+    outcome.point = solution.x
+    if solution.status == Status.UNBOUNDED:
+        outcome.ray = solution.ray
+        return outcome, NO_FACT
+    value, y, reduced = solution.objective, solution.y, solution.reduced_costs
+    assert value is not None and y is not None and reduced is not None
+    outcome.objective = outcome.dual_bound = value
+    outcome.duals, outcome.reduced_costs = y, reduced
+    return outcome, lp.claim_bound(log, value - problem.offset, y, reduced)

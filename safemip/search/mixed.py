@@ -1,0 +1,131 @@
+"""The outcome of a problem with integers, and the fact that proves it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpz
+
+from safemip.lp.solve import solve_lp
+from safemip.model.budget import Budget, LimitReached
+from safemip.model.errors import ProofError
+from safemip.model.numbers import ZERO
+from safemip.model.outcome import Outcome, Status
+from safemip.model.problem import Point, Problem
+from safemip.proof.facts import Fact, Facts
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.exact_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.incumbent import Incumbent
+from safemip.search.monitor import Monitor
+from safemip.search.position import Position
+from safemip.search.repair import Repair
+from safemip.search.settings import Settings
+from safemip.search.stages import Stages, Team
+
+if TYPE_CHECKING:
+    from safemip.search.checkpoint import Checkpoint
+
+
+def solve_mixed(
+    problem: Problem,
+    settings: Settings,
+    budget: Budget,
+    log: ProofLog,
+    negated: bool = False,
+    team: Team | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> tuple[Outcome, Fact]:
+    """Solve a minimisation. With `negated`, the observer sees the values with the other sign."""
+    incumbent = Incumbent(problem)
+    monitor = Monitor(incumbent, settings, budget, -1 if negated else 1)
+    position = Position() if checkpoint is None else checkpoint.resume(monitor)
+    monitor.allow_nodes(settings.node_limit)
+    stages = Stages(monitor, log, position, team)
+    try:
+        if settings.start is not None:
+            _try_start(settings.start, settings.repair_start, incumbent, budget)
+        stages.run()
+        status = Status.INFEASIBLE if incumbent.point is None else Status.OPTIMAL
+    except LimitReached as limit:
+        status = limit.status
+        if incumbent.point is None:
+            incumbent.offer(_nearest_to_zero(problem), "zero")
+    except RelaxationUnbounded:
+        return _resolve_unbounded(monitor, log)
+    if checkpoint is not None:
+        checkpoint.save()
+    conclusion = stages.conclusion()
+    bound = monitor.dual_bound()
+    if bound is not None and bound == incumbent.value:
+        status = Status.OPTIMAL
+    outcome = Outcome(status, incumbent.point, incumbent.value, bound, nodes=monitor.nodes)
+    outcome.statistics = _statistics(monitor)
+    return outcome, conclusion
+
+
+def _try_start(start: Mapping[int, fmpq], mend: bool, incumbent: Incumbent, budget: Budget) -> None:
+    problem = incumbent.problem
+    point = [start.get(j, ZERO) for j in range(problem.num_cols)]
+    incumbent.offer(point, "start")
+    if not mend:
+        return
+    repair = Repair(problem, budget)
+    repaired = repair.complete([int((point[j] + fmpq(1, 2)).floor()) for j in repair.integers])
+    if repaired is not None:
+        incumbent.offer(repaired, "start")
+
+
+def _nearest_to_zero(problem: Problem) -> Point:
+    """A poor point, but often a feasible one, for a run that stops before it has found any."""
+    return [
+        low if low is not None and low > 0 else high if high is not None and high < 0 else ZERO
+        for low, high in zip(problem.lower, problem.upper, strict=True)
+    ]
+
+
+def _resolve_unbounded(monitor: Monitor, log: ProofLog) -> tuple[Outcome, Fact]:
+    """With rational data and an unbounded relaxation, any one point makes a problem unbounded."""
+    problem, budget = monitor.incumbent.problem, monitor.budget
+    try:
+        relaxed = solve_lp(problem, budget)
+        relaxed.budget = None  # Its vectors are read where a limit would not be caught.
+    except LimitReached as limit:
+        return Outcome(limit.status, nodes=monitor.nodes), NO_FACT
+    if relaxed.status == Status.INFEASIBLE:
+        lp = ProvenLp(problem, Facts.original(problem))
+        return Outcome(Status.INFEASIBLE, nodes=monitor.nodes), lp.claim_infeasible(log, relaxed)
+    if relaxed.ray is None:
+        raise ProofError("presolve made a bounded relaxation unbounded")
+
+    search, conclusion = Outcome(Status.OPTIMAL, monitor.incumbent.point), NO_FACT
+    if search.point is None:
+        level = replace(problem, cost=[ZERO] * problem.num_cols, offset=ZERO)
+        left = None if monitor.node_limit == math.inf else int(monitor.node_limit) - monitor.nodes
+        view = log.restrict(range(problem.num_cols), level.cost)
+        search, conclusion = solve_mixed(level, Settings(node_limit=left), budget, view)
+    outcome = Outcome(search.status, nodes=monitor.nodes + search.nodes)
+    outcome.statistics = search.statistics or _statistics(monitor)
+    if search.point is not None:
+        outcome.status, outcome.point = Status.UNBOUNDED, search.point
+        outcome.ray = _whole_on_integers(problem, relaxed.ray)
+    return outcome, conclusion if search.status == Status.INFEASIBLE else NO_FACT
+
+
+def _whole_on_integers(problem: Problem, ray: Point) -> Point:
+    factor = fmpz(1)
+    for step, integer in zip(ray, problem.integer, strict=True):
+        if integer:
+            factor = factor.lcm(step.q)
+    return [step * factor for step in ray]
+
+
+def _statistics(monitor: Monitor) -> dict[str, Any]:
+    return {
+        "closed": dict(monitor.closed),
+        "incumbents": dict(monitor.incumbent.sources),
+        "counts": dict(monitor.counts),
+        "seconds": dict(monitor.seconds),
+    }

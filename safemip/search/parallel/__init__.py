@@ -1,0 +1,1 @@
+"""The search of one tree by several processes, on this machine or on a Dask cluster."""

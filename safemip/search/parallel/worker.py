@@ -1,0 +1,177 @@
+"""Searches the subtrees that the coordinator lends, and reports on them.
+
+A worker keeps one node solver for a whole stage, so its later facts cite its earlier ones. That is
+sound because its reports are taken in order, and none is taken after one that was lost.
+"""
+
+from __future__ import annotations
+
+import math
+import pickle
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from time import monotonic, thread_time
+
+import numpy as np
+
+import safemip
+from safemip.model.budget import Budget, LimitReached
+from safemip.model.errors import SafeMIPError
+from safemip.proof.log import ProofLog
+from safemip.search.branch_and_bound import BranchAndBound
+from safemip.search.cutoff import Cutoff
+from safemip.search.exact_lp import RelaxationUnbounded
+from safemip.search.heuristics.noise import Noise
+from safemip.search.incumbent import Incumbent
+from safemip.search.monitor import Monitor
+from safemip.search.node_solver import BeyondDoubles
+from safemip.search.parallel.history import HistoryExchange
+from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
+from safemip.search.parallel.packing.exact import Numbers, Speller, unpack_problem
+from safemip.search.parallel.packing.roots import unpack_root
+from safemip.search.parallel.packing.stages import pack_splits, unpack_stage
+from safemip.search.parallel.packing.trees import fill, pack_paths
+from safemip.search.settings import Settings
+from safemip.search.tree import Node, Tree
+
+
+class Worker:
+    """Answers the coordinator's messages, whatever carries them."""
+
+    def __init__(self) -> None:
+        self._segment = 0
+        self._state: _Searcher | Halt | None = None
+
+    @np.errstate(all="ignore")
+    def answer(self, data: bytes) -> bytes:
+        message = pickle.loads(data)
+        try:
+            reply = self._brief(message) if isinstance(message, Briefing) else self._run(message)
+        except (BeyondDoubles, RelaxationUnbounded) as cause:
+            reply = self._state = Halt(self._segment, cause)
+        return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
+
+    def _brief(self, briefing: Briefing) -> Reply:
+        if briefing.version != safemip.__version__:
+            raise SafeMIPError(f"it runs safemip {safemip.__version__}, not {briefing.version}")
+        self._segment = briefing.segment
+        self._state = _Searcher(pickle.loads(briefing.root_work), briefing.segment)
+        return Reply(briefing.segment)
+
+    def _run(self, task: Task) -> Reply:
+        assert self._state is not None
+        return self._state if isinstance(self._state, Halt) else self._state.run(task)
+
+
+class _Forest(Tree):
+    """The subtrees of a task, each under a stand-in for all its ancestors.
+
+    A stand-in has just one child, so the fact that closes a subtree comes to rest there.
+    """
+
+    def __init__(self, task: Task, log: ProofLog, closed: Counter[str]) -> None:
+        super().__init__(log, closed)
+        self.take(math.inf)
+        self.current = None
+        self._lowest_bound = task.lowest_bound
+        self.closed_share = task.closed_share
+        self.tops: list[Node] = []
+        self.stand_ins: list[Node] = []
+        for row, depth, decisions in task.subtrees:
+            stand_in = Node(self.root)
+            stand_in.depth, stand_in.decisions = depth - 1, decisions
+            top = Node(stand_in, *row[1:4])
+            fill(top, row)
+            stand_in.bound, stand_in.bound_fact = top.bound, top.bound_fact
+            self.tops.append(top)
+            self.stand_ins.append(stand_in)
+            self.push(top)
+
+    def bound(self) -> float:
+        """That of the whole tree, since heuristics aim at it."""
+        return self._lowest_bound
+
+
+class _Searcher:
+    """A worker's state in one stage."""
+
+    def __init__(self, work: RootWork, segment: int) -> None:
+        original = unpack_problem(work.original)
+        self._segment = segment
+        self._recorder = None
+        if work.proving:
+            from safemip.proof.recorder import Recorder
+
+            self._recorder = Recorder(original, segment)
+        log = self._recorder or ProofLog()
+        stage = unpack_stage(work.stage, log)
+        self._monitor = monitor = Monitor(Incumbent(original), Settings(), Budget(), 1)
+        self._record = replace(work.record, random=Noise(segment))
+        self._search = BranchAndBound(
+            Tree(stage.log, monitor.closed),
+            Cutoff(stage, monitor.incumbent, log),
+            monitor,
+            self._record,
+            work.history,
+        )
+        unpack_root(work.root, self._search.solver)
+        self._history = HistoryExchange(self._search.solver.pseudocosts.table, work.history)
+        self._tallied: dict[str, Counter[str]] = {"counts": Counter(), "seconds": Counter()}
+        self._free_since = monotonic()
+
+    def run(self, task: Task) -> Report:
+        search, monitor, incumbent = self._search, self._monitor, self._monitor.incumbent
+        started = thread_time()
+        monitor.seconds["idle"] += monotonic() - self._free_since
+        self._catch_up(task)
+        known, nodes, work = incumbent.point, monitor.nodes, search.work
+        search.tree = forest = _Forest(task, search.cutoff.stage.log, monitor.closed)
+        monitor.current = (forest, search.cutoff)
+        monitor.allow_nodes(task.node_limit)
+        with suppress(LimitReached):
+            search.explore(task.work, may_restart=False)
+        monitor.seconds["workers"] += thread_time() - started
+        self._free_since = monotonic()
+
+        spell = Speller()
+        found = None if incumbent.point is known else incumbent.point
+        splits = pack_splits(search.cutoff.splits)
+        search.cutoff.splits.clear()
+        return Report(
+            self._segment,
+            closed={k: n.closed_child for k, n in enumerate(forest.stand_ins) if n.closed_child},
+            paths=pack_paths(forest, {top: k for k, top in enumerate(forest.tops)}),
+            conclusion=forest.conclusion,
+            proof=b"" if self._recorder is None else self._recorder.export(only_new=True),
+            splits=splits,
+            point=None if found is None else spell.many(found),
+            cutoff=spell.one(incumbent.value),
+            history=self._history.news(),
+            believed_optimal=self._record.believed_optimal,
+            nodes=monitor.nodes - nodes,
+            work=search.work - work,
+            closed_share=forest.closed_share - task.closed_share,
+            statistics=self._new_statistics(),
+        )
+
+    def _catch_up(self, task: Task) -> None:
+        if task.point is not None:
+            self._monitor.incumbent.offer(Numbers().many(task.point), "coordinator")
+        self._history.hear(task.history)
+        self._record.believed_optimal |= task.believed_optimal
+
+    def _new_statistics(self) -> dict[str, Counter[str]]:
+        """What has been counted since the last report."""
+        monitor = self._monitor
+        live = {"closed": monitor.closed, "counts": monitor.counts, "seconds": monitor.seconds}
+        new = {name: counter.copy() for name, counter in live.items()}
+        for counter in live.values():
+            counter.clear()
+        # A tally is of the whole stage so far.
+        self._search.tally()
+        for name, earlier in self._tallied.items():
+            new[name] += live[name] - earlier
+            self._tallied[name] = live[name].copy()
+            live[name].clear()
+        return new

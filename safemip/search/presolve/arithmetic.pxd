@@ -1,0 +1,3 @@
+cpdef narrow(value)
+cpdef ratio(numerator, denominator)
+cdef double guess(number) except? -1

@@ -1,0 +1,107 @@
+"""The reduced problem, with the ways back to the input's points and facts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
+
+from flint import fmpq
+
+from safemip.model.problem import Point, Problem
+from safemip.proof.facts import Fact, Facts
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.presolve.arithmetic import SIGNS, widen_all
+from safemip.search.presolve.ledger import Ledger, signed
+from safemip.search.presolve.postsolve import Postsolve
+from safemip.search.presolve.workspace import Workspace
+
+_EXACT_BITS = 50
+
+
+@dataclass(frozen=True)
+class Presolved:
+    """The outcome of `presolve`. If it is `infeasible`, only `refutation` means anything."""
+
+    problem: Problem
+    facts: Facts
+    columns: list[int]
+    """The input column behind each column of `problem`. It is the same variable."""
+    log: ProofLog
+    postsolve: Postsolve
+    objective_link: Fact = NO_FACT
+    """States `input.cost'x - problem.cost'x >= problem.offset - input.offset`, unless trivial."""
+    infeasible: bool = False
+    refutation: Fact = NO_FACT
+
+    def restore(self, point: Point) -> Point:
+        """A feasible point of the input that is as good as this feasible point of `problem`."""
+        return self.postsolve.restore(self.columns, point)
+
+
+def refuted(problem: Problem, facts: Facts, log: ProofLog, refutation: Fact) -> Presolved:
+    columns, postsolve = list(range(problem.num_cols)), Postsolve(problem.num_cols)
+    return Presolved(problem, facts, columns, log, postsolve, NO_FACT, True, refutation)
+
+
+def extract(model: Workspace, source: Problem, log: ProofLog) -> Presolved:
+    """The result of reducing `source` to `model`."""
+    problem, facts = _renumber(model)
+    columns = list(model.alive)
+    link = _link_objectives(model, model.proof, source) if model.proof else NO_FACT
+    view = log.restrict(columns, problem.cost)
+    return Presolved(problem, facts, columns, view, model.postsolve, link)
+
+
+def _renumber(model: Workspace) -> tuple[Problem, Facts]:
+    """The live rows and columns, numbered in order."""
+    columns, rows = list(model.alive), model.live_rows()
+    position = list(accumulate((j in model.alive for j in range(len(model.cols))), initial=0))
+    rational = partial(widen_all, known={})
+    problem = Problem(
+        cost=rational(map(model.cost.__getitem__, columns)),
+        lower=rational(map(model.lower.__getitem__, columns)),
+        upper=rational(map(model.upper.__getitem__, columns)),
+        integer=[model.integer[j] for j in columns],
+        row_cols=[list(map(position.__getitem__, model.rows[i])) for i in rows],
+        row_coefs=[rational(model.rows[i].values()) for i in rows],
+        lhs=rational(map(model.lhs.__getitem__, rows)),
+        rhs=rational(map(model.rhs.__getitem__, rows)),
+        offset=fmpq(model.offset),
+    )
+    if proof := model.proof:
+        lower, upper = ([proof.bounds[sign][j] for j in columns] for sign in SIGNS)
+        lhs, rhs = ([proof.side_or_nothing(i, sign) for i in rows] for sign in SIGNS)
+        facts = Facts(lower, upper, lhs, rhs)
+    else:
+        facts = Facts(*([NO_FACT] * len(items) for items in (columns, columns, rows, rows)))
+    for place, i in enumerate(rows):
+        entries = model.rows[i].values()
+        bits = max(map(abs, entries)).bit_length()
+        if bits > _EXACT_BITS:
+            middle = (bits + min(map(abs, entries)).bit_length()) // 2
+            _shrink_row(model, i, fmpq(1, 1 << middle), problem, facts, place)
+    return problem, facts
+
+
+def _shrink_row(
+    model: Workspace, i: int, scale: fmpq, problem: Problem, facts: Facts, place: int
+) -> None:
+    """Centre on 1 a row that doubles cannot hold as integers, so that it stays in their range."""
+    terms = {j: a * scale for j, a in model.rows[i].items()}
+    problem.row_coefs[place] = list(terms.values())
+    for sign, sides, side_facts in ((1, problem.lhs, facts.lhs), (-1, problem.rhs, facts.rhs)):
+        if (side := sides[place]) is not None:
+            sides[place] = side * scale
+            if model.proof:
+                premise = [(side_facts[place], scale)]
+                rhs = sign * side * scale
+                side_facts[place] = model.proof.derive(signed(terms, sign), rhs, premise)
+
+
+def _link_objectives(model: Workspace, proof: Ledger, source: Problem) -> Fact:
+    pairs = enumerate(zip(source.cost, model.cost, strict=True))
+    difference = {j: old - new for j, (old, new) in pairs if old != new}
+    if not difference:
+        return NO_FACT
+    return proof.derive(difference, model.offset - source.offset, proof.objective_weights)

@@ -1,0 +1,36 @@
+from safemip.bounds.safe_bound import SafeBound
+from safemip.oracle.float_lp import Doubles
+from safemip.proof.facts import Fact
+from safemip.search.clauses import ClauseLearner
+from safemip.search.conflicts import ConflictLearner
+from safemip.search.domain import Domain
+from safemip.search.margins import Margins
+from safemip.search.relaxation import Relaxation
+
+class Prover:
+    relaxation: Relaxation
+    domain: Domain
+    safe: SafeBound
+    learner: ConflictLearner
+    clauses: ClauseLearner
+    margins: Margins
+    cutoff: float
+    bound: float
+    fact: Fact
+    remedy: str
+    fixings: int
+    seconds: float
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        safe: SafeBound,
+        learner: ConflictLearner,
+        clauses: ClauseLearner,
+        margins: Margins,
+    ) -> None: ...
+    def set_cutoff(self, value: float, fact: Fact) -> None: ...
+    def closes_node(self) -> bool: ...
+    def refutes(self, status: int) -> bool: ...
+    def claim_bound(self) -> Fact: ...
+    def reuse_duals(self, y: Doubles) -> bool: ...
+    def fix_by_reduced_cost(self) -> int: ...

@@ -1,0 +1,111 @@
+"""The entry to the solver: any problem, of either sense, to its exact outcome."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from safemip.model.budget import Budget
+from safemip.model.errors import ModelError
+from safemip.model.outcome import Outcome
+from safemip.model.problem import Problem
+from safemip.proof.log import ProofLog
+from safemip.search.interrupts import stopping_on_interrupt
+from safemip.search.linear import solve_linear
+from safemip.search.settings import Settings
+
+if TYPE_CHECKING:
+    from safemip.search.checkpoint import Checkpoint
+    from safemip.search.parallel.pool import Pool
+    from safemip.search.stages import Team
+
+
+def solve(
+    problem: Problem, settings: Settings | None = None, budget: Budget | None = None
+) -> Outcome:
+    """Solve `problem`, and write the certificate if one is wanted.
+
+    A limit or Ctrl-C ends the solve with the best exact point and a rigorous bound.
+    """
+    settings, budget = settings or Settings(), budget or Budget()
+    spreads = settings.workers > 1 or settings.scheduler is not None
+    records = settings.checkpoint is not None or settings.certificate is not None
+    if settings.debug_point is not None and (spreads or records):
+        raise ModelError(
+            "debugging against a solution needs one worker, no checkpoint and no certificate"
+        )
+    minimization = problem.minimization()
+    with ExitStack() as stack:
+        stack.enter_context(stopping_on_interrupt(budget))
+        stack.enter_context(np.errstate(all="ignore"))  # a guess may overflow, and that is no news
+        checkpoint = _open_checkpoint(minimization, settings, budget, stack)
+        log = checkpoint.log if checkpoint else _open_log(minimization, settings, stack)
+        with ExitStack() as workers:
+            team = _open_team(settings, log, workers) if spreads else None
+            if any(problem.integer):
+                # Imported late, so that an LP does not pay for loading the search.
+                from safemip.search.mixed import solve_mixed
+
+                outcome, conclusion = solve_mixed(
+                    minimization, settings, budget, log, problem.maximize, team, checkpoint
+                )
+            else:
+                outcome, conclusion = solve_linear(minimization, budget, log)
+        if settings.certificate is not None:
+            from safemip.search.certify import write_certificate
+
+            write_certificate(settings.certificate, log, outcome, conclusion, budget)
+    if problem.maximize:
+        _negate(outcome)
+    outcome.seconds = budget.elapsed()
+    return outcome
+
+
+def _open_checkpoint(
+    problem: Problem, settings: Settings, budget: Budget, stack: ExitStack
+) -> Checkpoint | None:
+    if settings.checkpoint is None:
+        return None
+    from safemip.search.checkpoint import open_checkpoint
+
+    certified = settings.certificate is not None
+    return stack.enter_context(open_checkpoint(settings.checkpoint, problem, certified, budget))
+
+
+def _open_team(settings: Settings, log: ProofLog, stack: ExitStack) -> Team:
+    from safemip.search.parallel import coordinator, processes
+
+    pool: Pool
+    if settings.scheduler is None:
+        pool = processes.ProcessPool(settings.workers)
+    else:
+        from safemip.search.parallel.cluster import ClusterPool
+
+        pool = ClusterPool(settings.scheduler, settings.workers if settings.workers > 1 else None)
+    return coordinator.Team(stack.enter_context(closing(pool)), log)
+
+
+def _open_log(problem: Problem, settings: Settings, stack: ExitStack) -> ProofLog:
+    if settings.debug_point is not None:
+        from safemip.proof.debugging import DebugLog
+
+        return stack.enter_context(closing(DebugLog(problem, settings.debug_point)))
+    if settings.certificate is not None:
+        from safemip.proof.recorder import Recorder
+
+        return stack.enter_context(closing(Recorder(problem)))
+    return ProofLog()
+
+
+def _negate(outcome: Outcome) -> None:
+    """Turn the outcome of minimising the negated objective into that of maximising it."""
+    if outcome.objective is not None:
+        outcome.objective = -outcome.objective
+    if outcome.dual_bound is not None:
+        outcome.dual_bound = -outcome.dual_bound
+    if outcome.duals is not None:
+        outcome.duals = [-y for y in outcome.duals]
+    if outcome.reduced_costs is not None:
+        outcome.reduced_costs = [-r for r in outcome.reduced_costs]

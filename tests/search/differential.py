@@ -1,0 +1,148 @@
+"""Compares the solver with enumeration on seeded models, and verifies each certificate.
+
+The quick tests run a few seeds of each family. For many, with an optional first seed:
+
+    python -m tests.search.differential 20000 [0]
+
+A warning is a fault too. The exit code is 1 if there was any.
+"""
+
+import faulthandler
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+from safemip.model.budget import Budget
+from safemip.model.numbers import to_fraction
+from safemip.search import stage
+from safemip.search.branch_and_bound import BranchAndBound
+from safemip.search.heuristics.schedule import Heuristics
+from safemip.search.presolve.result import extract, refuted
+from safemip.search.presolve.rows import normalize_row
+from safemip.search.presolve.workspace import Infeasible, Workspace
+from safemip.search.settings import Settings
+from safemip.search.solver import solve
+from safemip.verify import verify_certificate
+from tests.search.lying_oracles import install_lying_oracles
+from tests.search.presolve.enumeration import enumerate_problem
+from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
+
+MODES = ("honest", "lying", "bare", "bare_lying")
+ALL_MODES = (*MODES, "eager", "idle")
+# A lying oracle can force thousands of exact LPs on one small model, which takes half a minute.
+_HANG_SECONDS = 120
+
+
+def _normalize_only(problem, facts, log, budget, dual):
+    try:
+        model = Workspace(problem, facts, log, budget)
+        model.remove_fixed_columns()
+        for row in list(model.touched_rows):
+            normalize_row(model, row)
+    except Infeasible as proof:
+        return refuted(problem, facts, log, proof.refutation)
+    return extract(model, problem, log)
+
+
+def _has_fixed_a_column(search, _share=None):
+    domain = search.solver.domain
+    return domain.fixed_integers() > 0 and not domain.infeasible
+
+
+def _ask_the_oracle_at_the_root(heuristics, tree):
+    if not tree.closed_share and len(tree) == 2:
+        heuristics._ask_oracle(heuristics._node_solution(), tree)
+
+
+def set_mode(monkeypatch, mode):
+    """Send small models down the paths that only large ones would take.
+
+    `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
+    leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
+    as a column is fixed, and asks HiGHS for points at once.
+    """
+    if "lying" in mode:
+        install_lying_oracles(monkeypatch)
+    if "bare" in mode or mode == "idle":
+        monkeypatch.setattr(stage, "presolve", _normalize_only)
+    if mode == "idle":
+        monkeypatch.setattr(BranchAndBound, "strengthen_root", lambda _: None)
+    if mode == "eager":
+        monkeypatch.setattr(BranchAndBound, "_should_restart", _has_fixed_a_column)
+        monkeypatch.setattr(Heuristics, "at_node", _ask_the_oracle_at_the_root)
+
+
+def _runner_up(problem, expected):
+    """The best point that is not optimal. As a start, it puts the cutoff next to the optimum."""
+    worse = [x for x in expected.points if problem.objective_value(x) != expected.objective]
+    return dict(enumerate(min(worse, key=problem.objective_value))) if worse else None
+
+
+def compare(family, seed, folder):
+    """Solve one model with and without a certificate, and return the outcome without."""
+    problem = random_mip(family, seed)
+    expected = enumerate_problem(problem) if family in FAMILIES else None
+    start = _runner_up(problem, expected) if expected and seed % 4 == 1 else None
+    sign = -1 if seed % 3 == 0 else 1
+    if sign < 0:
+        cost = [-c for c in problem.cost]
+        problem = replace(problem, cost=cost, offset=-problem.offset, maximize=True)
+    certificate = Path(folder) / "proof.vipr"
+    certificate.unlink(missing_ok=True)
+    with warnings.catch_warnings(action="error"):
+        certified, plain = (
+            solve(problem, Settings(certificate=path, start=start), Budget(_HANG_SECONDS))
+            for path in (certificate, None)
+        )
+    status, objective = certified.status, certified.objective
+    if expected:
+        status = expected.status
+        objective = None if expected.objective is None else sign * expected.objective
+    for outcome in (certified, plain):
+        found = (outcome.status, outcome.objective, outcome.dual_bound)
+        assert found == (status, objective, objective), (family, seed, found)
+        assert outcome.point is None or problem.is_feasible(outcome.point), (family, seed)
+    verification = verify_certificate(certificate, problem)
+    assert verification.valid and verification.claim == status, (family, seed, verification.reason)
+    if status == "optimal":
+        assert verification.lower == verification.upper == to_fraction(objective), (family, seed)
+    return plain
+
+
+def main(count, first_seed=0):
+    """A seed names its mode and its family, so a fault repeats with a count of one."""
+    statuses, closed, counts, faults = Counter(), Counter(), Counter(), 0
+    cases = list(product(FAMILIES | LARGER_FAMILIES, ALL_MODES))
+    started = time.process_time()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(first_seed, first_seed + count):
+            # One step further each round, or a case would always be minimised or always maximised.
+            family, mode = cases[(seed + seed // len(cases)) % len(cases)]
+            with pytest.MonkeyPatch.context() as monkeypatch:
+                set_mode(monkeypatch, mode)
+                try:
+                    outcome = compare(family, seed, folder)
+                except Exception:
+                    faults += 1
+                    print(mode, family, seed, traceback.format_exc(-2), flush=True)
+                    continue
+            statuses[str(outcome.status)] += 1
+            closed.update(outcome.statistics.get("closed", {}))
+            counts.update(outcome.statistics.get("counts", {}))
+    for name, tally in (("statuses", statuses), ("closed", closed), ("counts", counts)):
+        print(f"{name}:", dict(tally.most_common()))
+    print(f"{count} models, {faults or 'no'} faults, {time.process_time() - started:.0f} s of CPU")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    faulthandler.enable()
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,70 @@
+"""Workers inside the test's own process, whose replies come at once or are lost on cue."""
+
+import pickle
+from contextlib import closing
+
+from safemip.search import solver
+from safemip.search.parallel import pacing
+from safemip.search.parallel.coordinator import Team, _Coordinator
+from safemip.search.parallel.messages import Report
+from safemip.search.parallel.pool import Link, Lost, Pool
+from safemip.search.parallel.worker import Worker
+
+
+def wait_for_workers(monkeypatch, count):
+    """Hold the coordinator back while real workers start, or it would finish alone."""
+    take_turn = _Coordinator._take_turn
+
+    def patient_turn(self, work):
+        members = self._members.values()
+        starting = sum(member.ready for member in members) < min(count, len(members))
+        if starting or self._tree.loans:
+            self._take_in(0.1)
+            return None
+        return take_turn(self, work)
+
+    monkeypatch.setattr(_Coordinator, "_take_turn", patient_turn)
+    monkeypatch.setattr(pacing, "_LEAST_PATIENCE", 300)
+
+
+class InlinePool(Pool):
+    """`meddle` gets each report, and returns it, another one, `Lost`, or None to withhold it."""
+
+    def __init__(self, size=3, searches=False, meddle=lambda report: report):
+        super().__init__()
+        self.size, self.coordinator_searches, self.meddle = size, searches, meddle
+        self.opened = 0
+
+    def install(self, monkeypatch):
+        def open_team(settings, log, stack):
+            return Team(stack.enter_context(closing(self)), log)
+
+        monkeypatch.setattr(solver, "_open_team", open_team)
+        return self
+
+    def _places(self):
+        return map(str, range(self.size))
+
+    def _open(self, place):
+        self.opened += 1
+        return _Inline(place, self.inbox, self.meddle)
+
+
+class _Inline(Link):
+    def __init__(self, place, inbox, meddle):
+        super().__init__(place, inbox)
+        self._worker, self._meddle = Worker(), meddle
+
+    def send(self, message):
+        if self._worker is None:
+            return
+        reply = pickle.loads(self._worker.answer(message))
+        if isinstance(reply, Report):
+            reply = self._meddle(reply)
+        if reply is None or isinstance(reply, Lost):
+            self.close()
+        if reply is not None:
+            self._inbox.put((self, reply if isinstance(reply, Lost) else pickle.dumps(reply)))
+
+    def close(self):
+        self._worker = None

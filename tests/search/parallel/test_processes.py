@@ -1,0 +1,103 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import safemip
+from safemip.formats import write_problem
+from safemip.search.parallel import processes
+from safemip.search.parallel.pool import Pool
+from safemip.search.settings import Settings
+from safemip.search.solver import solve
+from safemip.verify import verify_certificate
+from tests.search.parallel.kills import kill_and_resume
+from tests.search.parallel.models import market_split
+from tests.search.parallel.pools import wait_for_workers
+
+_HANG_SECONDS = 300
+# It has no `__main__` guard, and tells of its worker's first report.
+_SCRIPT = """
+import sys, safemip
+from safemip.search.parallel import pacing, pool
+pacing.WORK_ALONE = 0
+pool.Pool.credit = lambda *_: print("working", flush=True)
+print("started", flush=True)
+print(safemip.solve(sys.argv[1], workers=2, checkpoint=sys.argv[2]).status)
+"""
+
+
+def test_a_small_model_starts_no_worker(monkeypatch):
+    monkeypatch.setattr(processes, "_Child", lambda *_: pytest.fail("a worker was started"))
+    problem, optimum = market_split(10)
+    assert solve(problem, Settings(workers=4)).objective == optimum
+
+
+def test_a_killed_worker_is_replaced_and_none_is_left(monkeypatch, tmp_path, eager):
+    """One worker dies holding the first task, and the search waits for the next one's report."""
+    children, send, patience = [], processes._Child.send, pytest.MonkeyPatch()
+
+    def kill_the_first_at_its_task(link, message):
+        if link._process not in children:
+            children.append(link._process)
+        elif len(children) == 1:
+            link._process.kill()
+        send(link, message)
+
+    monkeypatch.setattr(processes._Child, "send", kill_the_first_at_its_task)
+    monkeypatch.setattr(Pool, "credit", lambda *_: patience.undo())
+    problem, optimum = market_split(12)
+    wait_for_workers(patience, 1)
+    try:
+        outcome = solve(problem, Settings(workers=2, certificate=tmp_path / "proof.vipr"))
+    finally:
+        patience.undo()
+    assert (outcome.status, outcome.objective) == ("optimal", optimum)
+    assert verify_certificate(tmp_path / "proof.vipr", problem)
+    assert outcome.statistics["counts"]["workers_lost"] == 1
+    assert outcome.statistics["counts"]["tasks"]
+    assert len(children) == 2
+    assert all(child.poll() is not None for child in children)
+
+
+def test_the_search_goes_on_if_no_worker_can_start(monkeypatch, tmp_path, eager, caplog):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    problem, optimum = market_split(12)
+    assert solve(problem, Settings(workers=2)).objective == optimum
+    assert "cannot start it" in caplog.text
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
+def test_no_worker_outlives_a_script_that_gets_a_signal(tmp_path, name):
+    write_problem(market_split(40, enumerated=False)[0], tmp_path / "model.mps")
+    (tmp_path / "script.py").write_text(_SCRIPT)
+    run = subprocess.Popen(
+        [sys.executable, "script.py", "model.mps", "run.ckpt"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(Path(safemip.__file__).parents[1])},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        assert [run.stdout.readline(), run.stdout.readline()] == ["started\n", "working\n"]
+        run.send_signal(getattr(signal, name))
+        # The worker shares this standard error, so it ends only once the worker has gone.
+        output, errors = run.communicate(timeout=_HANG_SECONDS)
+    finally:
+        run.kill()
+    assert not errors
+    assert output.endswith("interrupted\n") == (name != "SIGKILL")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_run_killed_at_random_moments_ends_with_a_valid_certificate(tmp_path):
+    problem, optimum = market_split(14)
+    write_problem(problem, tmp_path / "model.mps")
+    ending = kill_and_resume(tmp_path / "model.mps", tmp_path, kills=2)
+    assert (ending.answer["status"], ending.answer["objective"]) == ("optimal", str(optimum))
+    assert ending.verification["valid"]

@@ -1,0 +1,131 @@
+"""Each reduction alone, so that no other solves the problem before it has its turn."""
+
+from __future__ import annotations
+
+from contextlib import closing
+
+import pytest
+
+from safemip.model.budget import Budget
+from safemip.proof.facts import Facts
+from safemip.proof.log import ProofLog
+from safemip.proof.recorder import Recorder
+from safemip.search.presolve.cliques import merge_cliques
+from safemip.search.presolve.divisors import drop_small_terms
+from safemip.search.presolve.dual.domination import fix_dominated_columns, fix_parallel_columns
+from safemip.search.presolve.dual.fixing import mark_integers_at_vertices, push_columns
+from safemip.search.presolve.dual.stuffing import stuff_singletons
+from safemip.search.presolve.integrality import mark_implied_integers
+from safemip.search.presolve.parallel_rows import merge_parallel_rows
+from safemip.search.presolve.probing import Probing
+from safemip.search.presolve.result import extract, refuted
+from safemip.search.presolve.rows import normalize_row, reduce_row
+from safemip.search.presolve.scales import split_equations
+from safemip.search.presolve.scouts.scout import Scout
+from safemip.search.presolve.sparsify import sparsify
+from safemip.search.presolve.substitution import substitute_columns
+from safemip.search.presolve.workspace import Infeasible, Workspace
+from tests.search.presolve import models
+from tests.search.presolve.checks import assert_equivalent, assert_proven
+from tests.search.presolve.enumeration import enumerate_problem
+
+PROVEN, PRIMAL, DUAL = "proven", "primal", "dual"
+
+
+def reduce_rows(model):
+    for i in model.live_rows():
+        reduce_row(model, i)
+
+
+def probe(model):
+    Probing()(model)
+
+
+CASES = [
+    (reduce_rows, PROVEN, models.knapsacks),
+    (reduce_rows, PROVEN, models.tiny_margins),
+    (merge_parallel_rows, PROVEN, models.twins),
+    (substitute_columns, PROVEN, models.equations),
+    (drop_small_terms, PROVEN, models.knapsacks),
+    (split_equations, PROVEN, models.two_scales),
+    (merge_cliques, PROVEN, models.cliques),
+    (sparsify, PROVEN, models.twins),
+    (probe, PROVEN, models.cliques),
+    (probe, PROVEN, models.fixed_charges),
+    (probe, PROVEN, models.knapsacks),
+    (mark_implied_integers, PRIMAL, models.equations),
+    (push_columns, DUAL, models.fixed_charges),
+    (push_columns, DUAL, models.sparse_mixed),
+    (stuff_singletons, DUAL, models.singletons),
+    (fix_parallel_columns, DUAL, models.twins),
+    (fix_dominated_columns, DUAL, models.covering),
+    (fix_dominated_columns, DUAL, models.twins),
+    (mark_integers_at_vertices, DUAL, models.sparse_mixed),
+]
+
+
+class EagerScout(Scout):
+    """Suggests everything, so that only the exact checks stand between it and a wrong answer."""
+
+    def __init__(self, model):
+        super().__init__(model)
+        self.model = model
+
+    def wide_columns(self, i, sign):
+        return list(self.model.rows[i])
+
+    def unit_rows(self):
+        return self.model.live_rows()
+
+    knapsack_rows = unit_rows
+
+    def pivots(self, i, longest):
+        return list(self.model.rows[i])
+
+    def pushable_columns(self):
+        return [(j, sign) for j in self.model.alive for sign in (1, -1)]
+
+    def overshooting_moves(self, columns):
+        return [2 * j + down for j in columns for down in (0, 1)]
+
+
+def normalize(model):
+    while model.fixed or model.touched_rows:
+        model.remove_fixed_columns()
+        for i in model.scout.promising_rows():
+            normalize_row(model, i)
+
+
+def apply_alone(step, problem, log, scout):
+    """The result of one step, and whether the step changed anything."""
+    changed = False
+    try:
+        model = Workspace(problem, Facts.original(problem), log, Budget())
+        model.scout = scout(model)
+        normalize(model)
+        before, changed = extract(model, problem, log).problem, True
+        step(model)
+        normalize(model)
+    except Infeasible as infeasible:
+        return refuted(problem, Facts.original(problem), log, infeasible.refutation), changed
+    result = extract(model, problem, log)
+    return result, result.problem != before
+
+
+def check_step(step, kind, problem):
+    """Check a step under both scouts, and say whether it changed anything under the real one."""
+    truth = enumerate_problem(problem)
+    for scout in (EagerScout, Scout):
+        with closing(Recorder(problem)) as recorder:
+            log = recorder if kind == PROVEN else ProofLog()
+            result, changed = apply_alone(step, problem, log, scout)
+            if kind == PROVEN:
+                assert_proven(problem, result, recorder)
+        assert_equivalent(problem, truth, result, dual=kind == DUAL)
+    return changed
+
+
+@pytest.mark.parametrize(("step", "kind", "generator"), CASES)
+def test_a_step_alone_fires_and_keeps_the_answer(step, kind, generator):
+    changed = [check_step(step, kind, problem) for problem in models.generate(generator, 16)]
+    assert any(changed)
