@@ -1,0 +1,48 @@
+"""The audit of a claim that a model is infeasible or unbounded.
+
+A feasible point refutes `infeasible`. A finite bound refutes `unbounded`. It takes both to refute
+`infeasible or unbounded`. Only a finished solve confirms any of them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from safemip.audit.verdict import Findings, Verdict
+from safemip.formats.solutions import Assertion
+from safemip.model.budget import Budget
+from safemip.model.outcome import Outcome, Snapshot, Status
+from safemip.search.settings import Settings
+from safemip.search.solver import solve
+
+_NODES_FOR_THE_OPTIMUM = 1000
+"""A search that has refuted the claim may use this many nodes in all to find the optimum too."""
+
+_CONFIRMING = {
+    Assertion.INFEASIBLE: (Status.INFEASIBLE,),
+    Assertion.UNBOUNDED: (Status.UNBOUNDED,),
+    Assertion.INFEASIBLE_OR_UNBOUNDED: (Status.INFEASIBLE, Status.UNBOUNDED),
+}
+
+
+def judge_assertion(findings: Findings, settings: Settings, budget: Budget) -> None:
+    assertion, written = findings.claim.assertion, findings.claim.point
+    assert assertion is not None
+
+    def observer(snapshot: Snapshot) -> bool:
+        stop = bool(settings.observer and settings.observer(snapshot))
+        return stop or (snapshot.nodes >= _NODES_FOR_THE_OPTIMUM and _refutes(snapshot, assertion))
+
+    start = None if written is None else dict(enumerate(written))
+    search = solve(findings.problem, replace(settings, observer=observer, start=start), budget)
+    findings.search, findings.certificate = search, settings.certificate
+    if search.status in _CONFIRMING[assertion]:
+        findings.verdict = Verdict.CLAIM_CONFIRMED
+    elif search.status.proven or _refutes(search, assertion):
+        findings.verdict, findings.counterexample = Verdict.CLAIM_REFUTED, search.point
+
+
+def _refutes(state: Snapshot | Outcome, assertion: Assertion) -> bool:
+    return (state.objective is not None or assertion is Assertion.UNBOUNDED) and (
+        state.dual_bound is not None or assertion is Assertion.INFEASIBLE
+    )
