@@ -1,0 +1,4 @@
+"""The public functions and classes that call the solver or the file formats.
+
+Import them from `safemip` itself.
+"""

@@ -1,0 +1,97 @@
+"""`safemip.bounds`, `analyze` and `scale`. On a model with integers they concern its relaxation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from safemip.analysis import (
+    Analysis,
+    Enclosure,
+    Rescaling,
+    analyze_problem,
+    enclose_optimum,
+    scale_problem,
+)
+from safemip.api.arguments import (
+    FilePath,
+    ModelSource,
+    as_budget,
+    as_output,
+    as_problem,
+    is_path,
+    nonnegative,
+)
+from safemip.api.model import Model
+from safemip.model.errors import ModelError
+from safemip.model.scalars import Number, describe, flag
+
+
+def bounds(
+    model: ModelSource,
+    *,
+    radius: Number | None = None,
+    intervals: FilePath | Iterable[Sequence[Any]] | None = None,
+    time_limit: Number | None = None,
+) -> Enclosure:
+    """A rigorous lower and upper bound on an LP's optimum, also where its data are uncertain.
+
+    Args:
+        model: A `Model`, or the path of a model file.
+        radius: Every datum may vary by this relative amount.
+        intervals: Ranges for single data, as a CSV file or as tuples of its five fields
+            `(kind, row, column, lower, upper)`.
+        time_limit: Seconds of wall time, after which the status is `unknown`.
+    """
+    budget = as_budget(time_limit)
+    spread = None if radius is None else nonnegative(radius, "radius")
+    if not (intervals is None or is_path(intervals) or isinstance(intervals, Iterable)):
+        raise ModelError(f"intervals must be a path or tuples, not {describe(intervals)}")
+    return enclose_optimum(as_problem(model), spread, intervals, budget)
+
+
+def analyze(
+    model: ModelSource,
+    *,
+    face: bool = False,
+    condition: bool = False,
+    imbalance: bool = False,
+    time_limit: Number | None = None,
+) -> Analysis:
+    """A model's size, ranges and numerical hazards, and the analyses that are asked for.
+
+    Args:
+        model: A `Model`, or the path of a model file.
+        face: Find which variables and slacks are off their bounds in some optimal solution.
+        condition: Enclose the distances to infeasibility and the condition number.
+        imbalance: Estimate the circuit imbalance before and after the best rescaling.
+        time_limit: Seconds of wall time. A part that is not reached by then is `None`.
+    """
+    budget = as_budget(time_limit)
+    parts = flag(face, "face"), flag(condition, "condition"), flag(imbalance, "imbalance")
+    return analyze_problem(as_problem(model), *parts, budget)
+
+
+@dataclass(frozen=True)
+class Scaled(Rescaling):
+    """A rescaled `model`, with the factors that lead back to the original."""
+
+    model: Model
+
+    def __repr__(self) -> str:
+        return f"<Scaled {self.model!r}>"
+
+
+def scale(model: ModelSource, out: FilePath | None = None) -> Scaled:
+    """Rescale by powers of two to lower the circuit imbalance. The optimum stays the same.
+
+    Args:
+        model: A `Model`, or the path of a model file. It is not changed.
+        out: Where to write the scaled model, with its factors beside it.
+    """
+    path = as_output(out, "out", model)
+    rescaling = scale_problem(as_problem(model))
+    if path is not None:
+        rescaling.write(path)
+    return Scaled(**vars(rescaling), model=Model.from_problem(rescaling.problem))

@@ -1,0 +1,90 @@
+"""`safemip.check`: judge an answer that is in a file or in memory."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from safemip.api.arguments import (
+    FilePath,
+    ModelSource,
+    as_budget,
+    as_model,
+    as_output,
+    as_path,
+    column_values,
+    is_path,
+    nonnegative,
+)
+from safemip.api.progress import Observer
+from safemip.api.reporting import warn
+from safemip.api.result import Result
+from safemip.api.solving import Solution
+from safemip.audit import CheckReport, check_solution
+from safemip.formats import Claim, read_solution
+from safemip.formats.solutions import Assertion
+from safemip.model.budget import LimitReached
+from safemip.model.builder import ModelBuilder
+from safemip.model.errors import ModelError
+from safemip.model.numbers import ZERO
+from safemip.model.outcome import Status
+from safemip.model.problem import Problem
+from safemip.model.scalars import Number, flag
+from safemip.search.settings import Settings
+
+
+def check(
+    model: ModelSource,
+    solution: Solution,
+    *,
+    time_limit: Number | None = None,
+    feasibility_only: bool = False,
+    certificate: FilePath | None = None,
+    nearby: Number = "1e-5",
+    verbose: bool = False,
+) -> CheckReport:
+    """Judge another solver's answer exactly.
+
+    Args:
+        model: A `Model`, or the path of a model file.
+        solution: A solver's solution file, a `Result`, values by variable or name (an omitted
+            variable is zero), or a value for each variable.
+        time_limit: Seconds of wall time. The verdict is then whatever has been proven.
+        feasibility_only: Do not search for a better point.
+        certificate: Where to write a VIPR proof of the verdict.
+        nearby: How far, relatively, a repair may move a value.
+        verbose: Print the progress of the search to standard output.
+
+    Returns:
+        A report that is true only if the answer is confirmed. It prints as the evidence in words.
+    """
+    budget, radius = as_budget(time_limit), nonnegative(nearby, "nearby")
+    feasibility_only = flag(feasibility_only, "feasibility_only")
+    verbose = flag(verbose, "verbose")
+    proof = as_output(certificate, "certificate", model, solution)
+    try:
+        model = as_model(model, verbose, budget)
+    except LimitReached:
+        return CheckReport()
+    problem = model.to_problem()
+    observer = Observer(model, problem.col_names, None, verbose)
+    return check_solution(
+        problem,
+        _claim(model, problem, solution, verbose),
+        Settings(certificate=proof, observer=observer if observer.wanted else None),
+        budget,
+        feasibility_only=feasibility_only,
+        nearby=radius,
+    )
+
+
+def _claim(model: ModelBuilder, problem: Problem, solution: Solution, verbose: bool) -> Claim:
+    if is_path(solution):
+        return read_solution(as_path(solution, "solution"), problem, partial(warn, verbose=verbose))
+    if isinstance(solution, Result):
+        if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            return Claim(None, Assertion(solution.status.value))
+        if solution.solution is None:
+            raise ModelError(f"solution claims nothing: its status is {solution.status}")
+        solution = solution.solution
+    values = column_values(model, solution, "solution")
+    return Claim([values.get(col, ZERO) for col in range(problem.num_cols)])

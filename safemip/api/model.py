@@ -1,0 +1,36 @@
+"""`safemip.Model`, which can be solved and written, and `safemip.read`."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from safemip.api.arguments import FilePath, as_path, as_problem
+from safemip.api.result import Result
+from safemip.api.solving import Options, solve
+from safemip.formats import write_problem
+from safemip.model.builder import ModelBuilder
+
+
+class Model(ModelBuilder):
+    """A mixed-integer linear program with exact data.
+
+    Build it with `add_var`, `add_constraint` and `minimize` or `maximize`, or with `from_matrices`.
+    It may be changed and solved again, copied and pickled.
+    """
+
+    def solve(self, **options: Unpack[Options]) -> Result:
+        """Solve the model as it is now. The options are those of `safemip.solve`."""
+        return solve(self, **options)
+
+    def write(self, path: FilePath) -> None:
+        """Write an `.mps` or `.lp` file without rounding. `.gz`, `.bz2` or `.xz` may follow."""
+        write_problem(self.to_problem(), as_path(path, "path"))
+
+
+def read(path: FilePath) -> Model:
+    """Read an MPS or LP file, compressed or not. What had to be assumed is logged as a warning.
+
+    Raises:
+        FileError: The file is missing or malformed, or states something that is not supported.
+    """
+    return Model.from_problem(as_problem(as_path(path, "path")))

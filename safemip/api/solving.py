@@ -1,0 +1,147 @@
+"""`safemip.solve`: from checked arguments to the solver's settings, and back to a `Result`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias, TypedDict
+
+import numpy as np
+from flint import fmpq
+
+from safemip.api.arguments import (
+    FilePath,
+    ModelSource,
+    as_budget,
+    as_model,
+    as_output,
+    as_path,
+    column_values,
+    count,
+    is_path,
+    nonnegative,
+)
+from safemip.api.progress import Callback, Observer
+from safemip.api.reporting import report, warn
+from safemip.api.result import Result
+from safemip.formats import read_solution
+from safemip.model.budget import LimitReached
+from safemip.model.builder import ModelBuilder
+from safemip.model.errors import FileError, ModelError
+from safemip.model.outcome import Outcome
+from safemip.model.problem import Problem
+from safemip.model.scalars import Number, describe, flag
+from safemip.search.settings import Settings
+
+Solution: TypeAlias = FilePath | Result | Mapping[Any, Number] | Sequence[Number] | np.ndarray
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `solve`, for the functions that pass them on."""
+
+    time_limit: Number | None
+    node_limit: int | None
+    gap: Number | None
+    relax: bool
+    start: Solution | None
+    certificate: FilePath | None
+    workers: int
+    scheduler: Any
+    checkpoint: FilePath | None
+    callback: Callback | None
+    verbose: bool
+
+
+def solve(
+    model: ModelSource,
+    *,
+    time_limit: Number | None = None,
+    node_limit: int | None = None,
+    gap: Number | None = None,
+    relax: bool = False,
+    start: Solution | None = None,
+    certificate: FilePath | None = None,
+    workers: int = 1,
+    scheduler: Any = None,
+    checkpoint: FilePath | None = None,
+    callback: Callback | None = None,
+    verbose: bool = False,
+) -> Result:
+    """Solve a `Model`, or an MPS or LP file, exactly.
+
+    A limit or Ctrl-C raises nothing: the result's status tells of it, and its values still hold.
+
+    Args:
+        model: A `Model`, or the path of a model file.
+        time_limit: Seconds of wall time, reading included.
+        node_limit: The most branch-and-bound nodes.
+        gap: Stop once `|objective - dual_bound| / |objective|` is at most this.
+        relax: Ignore integrality.
+        start: A guess at a good point, which is repaired or dropped if it is not feasible: a
+            solution file, a `Result`, values by variable or name, or a value for each variable.
+        certificate: Where to write a VIPR proof of the answer, for `safemip.verify`.
+        workers: The number of processes that search.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on.
+        checkpoint: A file that the search is saved to, and resumed from if it exists.
+        callback: Called with a `Progress` at each new incumbent and a few times a second. A true
+            result stops the solve with the status `interrupted`.
+        verbose: Print progress to standard output.
+
+    Raises:
+        ModelError: An argument makes no sense.
+        FileError: A file cannot be read or written.
+    """
+    from safemip.search import solver
+
+    budget = as_budget(time_limit)
+    relax, verbose = flag(relax, "relax"), flag(verbose, "verbose")
+    if callback is not None and not callable(callback):
+        raise ModelError(f"callback must be callable, not {describe(callback)}")
+    settings = Settings(
+        node_limit=None if node_limit is None else count(node_limit, "node_limit", least=0),
+        gap=None if gap is None else nonnegative(gap, "gap"),
+        certificate=as_output(certificate, "certificate", model, start),
+        workers=count(workers, "workers", least=1),
+        scheduler=_scheduler(scheduler),
+        checkpoint=as_output(checkpoint, "checkpoint", model, start, certificate),
+    )
+    try:
+        model = as_model(model, verbose, budget)
+    except LimitReached as limit:
+        unread = ModelBuilder()
+        return Result(
+            unread, [], unread.to_problem(), Outcome(limit.status, seconds=budget.elapsed())
+        )
+    rows, problem = model.constraints, model.to_problem()
+    if start is not None:
+        settings = replace(settings, start=_start_values(model, problem, start))
+    observer = Observer(model, problem.col_names, callback, verbose)
+    if observer.wanted:
+        settings = replace(settings, observer=observer)
+        report(f"solving {model!r}", verbose)
+    outcome = solver.solve(problem.relaxation() if relax else problem, settings, budget)
+    result = Result(model, rows, problem, outcome)
+    if observer.wanted:
+        report(repr(result), verbose)
+    return result
+
+
+def _start_values(model: ModelBuilder, problem: Problem, start: Solution) -> dict[int, fmpq]:
+    if is_path(start):
+        point = read_solution(as_path(start, "start"), problem, warn).point
+        if point is None:
+            raise FileError(start, "the file holds no point")
+        return dict(enumerate(point))
+    if isinstance(start, Result):
+        if start.solution is None:
+            raise ModelError(f"start has no solution: its status is {start.status}")
+        start = start.solution
+    return column_values(model, start, "start")
+
+
+def _scheduler(scheduler: Any) -> Any:
+    if scheduler is None or isinstance(scheduler, str) or hasattr(scheduler, "submit"):
+        return scheduler
+    raise ModelError(
+        f"scheduler must be an address or a distributed.Client, not {describe(scheduler)}"
+    )

@@ -1,0 +1,1 @@
+"""The `safemip` command: one module for each subcommand, registered by `main`."""

@@ -1,0 +1,91 @@
+"""The two output streams: results on standard output, everything else on standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+from typing import TextIO
+
+from safemip.model.errors import FileError
+
+
+class ExitCode(IntEnum):
+    PROVEN = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    STOPPED = 3
+
+
+def show(lines: Iterable[str]) -> None:
+    """Print results. A reader that has gone, as `head` does, is no error."""
+    try:
+        _write(sys.stdout, "".join(f"{_printable(line)}\n" for line in lines))
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise FileError("standard output", f"cannot write: {error.strerror}") from error
+
+
+def show_json(report: Mapping[str, object]) -> None:
+    import json
+
+    show([json.dumps(report)])
+
+
+def tell(line: str) -> None:
+    """Print progress."""
+    with suppress(OSError):
+        _write(sys.stderr, f"{_printable(line)}\n")
+
+
+def warn(message: str) -> None:
+    tell(f"warning: {message}")
+
+
+def complain(message: str) -> None:
+    tell(f"error: {message}")
+
+
+def table(rows: Iterable[tuple[str, ...]], indent: str = "") -> Iterator[str]:
+    """Rows of equal length as aligned lines. One very long cell does not widen the rest."""
+    cells = list(rows)
+    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
+    for row in cells:
+        yield (indent + "  ".join(map(str.ljust, row, widths))).rstrip()
+
+
+@contextmanager
+def libraries_silenced() -> Iterator[None]:
+    """Divert what compiled libraries print to standard error, so that JSON output stays clean."""
+    try:
+        saved = os.dup(1)
+        os.dup2(2, 1)
+    except OSError:
+        yield
+        return
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _printable(line: str) -> str:
+    """Names come from files, and must not reach a terminal as control sequences."""
+    if line.isprintable():
+        return line
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:  # What is left in the buffer must not fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise

@@ -1,0 +1,55 @@
+"""A model and the end of its solve, in words."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq
+
+from safemip.cli.output import table
+from safemip.formats.screen import percent, with_decimal
+from safemip.model.outcome import Outcome, Status, relative_gap
+from safemip.model.problem import Problem
+
+_VALUES_ON_A_TERMINAL = 40
+
+
+def describe_problem(problem: Problem) -> str:
+    return (
+        f"{'maximize' if problem.maximize else 'minimize'}: {problem.num_rows} rows, "
+        f"{problem.num_cols} columns ({sum(problem.integer)} integer), "
+        f"{problem.num_nonzeros} nonzeros"
+    )
+
+
+def describe_outcome(problem: Problem, outcome: Outcome) -> Iterator[str]:
+    facts = [("status:", str(outcome.status))]
+    if outcome.objective is not None:
+        facts.append(("objective:", with_decimal(outcome.objective)))
+    if not outcome.status.proven:
+        bound, gap = outcome.dual_bound, relative_gap(outcome.objective, outcome.dual_bound)
+        if outcome.objective is None:
+            facts.append(("objective:", "no feasible point found yet"))
+        facts.append(("dual bound:", "none yet" if bound is None else with_decimal(bound)))
+        if gap is not None:
+            facts.append(("gap:", percent(gap)))
+    facts += [("nodes:", str(outcome.nodes)), ("seconds:", f"{outcome.seconds:.2f}")]
+    yield from table(facts)
+    title = "feasible point" if outcome.status is Status.UNBOUNDED else "solution"
+    yield from nonzero_values(title, problem.col_names, outcome.point)
+    yield from nonzero_values("improving ray", problem.col_names, outcome.ray)
+    yield from nonzero_values("Farkas multipliers", problem.row_names, outcome.farkas)
+
+
+def nonzero_values(title: str, names: list[str], values: Sequence[fmpq] | None) -> Iterator[str]:
+    """A titled list. On a terminal a long one is cut, so that the status stays in view."""
+    if values is None:
+        return
+    nonzero = [(name, value) for name, value in zip(names, values, strict=True) if value]
+    on_terminal = sys.stdout is not None and sys.stdout.isatty()
+    shown = nonzero[:_VALUES_ON_A_TERMINAL] if on_terminal else nonzero
+    yield f"{title} ({len(nonzero)} of {len(names)} nonzero):"
+    yield from table(((name, with_decimal(value)) for name, value in shown), indent="  ")
+    if len(shown) < len(nonzero):
+        yield f"  ... and {len(nonzero) - len(shown)} more: use --solution FILE or --json"

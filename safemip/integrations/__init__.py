@@ -1,0 +1,1 @@
+"""Adapters that make safemip a solver of PuLP, Pyomo and CVXPY. Each imports its host."""

@@ -1,0 +1,48 @@
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+import safemip
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def run_examples(text, name):
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
+
+
+def sessions(text):
+    return "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
+
+
+def test_the_example_of_the_package_runs():
+    run_examples(safemip.__doc__, "safemip")
+
+
+def test_the_example_of_the_readme_runs():
+    run_examples(sessions((DOCS.parent / "README.md").read_text(encoding="utf-8")), "README.md")
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(sessions((DOCS / "tutorial.md").read_text(encoding="utf-8")), "tutorial.md")
+
+
+@pytest.mark.parametrize("host", ["SciPy", "PuLP", "Pyomo", "CVXPY"])
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_example_of_each_adapter_runs(host):
+    pytest.importorskip(host.lower())
+    sections = (DOCS / "adapters.md").read_text(encoding="utf-8").split("\n## ")
+    run_examples(sessions(next(text for text in sections if text.startswith(host))), host)
+
+
+def test_the_reference_mentions_every_public_name():
+    reference = (DOCS / "api.md").read_text(encoding="utf-8")
+    members = [*dir(safemip.Model), *dir(safemip.Result), *safemip.Progress.__annotations__]
+    names = [name for name in (*safemip.__all__, *members) if not name.startswith("_")]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []

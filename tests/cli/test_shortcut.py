@@ -1,0 +1,54 @@
+"""The parser that spares a plain `solve` the import of typer must read it as typer would."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from safemip.cli import solve
+from safemip.cli.application import dispatch
+from safemip.cli.shortcut import plain_request
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "m.mps",
+        "--json m.mps -q --relax",
+        "m.mps --time-limit 1.5 --node-limit 0 --workers 2 --quiet",
+        "--solution a.sol --certificate b.vipr --time-limit 9 --time-limit 60 m.lp",
+    ],
+)
+def test_agrees_with_typer(line, monkeypatch):
+    requests = []
+    monkeypatch.setattr(solve, "carry_out", requests.append)
+    dispatch(["solve", *line.split()])
+    assert requests == [plain_request(line.split())]
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["", "a b", "m --help", "m --time-limit", "m --time-limit -1", "m --workers 0", "m --gap 1"],
+)
+def test_leaves_the_rest_to_typer(line):
+    assert plain_request(line.split()) is None
+
+
+def test_a_small_solve_leaves_the_slow_imports_out():
+    model = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
+    program = (
+        "import sys; from safemip.cli.main import run, trim_imports; trim_imports();"
+        "slow = {'typer', 'highspy', 'numpy.ma', 'numpy.random', 'flint.types.arb'};"
+        "sys.exit(run(['solve', sys.argv[1]]) or bool(slow & sys.modules.keys()))"
+    )
+    assert subprocess.run([sys.executable, "-c", program, model], check=False).returncode == 0
+
+
+def test_the_rest_of_flint_loads_on_demand():
+    program = (
+        "from safemip.cli.startup import trim_imports; trim_imports();"
+        "from flint import fmpq; from flint import fmpq_mat;"
+        "print(fmpq_mat([[fmpq(1, 2), 1], [1, 4]]).det())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"1"

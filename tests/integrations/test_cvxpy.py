@@ -1,0 +1,64 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from tests.api.models import market_split
+
+cp = pytest.importorskip("cvxpy")
+SafeMIP = pytest.importorskip("safemip.integrations.cvxpy").SafeMIP
+
+
+def test_a_hair_below_two_gives_one():
+    x, solver = cp.Variable(integer=True), SafeMIP()
+    problem = cp.Problem(cp.Maximize(x + 0.1), [1e10 * x <= 19999999999.999])
+    assert (problem.solve(solver=solver), problem.status, x.value) == (1.1, cp.OPTIMAL, 1)
+    assert (solver.value(x), solver.objective(problem)) == (1, Fraction(11, 10))
+    assert problem.solver_stats.extra_stats is solver.result
+
+
+def test_unbounded_and_infeasible_have_infinite_values():
+    x = cp.Variable(integer=True)
+    unbounded, infeasible = cp.Problem(cp.Maximize(x)), cp.Problem(cp.Maximize(x), [2 * x == 1])
+    assert (unbounded.solve(solver=SafeMIP()), unbounded.status) == (np.inf, cp.UNBOUNDED)
+    assert (infeasible.solve(solver=SafeMIP()), infeasible.status) == (-np.inf, cp.INFEASIBLE)
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_a_limit_without_a_point_leaves_nan():
+    (matrix, sides), x = market_split(), cp.Variable(50, boolean=True)
+    problem = cp.Problem(cp.Minimize(x[0]), [np.array(matrix) @ x == sides])
+    problem.solve(solver=SafeMIP(), time_limit=0.01)
+    assert problem.status == cp.USER_LIMIT
+    assert np.isnan(x.value).all()
+
+
+def test_duals_agree_with_another_solver():
+    x = cp.Variable(3, nonneg=True)
+    rows = [x[0] <= 4, -2 * x[1] >= -12, np.array([3, 2, 3]) @ x == 18]
+    problem = cp.Problem(cp.Maximize(np.array([3, 5, 1]) @ x), rows)
+    problem.solve(solver=cp.SCIPY)
+    expected = [row.dual_value for row in rows]
+    problem.solve(solver=SafeMIP())
+    assert [row.dual_value for row in rows] == pytest.approx(expected)
+    assert x.value.tolist() == [2, 6, 0]
+
+
+def test_matrices_bounds_booleans_and_parameters_come_through():
+    grid = cp.Variable((2, 3), bounds=[0, 1])
+    switch, target = cp.Variable(boolean=True), cp.Parameter((2, 3))
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.abs(3 * grid - target)) - switch))
+    solver = SafeMIP()
+    for shift in (0, 1):
+        target.value = np.arange(6).reshape(2, 3) - shift
+        problem.solve(solver=solver)
+        expected = [[Fraction(int(t), 3) for t in row] for row in np.clip(target.value, 0, 3)]
+        assert (solver.value(grid).tolist(), switch.value) == (expected, 1)
+
+
+def test_what_is_not_supported_is_refused_by_name():
+    x = cp.Variable(2)
+    with pytest.raises(cp.SolverError, match=r"SOC|cannot solve"):
+        cp.Problem(cp.Minimize(cp.norm(x - 1))).solve(solver=SafeMIP())
+    with pytest.raises(cp.SolverError, match="feastol"):
+        cp.Problem(cp.Minimize(cp.norm1(x))).solve(solver=SafeMIP(), feastol=1e-9)
