@@ -1,0 +1,1 @@
+"""Commands that measure safemip: `race` against peers, `plot` of races, and `growth`."""
