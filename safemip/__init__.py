@@ -27,7 +27,13 @@ if TYPE_CHECKING:
     from safemip.api.result import Result
     from safemip.api.solving import solve
     from safemip.model.constraint import Constraint
-    from safemip.model.errors import FileError, ModelError, ProofError, SafeMIPError
+    from safemip.model.errors import (
+        FileError,
+        ModelError,
+        ProofError,
+        SafeMIPError,
+        UnprovenWarning,
+    )
     from safemip.model.expression import Expression, Variable, quicksum
     from safemip.model.outcome import Status
     from safemip.model.values import NoSolutionError, Values
@@ -46,6 +52,7 @@ __all__ = [
     "Result",
     "SafeMIPError",
     "Status",
+    "UnprovenWarning",
     "Values",
     "Variable",
     "analyze",

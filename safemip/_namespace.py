@@ -24,6 +24,7 @@ _HOMES = {
     "Result": "api.result",
     "SafeMIPError": "model.errors",
     "Status": "model.outcome",
+    "UnprovenWarning": "model.errors",
     "Values": "model.values",
     "Variable": "model.expression",
     "analyze": "api.analyses",

@@ -24,6 +24,7 @@ from safemip.lp.vector import Vector
 from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import ModelError
 from safemip.model.files import StrPath
+from safemip.model.float_state import standard_floats
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
@@ -56,7 +57,8 @@ class Enclosure:
         """A box by column that holds a feasible point of every model."""
         if self._box is None:
             return None
-        return dict(zip(self._names, _ranges(self._box), strict=False))
+        with standard_floats():
+            return dict(zip(self._names, _ranges(self._box), strict=False))
 
     @property
     def relative_width(self) -> Fraction | None:
@@ -80,6 +82,7 @@ class Enclosure:
         }
 
 
+@standard_floats()
 def enclose_optimum(
     problem: Problem,
     radius: Any = None,
@@ -99,7 +102,7 @@ def enclose_optimum(
     if isinstance(intervals, (str, os.PathLike)):
         own = read_intervals(intervals, problem)
     else:
-        own = collect_intervals(intervals, problem) if intervals else {}
+        own = collect_intervals(intervals, problem) if intervals is not None else {}
 
     result = Enclosure(relaxation=any(problem.integer), _names=problem.col_names)
     try:

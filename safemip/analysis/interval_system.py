@@ -2,9 +2,14 @@
 
 Let `R` be any matrix and `x0` any vector, `z >= |R(b - A x0)|` and `C >= |I - RA|`. If some `v > 0`
 has `z + Cv < v`, then every `A` is nonsingular and `|x - x0| <= z + Cv` (Krawczyk, Rump).
+
+BLAS may multiply on threads whose floating-point state we cannot set. So the error terms of its
+products hold in any rounding mode, and also where it takes a subnormal number for zero.
 """
 
 from __future__ import annotations
+
+import sys
 
 import numpy as np
 
@@ -15,6 +20,7 @@ from safemip.oracle.float_lp import Doubles
 MAX_ORDER = 4000
 _INFLATIONS = 40
 _UNDERFLOW = 1e-200  # far more than all that products of doubles can lose by underflow
+_LEAST_NORMAL = sys.float_info.min
 
 
 class Unverified(Exception):
@@ -34,11 +40,13 @@ class IntervalSystem:
         except np.linalg.LinAlgError:
             raise Unverified("the float solver's basis is singular") from None
         budget.check()
+        self.inverse[np.abs(self.inverse) < _LEAST_NORMAL] = 0
         self._inverse_sizes = np.abs(self.inverse)
         self._defect = np.abs(np.eye(order) - self.inverse @ middle)
         self._rounding = (order + 4) * ROUNDING
         # The matrix's own radius, and the rounding error of the product just above.
         self._spread = matrix.values.radius() + self._rounding * matrix.values.magnitude()
+        self._spread += _LEAST_NORMAL
         budget.check()
 
     def solve(self, rhs: Interval) -> Interval:
@@ -47,7 +55,7 @@ class IntervalSystem:
         x += self.inverse @ (rhs.middle() - self.matrix.roughly_times(x))
         x[zero] = 0
         residual = rhs - self.matrix.times(Interval.point(x))
-        first_order = self._rounded_up(self._inverse_sizes @ residual.magnitude())
+        first_order = self._rounded_up(self._inverse_sizes @ (residual.magnitude() + _LEAST_NORMAL))
         error = first_order
         for _ in range(_INFLATIONS):
             trial = 1.05 * error

@@ -10,6 +10,7 @@ from safemip.analysis.face import Face, find_face
 from safemip.analysis.imbalance import Imbalance, estimate_imbalance
 from safemip.analysis.overview import Overview, survey
 from safemip.model.budget import Budget, LimitReached
+from safemip.model.float_state import standard_floats
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 
@@ -36,6 +37,7 @@ class Analysis:
         }
 
 
+@standard_floats()
 def analyze_problem(
     problem: Problem,
     face: bool = False,

@@ -18,6 +18,7 @@ from safemip.formats.sink import write_lines
 from safemip.model.budget import Budget
 from safemip.model.errors import ModelError
 from safemip.model.files import StrPath, check_writable
+from safemip.model.float_state import standard_floats
 from safemip.model.problem import Problem
 from safemip.model.scalars import exact, public
 
@@ -34,6 +35,7 @@ class Rescaling:
     def original_point(self, scaled: Mapping[str, Any]) -> dict[str, Fraction]:
         """Map a solution of the scaled model back."""
         factors = self.column_factors
+        scaled = dict(scaled)  # A pandas Series would give its values for its labels.
         for name in scaled:
             if name not in factors:
                 raise ModelError(f"the model has no column {name!r}")
@@ -57,6 +59,7 @@ def factors_path(model_path: StrPath) -> str:
     return os.fspath(model_path) + ".factors.json"
 
 
+@standard_floats()
 def scale_problem(problem: Problem, budget: Budget | None = None) -> Rescaling:
     """Rescale the continuous columns and the rows. Raises `LimitReached`."""
     imbalance = estimate_imbalance(problem, budget or Budget(), applicable=True)

@@ -17,6 +17,7 @@ from safemip.model.budget import Budget
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
 from safemip.model.files import check_writable
+from safemip.model.labelled import aligned, own_labels
 from safemip.model.matrices import dense, vector
 from safemip.model.numbers import nearest_double
 from safemip.model.problem import Problem
@@ -95,16 +96,21 @@ def count(value: Any, name: str, least: int) -> int:
 
 
 def column_values(model: ModelBuilder, values: Any, name: str) -> dict[int, fmpq]:
-    """Values by column, from a mapping by variable or name, or a sequence with one for each."""
+    """Values by column, from a mapping or a Series by variable or name, or one value for each."""
+    size, labels = len(model._variables), own_labels(values)
+    if labels is not None and not all(isinstance(label, Integral) for label in labels):
+        if len(set(labels)) < len(labels):
+            raise ModelError(f"{name} has a label twice")
+        values = dict(zip(labels, dense(values, name), strict=True))
     if isinstance(values, Mapping):
         try:
             return {model._own(key).index: exact(value) for key, value in values.items()}
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from None
-    size = len(model._variables)
     if dense(values, name).shape != (size,):
         raise ModelError(
             f"{name} must be a path, a Result, a mapping from variables or their names to values, "
             f"or a sequence of {size} values"
         )
+    values = aligned(values, name, range(size), required=True)
     return dict(enumerate(vector(values, size, exact, name)))

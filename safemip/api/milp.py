@@ -1,6 +1,7 @@
 """`safemip.milp`, with the arguments and the result of `scipy.optimize.milp`.
 
-Errors begin as SciPy's do, since programs match on them. No argument is cast to doubles.
+Errors begin as SciPy's do, since programs match on them. No argument is cast to doubles, and
+as in SciPy each goes by position, whatever labels it has.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import numpy as np
 from safemip.api.floats import approximate, approximate_all, approximate_bound
 from safemip.api.model import Model
 from safemip.api.result import Result
+from safemip.api.unproven import warn_if_unproven
 from safemip.model.errors import ModelError
 from safemip.model.matrices import dense, is_sparse, vector
 from safemip.model.outcome import Status
@@ -79,7 +81,11 @@ def milp(
     model = Model.from_matrices(cost, lb=lower, ub=upper, integer=integer)
     for block in _blocks(constraints):
         _add_block(model, len(cost), *block)
-    return OptimizeResult(_fields(model.solve(**_solve_options(options or {}))))
+    result = model.solve(**_solve_options(options or {}))
+    fields = _fields(result)
+    if fields["success"]:
+        warn_if_unproven(result, "success is True")
+    return OptimizeResult(fields)
 
 
 @contextmanager
@@ -174,7 +180,8 @@ def _add_block(model: Model, size: int, matrix: Any, lower: Any, upper: Any) -> 
     if matrix.shape[-1] != size:
         raise ModelError("The shape of `A` must be (len(b_l), len(c)).")
     with _explained(_BAD_CONSTRAINTS):
-        model.add_matrix_constraints(matrix, lb=-np.inf if lower is None else lower, ub=upper)
+        lower = dense(-np.inf if lower is None else lower, "lb")
+        model.add_matrix_constraints(matrix, lb=lower, ub=dense(upper, "ub"))
 
 
 def _solve_options(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
@@ -28,6 +29,7 @@ from safemip.formats import read_solution
 from safemip.model.budget import LimitReached
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
+from safemip.model.freezing import frozen
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
@@ -84,7 +86,7 @@ def solve(
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on.
         checkpoint: A file that the search is saved to, and resumed from if it exists.
         callback: Called with a `Progress` at each new incumbent and a few times a second. A true
-            result stops the solve with the status `interrupted`.
+            result stops the solve with the status `interrupted`. It may not change the model.
         verbose: Print progress to standard output.
 
     Raises:
@@ -104,6 +106,7 @@ def solve(
         workers=count(workers, "workers", least=1),
         scheduler=_scheduler(scheduler),
         checkpoint=as_output(checkpoint, "checkpoint", model, start, certificate),
+        announce=partial(report, verbose=verbose),
     )
     try:
         model = as_model(model, verbose, budget)
@@ -119,7 +122,8 @@ def solve(
     if observer.wanted:
         settings = replace(settings, observer=observer)
         report(f"solving {model!r}", verbose)
-    outcome = solver.solve(problem.relaxation() if relax else problem, settings, budget)
+    with frozen(model):
+        outcome = solver.solve(problem.relaxation() if relax else problem, settings, budget)
     result = Result(model, rows, problem, outcome)
     if observer.wanted:
         report(repr(result), verbose)

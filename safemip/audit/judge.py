@@ -18,6 +18,7 @@ from safemip.audit.violations import breaches
 from safemip.formats import Claim
 from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import ProofError
+from safemip.model.float_state import standard_floats
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
 from safemip.search.settings import Settings
@@ -27,6 +28,7 @@ NEARBY = fmpq(1, 10**5)
 """Covers a solver's usual integrality tolerance, and printing to six significant digits."""
 
 
+@standard_floats()
 def check_solution(
     problem: Problem,
     claim: Claim,

@@ -30,7 +30,12 @@ def command(
     minimize: options.Minimize = False,
     solution: Annotated[Path | None, _file_option("Write the exact solution.")] = None,
     certificate: options.Certificate = None,
-    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Search on N processes.")] = 1,
+    workers: Annotated[
+        int,
+        typer.Option(
+            metavar="N", min=1, help="Search on N processes, at most 256 or one for each core."
+        ),
+    ] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,

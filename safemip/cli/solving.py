@@ -19,6 +19,7 @@ from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import FileError
 from safemip.model.outcome import Outcome, Snapshot, Status
 from safemip.model.problem import Point, Problem
+from safemip.search.settings import Settings, check_workers
 
 
 class Request(NamedTuple):
@@ -44,6 +45,7 @@ class Request(NamedTuple):
 def carry_out(request: Request) -> int:
     """Solve and report, and return the exit code."""
     budget = Budget(request.time_limit)
+    check_workers(request.workers, request.scheduler)
     check_outputs(
         [request.model, request.start, request.debug_solution],
         [request.solution, request.certificate, request.checkpoint],
@@ -98,7 +100,6 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         tell(describe_problem(problem))
         known.table = ProgressTable(problem.maximize)
 
-    from safemip.search.settings import Settings
     from safemip.search.solver import solve
 
     settings = Settings(
@@ -111,6 +112,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         scheduler=request.scheduler,
         checkpoint=request.checkpoint,
         debug_point=_optimum(request.debug_solution, problem) if request.debug_solution else None,
+        announce=tell,
     )
     with libraries_silenced():
         return solve(problem, settings, budget)

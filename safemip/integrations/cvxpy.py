@@ -16,8 +16,10 @@ from safemip import __version__
 from safemip.api.floats import approximate, approximate_all
 from safemip.api.model import Model
 from safemip.api.result import Result
-from safemip.integrations.hosts import importing, solve_options
+from safemip.api.unproven import warn_if_unproven
+from safemip.integrations.hosts import importing, solve_options, unchanged
 from safemip.model.errors import ModelError, SafeMIPError
+from safemip.model.matrices import dense
 from safemip.model.outcome import Status
 from safemip.model.values import NoSolutionError, Values
 
@@ -79,9 +81,11 @@ class SafeMIP(ConicSolver):
         data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
         data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
         data[settings.OFFSET] = inverse_data[settings.OFFSET]
-        # Older releases of CVXPY leave it to each solver to pass the bounds on.
-        data[settings.LOWER_BOUNDS] = problem.lower_bounds
-        data[settings.UPPER_BOUNDS] = problem.upper_bounds
+        # Older releases of CVXPY leave it to each solver to pass the bounds on. The parameters were
+        # applied to a formatted copy of `problem`, so only that has the bounds that depend on them.
+        program = data[settings.PARAM_PROB]
+        data[settings.LOWER_BOUNDS] = program.lower_bounds
+        data[settings.UPPER_BOUNDS] = program.upper_bounds
         return data, inverse_data
 
     def solve_via_data(
@@ -97,11 +101,14 @@ class SafeMIP(ConicSolver):
         try:
             options: dict[str, Any] = {"verbose": bool(verbose)}
             options |= solve_options(self.options, _ALIASES) | solve_options(given, _ALIASES)
-            model = _model(data)
-            result = model.solve(**options)
+            model, program = _model(data), data[settings.PARAM_PROB]
+            with unchanged(options, lambda: _parameter_values(program)):
+                result = model.solve(**options)
         except SafeMIPError as error:
             raise cvxpy.SolverError(f"SAFEMIP: {error}") from error
-        self.model, self.result, self._program = model, result, data[settings.PARAM_PROB]
+        self.model, self.result, self._program = model, result, program
+        if _STATUSES.get(result.status) == settings.OPTIMAL:
+            warn_if_unproven(result, "CVXPY's status is optimal")
         return result
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
@@ -154,6 +161,10 @@ class SafeMIP(ConicSolver):
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         multipliers = 0.0 - approximate_all(rows)
         return utilities.get_dual_values(multipliers, utilities.extract_dual_value, constraints)
+
+
+def _parameter_values(program: Any) -> list[Any]:
+    return [dense(parameter.value, "a parameter").tolist() for parameter in program.parameters]
 
 
 def _model(data: dict[str, Any]) -> Model:

@@ -1,13 +1,14 @@
-"""What every adapter does alike: name a missing host, and refuse an unknown option."""
+"""What every adapter does alike: name a missing host, and refuse unknown options and changes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from safemip.api.solving import Options
 from safemip.model.errors import ModelError
+from safemip.model.freezing import ADVICE
 
 
 @contextmanager
@@ -31,3 +32,15 @@ def solve_options(given: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[
             f"safemip does not support the option {unknown[0]!r}; it has {', '.join(known)}"
         )
     return {aliases.get(name, name): value for name, value in options.items()}
+
+
+@contextmanager
+def unchanged(options: Mapping[str, Any], state: Callable[[], object]) -> Iterator[None]:
+    """Withhold the answer of a solve whose callback has changed the `state` of the host's model."""
+    if options.get("callback") is None:
+        yield
+        return
+    before = state()
+    yield
+    if state() != before:
+        raise ModelError(f"the model was changed while it was being solved: {ADVICE}")

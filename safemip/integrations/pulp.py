@@ -8,7 +8,8 @@ from typing import Any
 from safemip.api.floats import approximate
 from safemip.api.model import Model
 from safemip.api.result import Result
-from safemip.integrations.hosts import importing, solve_options
+from safemip.api.unproven import warn_if_unproven
+from safemip.integrations.hosts import importing, solve_options, unchanged
 from safemip.model.constraint import Constraint
 from safemip.model.errors import ModelError, SafeMIPError
 from safemip.model.expression import Expression, Variable, from_row
@@ -62,7 +63,9 @@ class SafeMIP(pulp.LpSolver):
         self.model = self.result = None
         try:
             model, rows = self._translate(lp)
-            result = model.solve(**self._options())
+            options = self._options()
+            with unchanged(options, lambda: SafeMIP()._translate(lp)[0].to_problem()):
+                result = model.solve(**options)
         except SafeMIPError as error:
             raise pulp.PulpSolverError(f"SafeMIP: {error}") from error
         self.model, self.result = model, result
@@ -70,6 +73,8 @@ class SafeMIP(pulp.LpSolver):
         self._store(result, rows, has_point)
         stopped = _STOPPED_WITH_POINT if has_point else _STOPPED_WITHOUT_POINT
         lp.assignStatus(*_PROVEN.get(result.status, stopped))
+        if lp.status == pulp.LpStatusOptimal:
+            warn_if_unproven(result, "PuLP's status is Optimal")
         return lp.status
 
     def actualResolve(self, lp: pulp.LpProblem, **kwargs: Any) -> int:

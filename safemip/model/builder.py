@@ -19,6 +19,8 @@ from safemip.model.expression import (
     from_row,
     merged,
 )
+from safemip.model.freezing import require_unfrozen
+from safemip.model.labelled import Labels, aligned, labels_of, own_labels
 from safemip.model.matrices import dense, matrix_rows, vector
 from safemip.model.naming import indexed_names, new_name, unused_name
 from safemip.model.numbers import ZERO
@@ -106,18 +108,26 @@ class ModelBuilder:
         """Add a list of `keys` variables, or a dict with one variable for each of the `keys`.
 
         They are named like `name_3` or `name_a_b`. Each of `lb`, `ub` and `integer` is one value
-        for all, a sequence with a value for each, or a mapping from the keys.
+        for all, a sequence with a value for each, or a mapping or pandas Series by the keys.
         """
         labels = _labels(keys)
+        counted, size = isinstance(keys, Integral), len(labels)
+        names = None if name is None else indexed_names(name, labels, self._columns)
+
+        def by_key(values: Any, argument: str) -> Any:
+            if isinstance(values, Mapping):
+                return _looked_up(values, labels, argument)
+            return aligned(values, argument, labels, names, required=not counted)
+
         columns = zip(
-            [None] * len(labels) if name is None else indexed_names(name, labels, self._columns),
-            vector(_by_key(lb, labels, "lb"), len(labels), lower_limit, "lb"),
-            vector(_by_key(ub, labels, "ub"), len(labels), upper_limit, "ub"),
-            vector(_by_key(integer, labels, "integer"), len(labels), _integrality, "integer"),
+            [None] * size if names is None else names,
+            vector(by_key(lb, "lb"), size, lower_limit, "lb"),
+            vector(by_key(ub, "ub"), size, upper_limit, "ub"),
+            vector(by_key(integer, "integer"), size, _integrality, "integer"),
             strict=True,
         )
         added = [self._add_column(*column) for column in columns]
-        return added if isinstance(keys, Integral) else dict(zip(labels, added, strict=True))
+        return added if counted else dict(zip(labels, added, strict=True))
 
     def add_constraint(
         self,
@@ -147,8 +157,12 @@ class ModelBuilder:
         self, A: Any, x: Iterable[Variable] | None = None, *, lb: Any = None, ub: Any = None
     ) -> list[Constraint]:
         """Add `lb <= A x <= ub` for a dense or SciPy sparse `A`. `x` defaults to all variables."""
-        cols = [self._own(variable).index for variable in (self._variables if x is None else x)]
-        rows = matrix_rows(A, len(cols), "A")
+        variables = list(map(self._own, self._variables if x is None else x))
+        cols, names = [v.index for v in variables], [v.name for v in variables]
+        rows = matrix_rows(_along(A, "A", own_labels(x), names, axis=-1), len(cols), "A")
+        row_labels = own_labels(A) if getattr(A, "ndim", 2) == 2 else None
+        lb = _along(lb, "lb", row_labels, range(len(rows)))
+        ub = _along(ub, "ub", row_labels or own_labels(lb), range(len(rows)))
         if rows and lb is None and ub is None:
             raise ModelError("the rows of A need an lb, a ub or both")
         lower = vector(lb, len(rows), lower_limit, "lb")
@@ -164,6 +178,7 @@ class ModelBuilder:
             constraint = self.get_constraint(constraint)
         if not self._holds(constraint):
             raise ModelError(f"{constraint!r} is not in this model")
+        require_unfrozen(self)
         del self._constraints[constraint._name or ""]
 
     def minimize(self, objective: Operand) -> None:
@@ -198,6 +213,13 @@ class ModelBuilder:
         if costs.ndim != 1:
             raise ModelError(f"c must be a vector, but has shape {costs.shape}")
         model = cls()
+        labels = own_labels(c) or own_labels(A, -1)
+        if labels is not None:
+            A = _along(A, "A", labels, axis=-1)
+            lb, ub, integer = (
+                values if labels_of(values) is None else dense(_along(values, name, labels), name)
+                for name, values in (("lb", lb), ("ub", ub), ("integer", integer))
+            )
         model.add_vars(len(costs), "x", lb, ub, integer)
         objective = from_row(model, list(range(len(costs))), vector(costs, len(costs), exact, "c"))
         model._set_objective(objective, flag(maximize, "maximize"))
@@ -258,6 +280,7 @@ class ModelBuilder:
     def _add_column(
         self, name: str | None, lower: fmpq | None, upper: fmpq | None, integer: bool
     ) -> Variable:
+        require_unfrozen(self)
         name = new_name(name, self._columns, "variable")
         variable = Variable(self, len(self._variables), name, lower, upper, integer)
         self._columns[name] = len(self._variables)
@@ -265,6 +288,7 @@ class ModelBuilder:
         return variable
 
     def _add_row(self, constraint: Constraint, name: str | None) -> Constraint:
+        require_unfrozen(self)
         if name is None and constraint._name not in self._constraints:
             name = constraint._name
         constraint._name = new_name(name, self._constraints, "constraint")
@@ -273,6 +297,7 @@ class ModelBuilder:
         return constraint
 
     def _set_objective(self, objective: Operand, maximize: bool) -> None:
+        require_unfrozen(self)
         expression = as_expression(objective)
         self._require_own(expression)
         self._objective, self._maximize = expression, maximize
@@ -315,9 +340,14 @@ def _labels(keys: Any) -> Sequence[Any]:
     return labels
 
 
-def _by_key(values: Any, labels: Sequence[Any], name: str) -> Any:
-    if not isinstance(values, Mapping):
-        return values
+def _along(
+    values: Any, name: str, labels: Labels | None, fallback: Labels | None = None, axis: int = 0
+) -> Any:
+    """`values` in the order of another argument's `labels`, or if that has none of `fallback`."""
+    return aligned(values, name, labels, fallback, required=labels is not None, axis=axis)
+
+
+def _looked_up(values: Mapping[Any, Any], labels: Sequence[Any], name: str) -> list[Any]:
     try:
         return [values[label] for label in labels]
     except KeyError as error:

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from safemip.model.display import linear_form, short_number
 from safemip.model.errors import ModelError
+from safemip.model.freezing import require_unfrozen
 from safemip.model.numbers import ZERO
 from safemip.model.scalars import Number, exact, lower_limit, public, public_or_none, upper_limit
 
@@ -37,6 +38,7 @@ class Limited:
 
     @lb.setter
     def lb(self, value: Number | None) -> None:
+        self._before_change()
         self._lower = lower_limit(value)  # type: ignore[misc]
 
     @property
@@ -46,7 +48,11 @@ class Limited:
 
     @ub.setter
     def ub(self, value: Number | None) -> None:
+        self._before_change()
         self._upper = upper_limit(value)  # type: ignore[misc]
+
+    def _before_change(self) -> None:
+        raise NotImplementedError
 
 
 class Constraint(Limited):
@@ -88,6 +94,7 @@ class Constraint(Limited):
         return public(self._coefs[self._cols.index(col)] if col in self._cols else ZERO)
 
     def __setitem__(self, variable: Variable | str, coefficient: Number) -> None:
+        self._before_change()
         row = dict(zip(self._cols, self._coefs, strict=True))
         row[self._column(variable)] = exact(coefficient)
         # New lists, because earlier results and copies of the model share the old ones.
@@ -115,6 +122,10 @@ class Constraint(Limited):
 
     def __repr__(self) -> str:
         return f"<Constraint {self._name}: {self}>" if self._name else f"<Constraint {self}>"
+
+    def _before_change(self) -> None:
+        if self._model is not None and self._model._holds(self):
+            require_unfrozen(self._model)
 
     def _variable(self, col: int) -> Variable:
         assert self._model is not None

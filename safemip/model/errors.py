@@ -1,4 +1,4 @@
-"""The exceptions that safemip raises."""
+"""The exceptions that safemip raises, and its warning."""
 
 from __future__ import annotations
 
@@ -27,3 +27,7 @@ class FileError(SafeMIPError, ValueError):
 
 class ProofError(SafeMIPError):
     """A deduction failed an exact recheck. The fault is in safemip or in a resumed checkpoint."""
+
+
+class UnprovenWarning(UserWarning):
+    """An adapter reports its host's word for an optimum, but a limit stopped the run."""

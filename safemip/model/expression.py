@@ -16,6 +16,7 @@ from flint import fmpq
 from safemip.model.constraint import Constraint, Limited
 from safemip.model.display import linear_form, short_number
 from safemip.model.errors import ModelError
+from safemip.model.freezing import require_unfrozen
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.scalars import (
     NUMBER_TYPES,
@@ -221,6 +222,7 @@ class Variable(Expression, Limited):
 
     @integer.setter
     def integer(self, value: bool) -> None:
+        self._before_change()
         self._integer = flag(value, "integer")
 
     def __mul__(self, other: Operand) -> Expression:
@@ -234,6 +236,9 @@ class Variable(Expression, Limited):
         lower = "-inf" if self._lower is None else short_number(self._lower)
         upper = "inf" if self._upper is None else short_number(self._upper)
         return f"<Variable {self._name} in [{lower}, {upper}]{', integer' * self._integer}>"
+
+    def _before_change(self) -> None:
+        require_unfrozen(self._model)
 
 
 def quicksum(terms: Iterable[Operand]) -> Expression:

@@ -13,6 +13,8 @@ from flint import fmpq
 
 from safemip.model.errors import ModelError
 from safemip.model.expression import merged
+from safemip.model.float_state import standard_floats
+from safemip.model.labelled import as_pandas
 from safemip.model.scalars import exact
 
 T = TypeVar("T")
@@ -24,10 +26,16 @@ def is_sparse(values: object) -> bool:
     return hasattr(values, "tocoo")
 
 
+@standard_floats()
 def dense(values: Any, name: str) -> np.ndarray:
     """`values` as an array whose entries are unchanged."""
     if is_sparse(values):
         return np.asarray(values.toarray())
+    values = as_pandas(values)
+    if hasattr(values, "iloc") and values.ndim == 2 and len(set(values.dtypes)) > 1:
+        # pandas would cast the columns to one type, and so round large integers.
+        columns = [list(np.asarray(column)) for _, column in values.items()]
+        return np.array(columns, dtype=object).T
     if np.ma.is_masked(values):
         raise ModelError(f"{name} has masked entries")
     try:
@@ -36,6 +44,7 @@ def dense(values: Any, name: str) -> np.ndarray:
         raise ModelError(f"{name} is not a rectangular array") from error
 
 
+@standard_floats()
 def vector(values: Any, size: int, convert: Callable[[Any], T], name: str) -> list[T]:
     """`size` converted entries, from as many values or from one value for all."""
     array = dense(values, name)
@@ -45,6 +54,7 @@ def vector(values: Any, size: int, convert: Callable[[Any], T], name: str) -> li
     return converted if array.shape == (size,) else converted * size
 
 
+@standard_floats()
 def matrix_rows(matrix: Any, num_cols: int, name: str) -> list[Row]:
     """The rows of a matrix of `num_cols` columns. Repeated sparse entries are summed exactly."""
     if is_sparse(matrix) and matrix.ndim == 2:

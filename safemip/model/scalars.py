@@ -18,6 +18,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from safemip.model.errors import ModelError
+from safemip.model.float_state import floats_are_standard, standard_floats
 from safemip.model.numbers import to_fraction
 
 Number: TypeAlias = int | float | Fraction | Decimal | str | np.integer | np.floating | fmpz | fmpq
@@ -50,7 +51,8 @@ def exact(value: Any) -> fmpq:
     if isinstance(value, (str, Decimal)):
         return _from_text(str(value))
     if isinstance(value, np.floating):
-        return _from_text(np.format_float_scientific(value, unique=True))
+        with standard_floats():
+            return _from_text(np.format_float_scientific(value, unique=True))
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return exact(value[()])
     raise ModelError(f"expected a real number, not {describe(value)}")
@@ -132,6 +134,9 @@ def _infinite_side(value: Any) -> int:
 
 
 def _from_float(value: float) -> fmpq:
+    if not floats_are_standard():  # Under flush-to-zero, 1e-310 prints as 0.0.
+        with standard_floats():
+            return _from_float(value)
     if not math.isfinite(value):
         return _from_text(repr(value))
     mantissa, _, exponent = repr(value).partition("e")

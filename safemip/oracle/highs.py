@@ -5,10 +5,6 @@ Callers write `highs.HighsLp`, so replacing that one name replaces the oracle ev
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +14,7 @@ from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.oracle.float_lp import AT_ZERO, Doubles, FloatLp, Statuses
 from safemip.oracle.highs_scaling import Scaling, shifted
+from safemip.oracle.highs_thread import run_apart
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _ITERATIONS_PER_VARIABLE = 40
@@ -63,17 +60,6 @@ class HighsLp:
             self._highs.setOptionValue(name, value)
         self._loaded = self._load(self._scaling.apply(lp))
 
-        # The callback must not refer to `self`: that cycle would keep HiGHS's memory alive.
-        self._interrupted = interrupted = threading.Event()
-
-        def poll(_kind: int, _message: str, _output: Any, reply: Any, _data: Any) -> None:
-            if budget.exhausted() or interrupted.is_set():
-                reply.user_interrupt = True
-
-        self._highs.setCallback(poll, None)
-        self._highs.startCallback(_core.cb.HighsCallbackType.kCallbackSimplexInterrupt)
-        self._highs.startCallback(_core.cb.HighsCallbackType.kCallbackIpmInterrupt)
-
     def solve(self, basis: Statuses | None = None) -> Guess:
         """Solve, from `basis` if there is one. Raises `LimitReached` if the budget runs out."""
         if not self._loaded:
@@ -109,12 +95,9 @@ class HighsLp:
         self._budget.check()
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + self._budget.remaining())
-        with _deferring_interrupt(self._interrupted):
-            highs.run()
-            if highs.getModelStatus().name == "kNotset":
-                # HiGHS will not run if the host program has set up another number of threads.
-                highs.setOptionValue("threads", 0)
-                highs.run()
+        kinds = self._core.cb.HighsCallbackType
+        callbacks = kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt
+        run_apart(highs, callbacks, self._budget.exhausted)
         self._budget.check()
         return _STATUSES.get(highs.getModelStatus().name)
 
@@ -131,22 +114,6 @@ class HighsLp:
             return None
         codes = np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
         return codes.clip(max=AT_ZERO) if len(codes) == self._cols + self._rows else None
-
-
-@contextmanager
-def _deferring_interrupt(interrupted: threading.Event) -> Iterator[None]:
-    """Raise Ctrl-C's `KeyboardInterrupt` after the block. HiGHS would swallow it in a callback."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupted.is_set():
-        raise KeyboardInterrupt
 
 
 def _unscaled(values: Any, exponents: Any) -> Doubles:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from safemip.model.budget import Budget
 from safemip.oracle.float_lp import Doubles, FloatLp
 from safemip.oracle.highs_scaling import row_of_entries
+from safemip.oracle.highs_thread import run_apart
 
 # HiGHS's branch and bound rescales the model, and then goes on even if its LP solver refuses the
 # result, for an entry of 1e15 or a bound of 1e20. That ends in a segmentation fault. These limits
@@ -71,17 +72,11 @@ def search_points(
     if not _load(highs, core, lp, integer):
         return findings
 
-    def poll(_kind: int, _message: str, _output: Any, reply: Any, _data: Any) -> None:
+    def wants_stop() -> bool:
         findings.polls += 1
-        reply.user_interrupt = budget.exhausted() or findings.polls > leash.polls
+        return budget.exhausted() or findings.polls > leash.polls
 
-    highs.setCallback(poll, None)
-    highs.startCallback(core.cb.HighsCallbackType.kCallbackMipInterrupt)
-    highs.run()
-    if highs.getModelStatus().name == "kNotset":
-        # HiGHS will not run if the host program has set up another number of threads.
-        highs.setOptionValue("threads", 0)
-        highs.run()
+    run_apart(highs, [core.cb.HighsCallbackType.kCallbackMipInterrupt], wants_stop)
     info = highs.getInfo()
     findings.finished = highs.getModelStatus().name in ("kOptimal", "kInfeasible")
     size, nodes = len(lp.value) + len(lp.lhs), max(info.mip_node_count, 0)

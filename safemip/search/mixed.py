@@ -42,6 +42,10 @@ def solve_mixed(
     incumbent = Incumbent(problem)
     monitor = Monitor(incumbent, settings, budget, -1 if negated else 1)
     position = Position() if checkpoint is None else checkpoint.resume(monitor)
+    if checkpoint is not None and checkpoint.resumed and settings.announce is not None:
+        state = "is finished" if position.finished else "goes on"
+        nodes = f"{monitor.nodes} node{'s' * (monitor.nodes != 1)}"
+        settings.announce(f"resumed from {settings.checkpoint} after {nodes}: the search {state}")
     monitor.allow_nodes(settings.node_limit)
     stages = Stages(monitor, log, position, team)
     try:

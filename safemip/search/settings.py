@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +10,12 @@ from typing import Any
 
 from flint import fmpq
 
+from safemip.model.errors import ModelError
 from safemip.model.outcome import Snapshot
 from safemip.model.problem import Point
+
+MAX_WORKERS = max(256, os.cpu_count() or 1)
+"""Of this machine's processes. Each holds a copy of the model."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +38,17 @@ class Settings:
     checkpoint: Path | None = None
     debug_point: Point | None = None
     """An optimal point. The first deduction that cuts it off raises `ProofError`."""
+    announce: Callable[[str], None] | None = None
+    """Hears that the solve resumes from its checkpoint."""
+
+    def __post_init__(self) -> None:
+        check_workers(self.workers, self.scheduler)
+
+
+def check_workers(workers: int, scheduler: Any) -> None:
+    """With a scheduler the number only caps how much of a cluster is used, and has no limit."""
+    if scheduler is None and workers > MAX_WORKERS:
+        raise ModelError(
+            f"the number of workers is past the limit of {MAX_WORKERS}, and more than one for each "
+            f"core ({os.cpu_count()} here) only slows the search"
+        )

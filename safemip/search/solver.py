@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from safemip.model.budget import Budget
 from safemip.model.errors import ModelError
+from safemip.model.float_state import host_floats, standard_floats
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
 from safemip.proof.log import ProofLog
@@ -38,12 +40,16 @@ def solve(
         )
     minimization = problem.minimization()
     with ExitStack() as stack:
+        host = stack.enter_context(standard_floats())
+        if settings.observer is not None:
+            settings = replace(settings, observer=host_floats(host)(settings.observer))
         stack.enter_context(stopping_on_interrupt(budget))
         stack.enter_context(np.errstate(all="ignore"))  # a guess may overflow, and that is no news
         checkpoint = _open_checkpoint(minimization, settings, budget, stack)
         log = checkpoint.log if checkpoint else _open_log(minimization, settings, stack)
         with ExitStack() as workers:
-            team = _open_team(settings, log, workers) if spreads else None
+            with host_floats(host):  # Dask loads whatever libraries it is configured to.
+                team = _open_team(settings, log, workers) if spreads else None
             if any(problem.integer):
                 # Imported late, so that an LP does not pay for loading the search.
                 from safemip.search.mixed import solve_mixed

@@ -10,6 +10,7 @@ from safemip.model.scalars import exact
 from tests.analysis.models import model, named, netlib
 from tests.lp.lying_oracle import install_lying_oracle
 from tests.lp.random_lps import eliminate, random_lp
+from tests.requirements import optional
 
 
 def extent(problem, optimum, cols, coefs):
@@ -59,7 +60,7 @@ def test_a_cost_of_one_is_told_from_one_a_hair_above(extra, positive):
 
 
 def test_projection_and_exact_lp_agree():
-    pytest.importorskip("scipy")
+    optional("scipy")
     guessed, solved = (find_face(netlib("afiro"), Budget(), guess) for guess in (True, False))
     assert (guessed.method, solved.method) == ("projection", "exact_lp")
     assert (guessed.positive, guessed.zero_slacks) == (solved.positive, solved.zero_slacks)

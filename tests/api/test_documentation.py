@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import safemip
+from tests.requirements import optional
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -36,7 +37,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
 @pytest.mark.parametrize("host", ["SciPy", "PuLP", "Pyomo", "CVXPY"])
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_the_example_of_each_adapter_runs(host):
-    pytest.importorskip(host.lower())
+    optional(host.lower())
     sections = (DOCS / "adapters.md").read_text(encoding="utf-8").split("\n## ")
     run_examples(sessions(next(text for text in sections if text.startswith(host))), host)
 

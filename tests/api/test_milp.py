@@ -5,8 +5,9 @@ import pytest
 
 import safemip
 from tests.api.models import market_split
+from tests.requirements import optional
 
-optimize = pytest.importorskip("scipy.optimize")
+optimize = optional("scipy.optimize")
 
 
 def test_a_hair_below_two_gives_one():

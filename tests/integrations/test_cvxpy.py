@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from tests.api.models import market_split
+from tests.requirements import optional
 
-cp = pytest.importorskip("cvxpy")
-SafeMIP = pytest.importorskip("safemip.integrations.cvxpy").SafeMIP
+cp = optional("cvxpy")
+
+from safemip.integrations.cvxpy import SafeMIP  # noqa: E402
 
 
 def test_a_hair_below_two_gives_one():

@@ -3,9 +3,11 @@ from fractions import Fraction
 import pytest
 
 from tests.api.models import market_split
+from tests.requirements import optional
 
-pulp = pytest.importorskip("pulp")
-SafeMIP = pytest.importorskip("safemip.integrations.pulp").SafeMIP
+pulp = optional("pulp")
+
+from safemip.integrations.pulp import SafeMIP  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 

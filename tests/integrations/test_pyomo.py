@@ -4,9 +4,12 @@ import pytest
 
 import safemip
 from tests.api.models import market_split
+from tests.requirements import optional
 
-pyo = pytest.importorskip("pyomo.environ")
-pytest.importorskip("safemip.integrations.pyomo")
+pyo = optional("pyomo.environ")
+
+import safemip.integrations.pyomo  # noqa: E402
+
 Ending = pyo.TerminationCondition
 
 

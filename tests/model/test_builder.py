@@ -8,6 +8,7 @@ from flint import fmpq
 
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import ModelError
+from tests.requirements import optional
 
 
 def example():
@@ -124,7 +125,7 @@ def test_a_list_keeps_a_large_integer_beside_a_float():
 @pytest.mark.parametrize("layout", ["csr_array", "csc_matrix", "coo_array", "lil_array"])
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_sparse_and_dense_matrices_give_one_model(layout, dtype):
-    sparse = pytest.importorskip("scipy.sparse")
+    sparse = optional("scipy.sparse")
     matrix = np.array([[0, 0.1, 2], [0, 0, 0], [-3, 0, 0.7]], dtype=dtype)
     for given in (matrix, getattr(sparse, layout)(matrix)):
         problem = ModelBuilder.from_matrices([1, 1, 1], given, row_lb=[1, -np.inf, 3]).to_problem()
@@ -134,7 +135,7 @@ def test_sparse_and_dense_matrices_give_one_model(layout, dtype):
 
 
 def test_repeated_sparse_entries_are_summed_exactly():
-    sparse = pytest.importorskip("scipy.sparse")
+    sparse = optional("scipy.sparse")
     matrix = sparse.coo_array(([0.1, 0.2], ([0, 0], [0, 0])), shape=(1, 1))
     problem = ModelBuilder.from_matrices([1], matrix, row_ub=1).to_problem()
     assert problem.row_coefs == [[fmpq(3, 10)]]

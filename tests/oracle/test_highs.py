@@ -45,12 +45,8 @@ def test_scaling_hides_extreme_magnitudes_from_highs(exponent):
 )
 def test_a_running_solve_is_stopped(event, error):
     budget = BudgetWithEvent(event)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(error):
-            guess_basis(FloatLp.from_problem(rosen_suzuki(40, 20, 40)[0]), budget)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(error):
+        guess_basis(FloatLp.from_problem(rosen_suzuki(40, 20, 40)[0]), budget)
     assert budget.polls < 10
 
 

@@ -1,6 +1,5 @@
 """Whole solves: known answers, limits, starts and the rarer paths of the search."""
 
-import csv
 import os
 import random
 import signal
@@ -21,21 +20,11 @@ from safemip.search.settings import Settings
 from safemip.search.solver import solve
 from safemip.verify import verify_certificate
 from tests.families import neumaier_shcherbina, shuffled
+from tests.requirements import SHARED, answers
 from tests.search.differential import MODES, set_mode
 from tests.search.random_mips import random_mip
 
 PROJECT = Path(__file__).parents[2]
-CASES = PROJECT.parent / "shared" / "cases"
-
-
-def answers(table, suffix):
-    if not table.exists():
-        return []
-    with table.open() as lines:
-        return [
-            pytest.param(table.parent / (row["name"] + suffix), row, id=row["name"])
-            for row in csv.DictReader(lines, delimiter="\t")
-        ]
 
 
 def certified(problem, tmp_path, seconds=60, **options):
@@ -85,10 +74,12 @@ def market_split(seed, columns=16):
 
 @pytest.mark.parametrize(
     ("path", "row"),
-    answers(PROJECT / "instances" / "answers.tsv", ".*") + answers(CASES / "cases.tsv", ".lp"),
+    answers(PROJECT / "instances" / "answers.tsv", ".*")
+    + answers(SHARED / "cases" / "cases.tsv", ".lp")
+    + answers(SHARED / "files" / "cases.tsv", ".*"),
 )
 def test_known_answers(path, row, tmp_path):
-    problem = read_problem(next(path.parent.glob(path.name)))
+    problem = read_problem(path)
     for outcome in (solve(problem), certified(problem, tmp_path)):
         assert outcome.status == row["status"]
         assert outcome.objective == (fmpq(row["objective"]) if row["objective"] else None)

@@ -24,7 +24,8 @@ from safemip import __version__
 from safemip.api.floats import approximate, approximate_bound
 from safemip.api.model import Model
 from safemip.api.result import Result
-from safemip.integrations.hosts import solve_options
+from safemip.api.unproven import warn_if_unproven
+from safemip.integrations.hosts import solve_options, unchanged
 from safemip.integrations.pyomo.translation import Translation
 from safemip.model.errors import ModelError
 from safemip.model.outcome import Status
@@ -106,7 +107,8 @@ class SafeMIP:
         if warmstart:
             known = ((source.value, column) for source, column in translation.columns.items())
             settings["start"] = {column: value for value, column in known if value is not None}
-        result = translation.model.solve(**settings)
+        with unchanged(settings, lambda: Translation(model).model.to_problem()):
+            result = translation.model.solve(**settings)
         self.model, self.result, self._translation = translation.model, result, translation
         results = _results(translation, result)
         if result.solution is not None and result.status != Status.UNBOUNDED:
@@ -116,6 +118,8 @@ class SafeMIP:
                 model.solutions.load_from(results)
                 results._smap_id = None
                 results.solution.clear()
+        if results.solver.termination_condition == TerminationCondition.optimal:
+            warn_if_unproven(result, "Pyomo's termination condition is optimal")
         return results
 
     def value(self, expression: Any) -> Fraction:

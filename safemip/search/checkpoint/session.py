@@ -11,6 +11,7 @@ from pathlib import Path
 
 from safemip.model.budget import Budget
 from safemip.model.errors import FileError, ProofError
+from safemip.model.float_state import require_standard_floats
 from safemip.model.problem import Problem
 from safemip.proof.log import ProofLog
 from safemip.search.checkpoint.contents import pack_solve, unpack_solve
@@ -33,6 +34,7 @@ class Checkpoint:
         self, path: Path, model: str, solve: Plain | None, proof: ProofFile | None
     ) -> None:
         self.log = ProofLog() if proof is None else proof.recorder
+        self.resumed = solve is not None
         self._path = path
         self._model = model
         self._saved = solve
@@ -68,6 +70,7 @@ class Checkpoint:
         monitor.seconds["checkpoint"] += now - started
 
     def write(self, solve: Plain | None) -> None:
+        require_standard_floats()
         # The log goes to the disk first, so that no checkpoint ever cites a fact that is not there.
         mark = None if self._proof is None else self._proof.mark()
         write_checkpoint(self._path, {"model": self._model, "proof": mark, "solve": solve})

@@ -18,6 +18,7 @@ import numpy as np
 import safemip
 from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import SafeMIPError
+from safemip.model.float_state import standard_floats
 from safemip.proof.log import ProofLog
 from safemip.search.branch_and_bound import BranchAndBound
 from safemip.search.cutoff import Cutoff
@@ -43,6 +44,7 @@ class Worker:
         self._segment = 0
         self._state: _Searcher | Halt | None = None
 
+    @standard_floats()
     @np.errstate(all="ignore")
     def answer(self, data: bytes) -> bytes:
         message = pickle.loads(data)

@@ -16,6 +16,7 @@ from safemip.search.parallel.pool import Pool
 from safemip.search.settings import Settings
 from safemip.search.solver import solve
 from safemip.verify import verify_certificate
+from tests.requirements import optional
 from tests.search.parallel.models import market_split
 from tests.search.parallel.pools import wait_for_workers
 
@@ -26,7 +27,7 @@ _ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", 
 @pytest.fixture
 def dask(tmp_path):
     """A client, and the process of each worker by its address."""
-    distributed = pytest.importorskip("distributed")
+    distributed = optional("distributed")
     meeting = str(tmp_path / "scheduler.json")
     environment = os.environ | {"PYTHONPATH": str(Path(safemip.__file__).parents[1])}
     with ExitStack() as stack:
@@ -74,7 +75,7 @@ def test_a_cluster_finishes_the_proof_after_a_worker_is_killed(dask, monkeypatch
 
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
-    pytest.importorskip("distributed")
+    optional("distributed")
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

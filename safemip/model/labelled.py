@@ -1,0 +1,62 @@
+"""Data that carries labels, as that of pandas and xarray does, put in the order of its labels.
+
+Neither library is imported. Labels `0, 1, 2, ...` in that order are what an unlabelled object gets,
+so where they fit nothing they count as none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from safemip.model.errors import ModelError
+from safemip.model.scalars import describe
+
+Labels = Sequence[Hashable]
+
+
+def as_pandas(values: Any) -> Any:
+    """An xarray vector or matrix as a Series or a DataFrame. Anything else is itself."""
+    is_xarray = hasattr(values, "coords") and hasattr(values, "to_pandas")
+    return values.to_pandas() if is_xarray and getattr(values, "ndim", 0) in (1, 2) else values
+
+
+def labels_of(values: Any, axis: int = 0) -> Labels | None:
+    """The labels along an axis, where -1 is that of a matrix's columns or of a vector."""
+    values = as_pandas(values)
+    return values.axes[axis].tolist() if hasattr(values, "iloc") else None
+
+
+def own_labels(values: Any, axis: int = 0) -> Labels | None:
+    """The same, unless they only count the entries."""
+    labels = labels_of(values, axis)
+    return None if labels is None or labels == list(range(len(labels))) else labels
+
+
+def aligned(values: Any, name: str, *orders: Labels | None, required: bool, axis: int = 0) -> Any:
+    """`values` in the first of the `orders` that its labels cover, and as it is if it has none.
+
+    Labels that cover none are refused if a match is `required`. Otherwise they say nothing of the
+    model, and the entries go by position.
+    """
+    labels = labels_of(values, axis)
+    if labels is None:
+        return values
+    positions = {label: position for position, label in enumerate(labels)}
+    missing: list[Hashable] = []
+    for order in (order for order in orders if order is not None):
+        if list(order) == labels:
+            return values
+        if absent := [label for label in order if label not in positions]:
+            missing = missing or absent
+            continue
+        if len(positions) < len(labels):
+            raise ModelError(f"{name} has a label twice")
+        return as_pandas(values).take([positions[label] for label in order], axis=axis)
+    if required and missing and own_labels(values, axis) is not None:
+        label = missing[0]
+        raise ModelError(
+            f"{name} has no entry labelled {label if isinstance(label, tuple) else describe(label)}"
+            "; to go by position, pass its .to_numpy()"
+        )
+    return values

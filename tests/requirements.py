@@ -1,0 +1,42 @@
+"""What a test may need from outside the project. Its absence shows as a skip, never as silence."""
+
+import csv
+import importlib
+import importlib.util
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+def optional(name):
+    """A module of an optional library. Only a library that is not installed at all is skipped.
+
+    tox installs them all and sets the variable, so that there no test can vanish with one.
+    """
+    library = name.partition(".")[0]
+    assert library not in ("safemip", "tests")
+    if importlib.util.find_spec(library) is None and not os.environ.get("SAFEMIP_TEST_ALL_EXTRAS"):
+        pytest.skip(f"needs {library}", allow_module_level=True)
+    return importlib.import_module(name)
+
+
+def program(name):
+    """The path of another solver's executable."""
+    return shutil.which(name) or pytest.skip(f"needs the program {name}")
+
+
+def answers(table, suffix):
+    """A case `(path, row)` for each row of a table of answers."""
+    if table.is_relative_to(SHARED) and not SHARED.exists():
+        return [pytest.param(None, None, marks=pytest.mark.skip(reason="needs the public models"))]
+    with table.open() as lines:
+        rows = list(csv.DictReader(lines, delimiter="\t"))
+    assert rows, table
+    return [
+        pytest.param(next(table.parent.glob(row["name"] + suffix)), row, id=row["name"])
+        for row in rows
+    ]
