@@ -19,6 +19,8 @@ from safemip.analysis.interval_file import DataIntervals, collect_intervals, rea
 from safemip.analysis.interval_system import Unverified
 from safemip.analysis.intervals import Interval
 from safemip.analysis.jansson import LowerBound, UpperBound, is_dense, solve_middle
+from safemip.analysis.wording import describe_enclosure
+from safemip.formats.source import Warn
 from safemip.lp.solve import solve_lp
 from safemip.lp.vector import Vector
 from safemip.model.budget import Budget, LimitReached
@@ -69,6 +71,9 @@ class Enclosure:
             return Fraction(0)
         return (self.upper - self.lower) / max(Fraction(1), (abs(self.lower) + abs(self.upper)) / 2)
 
+    def __str__(self) -> str:
+        return "\n".join(describe_enclosure(self, "to_json()"))
+
     def to_json(self) -> dict[str, Any]:
         box = {name: range_json(ends) for name, ends in (self.point or {}).items()}
         return {
@@ -88,6 +93,7 @@ def enclose_optimum(
     radius: Any = None,
     intervals: StrPath | Iterable[Sequence[Any]] | None = None,
     budget: Budget | None = None,
+    warn: Warn | None = None,
 ) -> Enclosure:
     """Enclose the optimum of the relaxation, in the problem's own sense.
 
@@ -100,7 +106,7 @@ def enclose_optimum(
     if radius < 0:
         raise ModelError("the radius must be zero or more")
     if isinstance(intervals, (str, os.PathLike)):
-        own = read_intervals(intervals, problem)
+        own = read_intervals(intervals, problem, warn)
     else:
         own = collect_intervals(intervals, problem) if intervals is not None else {}
 

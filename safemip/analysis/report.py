@@ -9,6 +9,7 @@ from safemip.analysis.condition import Condition, Progress, measure_condition
 from safemip.analysis.face import Face, find_face
 from safemip.analysis.imbalance import Imbalance, estimate_imbalance
 from safemip.analysis.overview import Overview, survey
+from safemip.analysis.wording import describe_analysis
 from safemip.model.budget import Budget, LimitReached
 from safemip.model.float_state import standard_floats
 from safemip.model.outcome import Status
@@ -26,6 +27,9 @@ class Analysis:
     imbalance: Imbalance | None = None
     condition: Condition | None = None
     stopped: Status | None = None
+
+    def __str__(self) -> str:
+        return "\n".join(describe_analysis(self, True, "to_json()"))
 
     def to_json(self) -> dict[str, Any]:
         parts = {"face": self.face, "condition": self.condition, "imbalance": self.imbalance}

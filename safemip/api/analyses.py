@@ -24,6 +24,7 @@ from safemip.api.arguments import (
     nonnegative,
 )
 from safemip.api.model import Model
+from safemip.api.reporting import warn
 from safemip.model.errors import ModelError
 from safemip.model.scalars import Number, describe, flag
 
@@ -48,7 +49,7 @@ def bounds(
     spread = None if radius is None else nonnegative(radius, "radius")
     if not (intervals is None or is_path(intervals) or isinstance(intervals, Iterable)):
         raise ModelError(f"intervals must be a path or tuples, not {describe(intervals)}")
-    return enclose_optimum(as_problem(model), spread, intervals, budget)
+    return enclose_optimum(as_problem(model), spread, intervals, budget, warn)
 
 
 def analyze(

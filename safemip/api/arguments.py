@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from safemip.api.reporting import warn
-from safemip.formats import read_problem
+from safemip.formats import Particulars, read_problem
 from safemip.model.budget import Budget
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
@@ -49,21 +49,31 @@ def as_output(value: Any, name: str, *others: object) -> Path | None:
     return path
 
 
-def as_problem(source: ModelSource, verbose: bool = False, budget: Budget | None = None) -> Problem:
+def as_problem(
+    source: ModelSource,
+    verbose: bool = False,
+    budget: Budget | None = None,
+    particulars: Particulars | None = None,
+) -> Problem:
     """The data of a model or of a model file. What the reader had to assume is a warning."""
     if isinstance(source, ModelBuilder):
         return source.to_problem()
     if not is_path(source):
         raise ModelError(f"model must be a Model or a path, not {describe(source)}")
-    return read_problem(as_path(source, "model"), partial(warn, verbose=verbose), budget)
+    return read_problem(
+        as_path(source, "model"), partial(warn, verbose=verbose), budget, particulars
+    )
 
 
 def as_model(
-    source: ModelSource, verbose: bool = False, budget: Budget | None = None
+    source: ModelSource,
+    verbose: bool = False,
+    budget: Budget | None = None,
+    particulars: Particulars | None = None,
 ) -> ModelBuilder:
     if isinstance(source, ModelBuilder):
         return source
-    return ModelBuilder.from_problem(as_problem(source, verbose, budget))
+    return ModelBuilder.from_problem(as_problem(source, verbose, budget, particulars))
 
 
 def as_budget(time_limit: Number | None) -> Budget:

@@ -20,7 +20,7 @@ from safemip.api.reporting import warn
 from safemip.api.result import Result
 from safemip.api.solving import Solution
 from safemip.audit import CheckReport, check_solution
-from safemip.formats import Claim, read_solution
+from safemip.formats import Claim, Particulars, read_solution
 from safemip.formats.solutions import Assertion
 from safemip.model.budget import LimitReached
 from safemip.model.builder import ModelBuilder
@@ -61,15 +61,16 @@ def check(
     feasibility_only = flag(feasibility_only, "feasibility_only")
     verbose = flag(verbose, "verbose")
     proof = as_output(certificate, "certificate", model, solution)
+    particulars = Particulars(as_path(model, "model")) if is_path(model) else None
     try:
-        model = as_model(model, verbose, budget)
+        model = as_model(model, verbose, budget, particulars)
     except LimitReached:
         return CheckReport()
     problem = model.to_problem()
     observer = Observer(model, problem.col_names, None, verbose)
     return check_solution(
         problem,
-        _claim(model, problem, solution, verbose),
+        _claim(model, problem, solution, verbose, particulars),
         Settings(certificate=proof, observer=observer if observer.wanted else None),
         budget,
         feasibility_only=feasibility_only,
@@ -77,9 +78,16 @@ def check(
     )
 
 
-def _claim(model: ModelBuilder, problem: Problem, solution: Solution, verbose: bool) -> Claim:
+def _claim(
+    model: ModelBuilder,
+    problem: Problem,
+    solution: Solution,
+    verbose: bool,
+    particulars: Particulars | None,
+) -> Claim:
     if is_path(solution):
-        return read_solution(as_path(solution, "solution"), problem, partial(warn, verbose=verbose))
+        path = as_path(solution, "solution")
+        return read_solution(path, problem, partial(warn, verbose=verbose), particulars)
     if isinstance(solution, Result):
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return Claim(None, Assertion(solution.status.value))

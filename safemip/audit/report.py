@@ -59,6 +59,8 @@ class CheckReport:
     better_solution: dict[str, Fraction] | None = field(default=None, repr=False)
     """The point that shows the answer suboptimal or refutes the claim. Zeros are left out."""
     explanation: list[str] = field(default_factory=lambda: ["verdict: undecided"], repr=False)
+    dialect: list[str] = field(default_factory=list, repr=False)
+    """A sentence for each place in the model's file that the solver reads otherwise."""
 
     def __bool__(self) -> bool:
         return bool(self.confirmed)
@@ -97,6 +99,7 @@ def make_report(findings: Findings) -> CheckReport:
         repaired_solution=_nonzeros(problem, repaired),
         better_solution=_nonzeros(problem, findings.counterexample),
         explanation=list(explain(findings)),
+        dialect=list(claim.dialect),
     )
 
 

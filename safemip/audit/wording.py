@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq
 
@@ -12,7 +12,8 @@ from safemip.audit.projection import size
 from safemip.audit.repair import Repair
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import Breach
-from safemip.formats.screen import percent, rounded, with_decimal
+from safemip.formats.screen import beside, percent, rounded, with_decimal
+from safemip.formats.solutions import Assertion
 from safemip.model.outcome import Status, relative_gap
 from safemip.model.problem import Point, Problem
 
@@ -33,11 +34,12 @@ _HEADLINES = {
 
 def explain(findings: Findings) -> Iterator[str]:
     claim, repair = findings.claim, findings.repair
+    yield from _dialect(claim.dialect)
     yield f"verdict: {findings.verdict}"
     yield _HEADLINES[findings.verdict].format(
         state="as written" if findings.feasible else "after repair",
         open=f"Optimality {'was not asked for' if findings.feasibility_only else 'is undecided'}.",
-        place="has these integer values" if repair and repair.conflict else "is near this one",
+        place=_place(repair.conflict if repair else None),
         assertion=claim.assertion,
     )
     if claim.point is not None and findings.breaches is not None:
@@ -50,6 +52,7 @@ def explain(findings: Findings) -> Iterator[str]:
             yield from _section("Repair", _repair(findings, claim.point, repair))
         yield from _section("Likely cause", _causes(findings, claim.point))
     yield from _section("Exact search", _search(findings))
+    yield from _section("Possible cause", _unseen_rows(findings))
     yield from _section("Certificate", _certificate(findings))
 
 
@@ -59,6 +62,25 @@ def worst_breaches(findings: Findings, each: int) -> Iterator[Breach]:
         seen[breach.kind] += 1
         if seen[breach.kind] <= each:
             yield breach
+
+
+def _dialect(sentences: Sequence[str]) -> Iterator[str]:
+    if sentences:
+        yield "The solver reads the model's file otherwise, so it may have solved another model:"
+        yield from (f"  {sentence}" for sentence in sentences)
+        yield from ("The verdict is about the model as safemip reads it.", "")
+
+
+def _place(conflict: Conflict | None) -> str:
+    if conflict is None:
+        return "is near this one"
+    return "has these integer values" if conflict.fixed else "exists"
+
+
+def _unseen_rows(findings: Findings) -> Iterator[str]:
+    if findings.counterexample is not None and findings.claim.assertion is not Assertion.UNBOUNDED:
+        yield "a model file lacks the lazy constraints that a callback gave the solver:"
+        yield "if there were any, the point above may break them, so add them to the model"
 
 
 def _section(title: str, lines: Iterable[str]) -> Iterator[str]:
@@ -85,6 +107,8 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
             reason = "the solver seems to have negated the objective"
         elif abs(claimed + problem.offset - value) <= slack:
             reason = "the solver seems to have left out the objective's constant"
+        elif abs(claimed + 2 * problem.offset - value) <= slack:
+            reason = "the solver seems to have negated the objective's constant"
         difference = rounded(abs(claimed - value), 3)
         yield f"the file says {rounded(claimed, 17)}, off by {difference}: {reason}"
     yield f"{count or 'no'} violation{'s' * (count != 1)}"
@@ -92,7 +116,7 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
         relation = "<" if breach.value < breach.limit else ">"
         relation = "is not" if breach.kind == "integrality" else relation
         yield (
-            f"{breach.kind} {breach.name}: {rounded(breach.value, 17)} {relation} "
+            f"{breach.kind} {breach.name}: {beside(breach.value, breach.limit)} {relation} "
             f"{rounded(breach.limit, 17)}, by {rounded(breach.absolute, 3)} "
             f"(relative {rounded(breach.relative, 3)})"
         )
@@ -101,7 +125,7 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
 def _conflict(problem: Problem, conflict: Conflict) -> Iterator[str]:
     names = problem.col_names
     bounds = [
-        f"{names[j]} {relation} {rounded(bound, 17)}"
+        f"{names[j]} {relation} {with_decimal(bound)}"
         for relation, columns, limits in (
             (">=", conflict.lower, problem.lower),
             ("<=", conflict.upper, problem.upper),
@@ -118,7 +142,8 @@ def _conflict(problem: Problem, conflict: Conflict) -> Iterator[str]:
         if items:
             yield f"{label}: {_some(items)}"
     if not conflict.fixed:
-        yield "no integer value takes part, so the model itself is infeasible"
+        integers = "no integer value takes part, so " * any(problem.integer)
+        yield f"{integers}the model itself is infeasible"
 
 
 def _repair(findings: Findings, written: Point, repair: Repair) -> Iterator[str]:
@@ -130,7 +155,7 @@ def _repair(findings: Findings, written: Point, repair: Repair) -> Iterator[str]
     if j is None:
         yield f"{distance}: no {'integer ' * findings.claim.integers_only}value moves"
     else:
-        move = f"from {rounded(written[j], 17)} to {rounded(repair.point[j], 17)}"
+        move = f"from {rounded(written[j], 17)} to {beside(repair.point[j], written[j])}"
         yield f"{distance}: {problem.col_names[j]} moves most, {move}"
     value = problem.objective_value(repair.point)
     if change := value - problem.objective_value(written):
@@ -141,7 +166,8 @@ def _causes(findings: Findings, point: Point) -> Iterator[str]:
     problem, digits = findings.problem, findings.claim.digits
     for leak in findings.leaks[:3]:
         name, written = problem.col_names[leak.column], point[leak.column]
-        value = f"{name} = {rounded(leak.value if written.q == 1 else written)}"
+        near = leak.value if written.q == 1 else written
+        value = f"{name} = {beside(near, fmpq((near + fmpq(1, 2)).floor()), 12)}"
         printed = f" (printed as {rounded(written)})" if written.q == 1 else ""
         yield f"{value}{printed} passes for an integer, but times {rounded(abs(leak.coefficient))}"
         yield f"it lets {rounded(leak.amount, 6)} through row {problem.row_names[leak.row]}"
@@ -182,10 +208,10 @@ def _improvement(findings: Findings, own: Point, better: Point) -> Iterator[str]
     problem, search = findings.problem, findings.search
     value, other = problem.objective_value(own), problem.objective_value(better)
     gain = with_decimal(abs(value - other))
-    yield f"a point of objective {rounded(other, 17)} is better by {gain}"
+    yield f"a point of objective {beside(other, value)} is better by {gain}"
     changed = [j for j in range(problem.num_cols) if own[j] != better[j]]
     changed.sort(key=lambda j: not problem.integer[j])
-    values = [f"{problem.col_names[j]} = {rounded(better[j], 15)}" for j in changed]
+    values = [f"{problem.col_names[j]} = {beside(better[j], own[j], 15)}" for j in changed]
     yield f"it differs in: {_some(values)}"
     gap = relative_gap(value, other)
     if gap is not None and gap <= _USUAL_GAP and not (search and search.status is Status.UNBOUNDED):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import importlib
+import os
+import shlex
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -10,9 +12,15 @@ import typer
 
 import safemip
 from safemip.cli.output import ExitCode, complain, show
+from safemip.model.files import content_suffix
 
 COMMANDS = ("solve", "verify", "check", "bounds", "analyze", "scale", "convert")
 _TYPER_INTERRUPTED = 130
+_OTHER_SOLVERS_OPTIONS = {
+    **dict.fromkeys(("--threads", "--jobs", "-j", "--cores", "--parallel"), "--workers"),
+    **dict.fromkeys(("--mipgap", "--mip-gap", "--mip_rel_gap"), "--gap"),
+    **dict.fromkeys(("--timeout", "--tmlim", "--seconds"), "--time-limit"),
+}
 
 
 def dispatch(arguments: Sequence[str]) -> int:
@@ -22,11 +30,28 @@ def dispatch(arguments: Sequence[str]) -> int:
         code = app(list(arguments) or ["--help"], prog_name="safemip", standalone_mode=False)
     except typer.TyperException as error:
         topic = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
-        complain(f"{error.format_message()} See: safemip {topic}--help")
+        message = _advice(arguments, error) or error.format_message()
+        complain(f"{message} See: safemip {topic}--help")
         return ExitCode.BAD_INPUT
     if not arguments:
         return ExitCode.BAD_INPUT
     return ExitCode.STOPPED if code == _TYPER_INTERRUPTED else int(code or 0)
+
+
+def _advice(arguments: Sequence[str], error: Exception) -> str | None:
+    """For the habits that people bring from other solvers."""
+    if arguments[0] == "solve":
+        unknown = getattr(error, "option_name", None)
+        meant = _OTHER_SOLVERS_OPTIONS.get(str(unknown).lower())
+        return meant and f"No such option: {unknown}. Did you mean {meant}?"
+    candidates = arguments if arguments[0].startswith("-") else arguments[:1]
+    if any(word in COMMANDS for word in arguments) or not any(map(_is_model, candidates)):
+        return None
+    return f"A command comes first. Did you mean: safemip solve {shlex.join(arguments)} ?"
+
+
+def _is_model(word: str) -> bool:
+    return content_suffix(word or ".") in (".mps", ".lp") or os.path.isfile(word)
 
 
 def _application(arguments: Sequence[str]) -> typer.Typer:

@@ -14,7 +14,7 @@ from safemip.cli.output import ExitCode, libraries_silenced, show, show_json, wa
 from safemip.cli.paths import check_outputs
 from safemip.cli.progress import ProgressTable
 from safemip.cli.watchdog import watched
-from safemip.formats import read_problem, read_solution
+from safemip.formats import Particulars, read_problem, read_solution
 from safemip.model.budget import Budget, LimitReached
 
 if TYPE_CHECKING:
@@ -50,10 +50,11 @@ def command(
     reached: list[CheckReport] = [CheckReport()]
     watch = watched(budget, lambda _: _report(reached[-1], as_json))
     with suppress(LimitReached, KeyboardInterrupt), nullcontext() if certificate else watch:
-        problem = read_problem(model, warn, budget)
-        claim = read_solution(solution, problem, warn)
+        particulars = Particulars(model)
+        problem = read_problem(model, warn, budget, particulars)
         if sense is not None:
             problem = replace(problem, maximize=sense)
+        claim = read_solution(solution, problem, warn, particulars)
         observer = None if quiet else ProgressTable(problem.maximize, silent_seconds=1.0)
         settings = Settings(certificate=certificate, observer=observer)
         with libraries_silenced():

@@ -20,7 +20,7 @@ def command(
     ],
     as_json: Json = False,
 ) -> None:
-    """Write a model in MPS or LP format, keeping every number exact."""
+    """Write a model as MPS or LP, exactly."""
     from safemip.formats.models import check_model_suffix, read_problem, write_problem
 
     check_model_suffix(out)

@@ -49,14 +49,6 @@ def complain(message: str) -> None:
     tell(f"error: {message}")
 
 
-def table(rows: Iterable[tuple[str, ...]], indent: str = "") -> Iterator[str]:
-    """Rows of equal length as aligned lines. One very long cell does not widen the rest."""
-    cells = list(rows)
-    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
-    for row in cells:
-        yield (indent + "  ".join(map(str.ljust, row, widths))).rstrip()
-
-
 @contextmanager
 def libraries_silenced() -> Iterator[None]:
     """Divert what compiled libraries print to standard error, so that JSON output stays clean."""

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from safemip.cli import options
-from safemip.cli.analyze import describe_imbalance
 from safemip.cli.output import ExitCode, show, show_json, tell, warn
 from safemip.cli.paths import check_outputs
 from safemip.cli.watchdog import watched
@@ -26,8 +25,12 @@ def command(
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> int:
-    """Rescale rows and continuous columns by powers of two, keeping the exact optimum."""
+    """Write a better scaled model.
+
+    Rows and continuous columns are scaled by powers of two, which keeps the exact optimum.
+    """
     from safemip.analysis.rescaling import factors_path, scale_problem
+    from safemip.analysis.wording import describe_imbalance
 
     budget, factors = Budget(time_limit), factors_path(out)
     check_model_suffix(out)

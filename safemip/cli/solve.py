@@ -32,9 +32,7 @@ def command(
     certificate: options.Certificate = None,
     workers: Annotated[
         int,
-        typer.Option(
-            metavar="N", min=1, help="Search on N processes, at most 256 or one for each core."
-        ),
+        typer.Option(metavar="N", min=1, help="Search on N processes: up to 256, or one per core."),
     ] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")

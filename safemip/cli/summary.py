@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
-from safemip.cli.output import table
-from safemip.formats.screen import percent, with_decimal
+from safemip.formats.screen import percent, table, with_decimal
 from safemip.model.outcome import Outcome, Status, relative_gap
 from safemip.model.problem import Problem
 

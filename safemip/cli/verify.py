@@ -25,7 +25,10 @@ def command(
     minimize: options.Minimize = False,
     json: options.Json = False,
 ) -> int:
-    """Check a certificate of optimality, infeasibility or unboundedness."""
+    """Check a certificate exactly.
+
+    It proves optimality, a range, infeasibility or unboundedness.
+    """
     from safemip.verify import verify_certificate
 
     sense = options.forced_sense(maximize, minimize)

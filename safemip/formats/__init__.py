@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from safemip.formats.models import read_problem, write_problem
 from safemip.formats.outcomes import outcome_json, write_solution
+from safemip.formats.particulars import Particulars
 
 if TYPE_CHECKING:
     from safemip.formats.solutions import Claim, read_solution
 
 __all__ = [
     "Claim",
+    "Particulars",
     "outcome_json",
     "read_problem",
     "read_solution",

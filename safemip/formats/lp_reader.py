@@ -6,9 +6,12 @@ import re
 
 from flint import fmpq
 
+from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros
+from safemip.formats.lp_doubts import note_arithmetic, note_joined_words
+from safemip.formats.lp_particulars import LpParticulars
 from safemip.formats.lp_scanner import Scanner, is_name
-from safemip.formats.lp_tokens import END, Section, sections
+from safemip.formats.lp_tokens import END, Lexicon, Section, sections
 from safemip.formats.names import fresh_name
 from safemip.formats.numerals import Extended, Infinity, Numerals, as_lower, as_upper
 from safemip.formats.source import Malformed, Source, quoted
@@ -49,19 +52,28 @@ class _Reader:
         self.objective: dict[int, fmpq] | None = None
         self.labels: list[tuple[str | None, int]] = []
         self.binaries: dict[str, int] = {}
+        self.lexicon = Lexicon()
+        self.exponents: dict[str, tuple[str, int]] = {}
+        """A number that may instead hold this name, such as `3d+2` for `d`, and its line."""
         self.section = Section("", 0)
         self.tokens: list[str] = []
         self.scanner: Scanner
         self.at = 0
 
     def read(self) -> Problem:
-        for section in sections(self.source, self.columns):
+        particulars = LpParticulars(self.source, self.columns)
+        for section in sections(self.source, self.columns, self.lexicon):
+            if section.kind == "title":
+                self.problem.name = "".join(section.tokens)
+                continue
             self.section, self.tokens, self.at = section, section.tokens, 0
             self.scanner = Scanner(section, self.columns, self.numerals, self.source.poll)
             try:
                 self._read_section(self.section.kind)
             except Malformed as fault:
                 raise self.source.error(fault, self._line()) from None
+            particulars.take(section)
+        particulars.finish(self.numerals)
         return self._finish()
 
     def _line(self) -> int:
@@ -144,6 +156,7 @@ class _Reader:
                 if token[:1] in _NOT_A_NAME and tokens[at - 1] != "*":
                     constant += self._constant(numeral, terms)
                     continue
+                self._doubt_signed_exponent(numeral)
             else:
                 value = _MINUS_ONE if negative else ONE
             if token not in columns:
@@ -160,12 +173,40 @@ class _Reader:
         """A number with no variable after it, unless it is the like of `3d2`: three times `d2`."""
         glued = re.fullmatch(r"(.*)([dD][0-9]+)", numeral)
         if glued is None:
+            self._doubt_signed_exponent(numeral)
+            if exponent := re.search(r"[eE][0-9]+", numeral):
+                self.exponents.setdefault(exponent[0], (numeral, self._line()))
+            if self.numerals[numeral]:
+                in_objective = self.section.kind in ("minimize", "maximize")
+                kind = dialects.OBJECTIVE_CONSTANT if in_objective else dialects.ROW_CONSTANT
+                self.source.mark(kind, self._line(), numeral)
             return self.numerals[numeral]
+        self.source.mark(dialects.JOINED_D, self._line(), numeral)
+        self.source.mark(dialects.JOINED_WORDS, self._line(), numeral)
+        del self.numerals[numeral]
         message = f"{quoted(numeral)} is read as {glued[1]} times the variable {glued[2]}"
         self.source.note("numbers joined to names", message, self._line())
         column = self.columns[glued[2]]
         terms[column] = terms.get(column, ZERO) + self.numerals[glued[1]]
         return ZERO
+
+    def _doubt_signed_exponent(self, numeral: str) -> None:
+        if match := re.fullmatch(r"(.*)([dD])[+-][0-9]+", numeral):
+            self.exponents.setdefault(match[2], (numeral, self._line()))
+            message = (
+                f"{quoted(numeral)} is read as one number; "
+                f"most solvers read {match[1]} times the variable {match[2]}, and another term"
+            )
+            self.source.note("numbers joined to names", message, self._line())
+
+    def _settle_exponents(self) -> None:
+        """Solvers agree that `e` opens an exponent. Whether `d` does, the file has to say."""
+        for name, (numeral, line) in self.exponents.items():
+            if name in self.columns:
+                doubt = f"{quoted(numeral)} is a number, or holds the variable {quoted(name)}"
+                if name in ("d", "D"):
+                    raise self.source.error(f"{doubt}: put blanks around the variable", line)
+                self.source.note("numbers joined to names", f"{doubt}: read as a number", line)
 
     def _check_name(self, token: str) -> None:
         if not is_name(token):
@@ -237,7 +278,10 @@ class _Reader:
                 high = as_upper(side, label or "the row")
         if not keep:
             self.source.note("dropped rows", "a user cut is dropped", line)
+            self.source.mark(dialects.USER_CUT, line, label or "here")
             return
+        if len(limits) > 1:
+            self.source.mark(dialects.RANGE, line, label or "here")
         self.labels.append((label, line))
         self.problem.row_cols.append(list(terms))
         self.problem.row_coefs.append(list(terms.values()))
@@ -273,6 +317,8 @@ class _Reader:
         leading = self._leading_limit()
         name = self._variable()
         if not leading and self.tokens[self.at].lower() == "free":
+            if name in self.columns and self.columns.upper.get(self.columns[name]) is not None:
+                self.source.mark(dialects.FREE_AFTER_UPPER, self._line(), name)
             self.at += 1
             return name, [(">", Infinity.BELOW), ("<", Infinity.ABOVE)]
         return name, self._limits(leading)
@@ -315,6 +361,9 @@ class _Reader:
         problem, source = self.problem, self.source
         if self.objective is None:
             raise source.error("there is no Minimize or Maximize section")
+        self._settle_exponents()
+        note_arithmetic(source, self.columns)
+        note_joined_words(source, self.lexicon.compounds, self.columns)
         self._bound_binaries()
         for name, line in self.columns.lone_negative_uppers():
             message = (
@@ -325,7 +374,7 @@ class _Reader:
         if constant := _COMMENTED_CONSTANT.search(source.text):
             message = f"the objective constant {constant[1]} is only a comment: left out"
             source.note("the constant", message, source.line_at(constant.start()))
-        if title := _TITLE.search(source.text, 0, 1000):
+        if not problem.name and (title := _TITLE.search(source.text, 0, 1000)):
             problem.name = title[1]
         problem.lower, problem.upper, problem.integer = self.columns.finish()
         problem.cost = [self.objective.get(j, ZERO) for j in range(len(self.columns))]

@@ -102,6 +102,10 @@ cdef class Scanner:
         return at
 
     cdef object coefficient(self, str token, bint negative):
+        cdef Py_UCS4 letter
+        for letter in token:
+            if letter == "d" or letter == "D":  # It may be no exponent.
+                return None
         try:
             if not negative:
                 return self.numerals[token]

@@ -33,12 +33,17 @@ HEADING = re.compile(
     re.IGNORECASE,
 )
 
+TITLE = re.compile(r"\s*prob(?:lem)?(?:\s+(\S+))?\s*", re.IGNORECASE)
+"""QSopt_ex opens a file with this, and the model's name on the same line or the next."""
+
 END = ""
 """The token that follows the last one of a section."""
 
 _TOKEN = re.compile(
-    r"""^[^<>=:]+(?=:(?![^\[]*\]))                         # a row's name may be anything
-    | [0-9]+/[0-9]+ | (?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?
+    r"""^[^:]+(?=:(?![^\[(]*[\])]))                         # a row's name may be anything
+    | [0-9]+/[0-9]+
+    | (?:[0-9]+\.?[0-9]*|\.[0-9]+)
+      (?: [eE][+-]?[0-9]+ | [dD][+-]?[0-9]+(?![^-+<>=*]) )?    # 2d1_a and 3d+2y hold a name
     | <-> | -> | [<>=]+
     | [^-+<>=:*^\[\]./,;] (?: \[[^][]*\] | \([^()<>=]*\) | [^-+<>=:*^] )*    # x[-1] is one name
     | .""",
@@ -52,17 +57,19 @@ class Section:
 
     kind: str
     line: int
+    heading: str = ""
+    """As it is spelled, in lower case."""
     tokens: list[str] = field(default_factory=list)
     _starts: list[int] = field(default_factory=list)
     _lines: list[int] = field(default_factory=list)
 
-    def add_line(self, number: int, text: str, lexicon: _Lexicon) -> None:
+    def add_line(self, number: int, text: str, lexicon: Lexicon) -> None:
         self._starts.append(len(self.tokens))
         self._lines.append(number)
         self.tokens += chain.from_iterable(map(lexicon.__getitem__, text.split()))
 
     def add_plain_lines(
-        self, lines: Iterator[tuple[int, str]], lexicon: _Lexicon
+        self, lines: Iterator[tuple[int, str]], lexicon: Lexicon
     ) -> tuple[int, str] | None:
         """Add lines up to one with a comment or perhaps a heading, and return that."""
         return take_lines(lines, lexicon, self.tokens, self._starts, self._lines)
@@ -71,24 +78,35 @@ class Section:
         return self._lines[bisect_right(self._starts, position) - 1] if self._lines else self.line
 
 
-class _Lexicon(dict[str, list[str]]):
+class Lexicon(dict[str, list[str]]):
+    """The tokens of each word that has been met."""
+
+    def __init__(self) -> None:
+        self.compounds: dict[str, list[str]] = {}
+        """The words of several tokens, other than a sign and what it belongs to."""
+
     def __missing__(self, word: str) -> list[str]:
         if word[-1] == ":" and word[:-1].isidentifier():
             return [word[:-1], ":"]
         tokens = self[word] = [word] if word.isidentifier() else _TOKEN.findall(word)
+        if len(tokens) > 1 + (tokens[0] in ("+", "-")):
+            self.compounds[word] = tokens
         return tokens
 
 
-def sections(source: Source, columns: Container[str]) -> Iterator[Section]:
+def sections(source: Source, columns: Container[str], lexicon: Lexicon) -> Iterator[Section]:
     """Each section up to End, with `END` twice after its tokens to allow for looking ahead.
 
     A keyword opens a section at the start of a line only. A variable may bear the same name:
     `columns` holds those of the sections that have been handed out.
     """
-    lexicon = _Lexicon()
     section: Section | None = None
     indent = 0
     lines = source.lines()
+    title, first = _take_title(lines)
+    if title is not None:
+        yield title
+    lines = chain(first, lines)
     while numbered := section.add_plain_lines(lines, lexicon) if section else next(lines, None):
         number, line = numbered
         text = line.partition("\\")[0]
@@ -104,7 +122,8 @@ def sections(source: Source, columns: Container[str]) -> Iterator[Section]:
                         f"{quoted(word)} is taken as a heading; indent it to mean the variable"
                     )
                     source.note("keywords", message, number)
-            section, text = Section(heading.lastgroup or "", number), text[heading.end() :]
+            section = Section(heading.lastgroup or "", number, heading[0].strip(" \t:").lower())
+            text = text[heading.end() :]
             if section.kind == "end":
                 _check_trailer(source, chain([(number, text)], lines))
                 return
@@ -115,6 +134,28 @@ def sections(source: Source, columns: Container[str]) -> Iterator[Section]:
                 raise source.error(f"expected Minimize or Maximize, found {found}{hint}", number)
             section.add_line(number, text, lexicon)
     raise source.truncated("End")
+
+
+def _take_title(
+    lines: Iterator[tuple[int, str]],
+) -> tuple[Section | None, list[tuple[int, str]]]:
+    """The section that names the model, if there is one, and the line that was read past it."""
+    title = None
+    for number, line in lines:
+        text = line.partition("\\")[0]
+        words = text.split()
+        if title is None and (match := TITLE.fullmatch(text)):
+            title = Section("title", number, tokens=[match[1]] if match[1] else [])
+        elif title and not title.tokens and len(words) == 1 and not _opens_objective(text):
+            title.tokens = words
+        elif words:
+            return title, [(number, line)]
+    return title, []
+
+
+def _opens_objective(text: str) -> bool:
+    heading = HEADING.match(text)
+    return heading is not None and heading.lastgroup in ("minimize", "maximize")
 
 
 def _opens(heading: re.Match[str], section: Section, indent: int, columns: Container[str]) -> bool:

@@ -7,18 +7,28 @@ from collections.abc import Iterable, Iterator
 
 from flint import fmpq
 
+from safemip.formats.lp_doubts import looks_like_arithmetic
 from safemip.formats.lp_tokens import HEADING
 from safemip.formats.numerals import Speller, spell
 from safemip.formats.portable import constant_as_column, make_portable
 from safemip.model.problem import Problem
 
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_!#$%&(),.?@{}|~]{0,254}")
-_RESERVED = re.compile(r"inf|nan|(?:free|subject|such|lazy|user)$", re.IGNORECASE)
+# What Gurobi, CPLEX, Xpress, HiGHS, SCIP, CBC and GLPK all read as a name. CBC sets the length.
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_!#$%&(),.?@{}~]{0,99}")
+_RESERVED = re.compile(
+    r"inf|nan|(?:free|subject(?:to)?|such(?:that)?|lazy|user|ranges|ints|gens|bins"
+    r"|s\.[ci]\.|p\.i\.)$",
+    re.IGNORECASE,
+)
+_EXPONENT = re.compile(r"[eE](?:$|[0-9eE.])")
+"""CPLEX joins this to the coefficient before it, even across a blank."""
 _WIDTH = 100
 
 
 def lp_lines(problem: Problem) -> Iterator[str]:
-    problem, comments = make_portable(problem, is_usable, splits=lambda low, high: low != high)
+    problem, comments = make_portable(
+        problem, is_usable_column, is_usable, splits=lambda low, high: low != high
+    )
     problem, more_comments = constant_as_column(problem)
     names, speller = problem.col_names, Speller()
 
@@ -48,6 +58,10 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 
 def is_usable(name: str) -> bool:
     return bool(_NAME.fullmatch(name)) and not _RESERVED.match(name) and not HEADING.match(name)
+
+
+def is_usable_column(name: str) -> bool:
+    return is_usable(name) and not _EXPONENT.match(name) and not looks_like_arithmetic(name)
 
 
 def _signed(numeral: str) -> str:

@@ -6,6 +6,7 @@ Those are imported on use, since a run needs one of the four and start-up time c
 from __future__ import annotations
 
 from safemip.formats.mps_layout import section_of
+from safemip.formats.particulars import Particulars
 from safemip.formats.portable import restore
 from safemip.formats.sink import write_lines
 from safemip.formats.source import Source, Warn, quoted
@@ -18,9 +19,14 @@ from safemip.model.problem import Problem
 _SUFFIXES = (".mps", ".lp")
 
 
-def read_problem(path: StrPath, warn: Warn | None = None, budget: Budget | None = None) -> Problem:
+def read_problem(
+    path: StrPath,
+    warn: Warn | None = None,
+    budget: Budget | None = None,
+    particulars: Particulars | None = None,
+) -> Problem:
     """Read an MPS or LP file exactly. `warn` hears of each assumption that the file forced."""
-    source = Source(path, budget)
+    source = Source(path, budget, particulars)
     if _format_of(source) == ".mps":
         from safemip.formats.mps_reader import read_mps as read
     else:
@@ -54,9 +60,10 @@ def _format_of(source: Source) -> str:
             continue
         if section_of(line.lstrip(), fields):
             return ".mps"
-        from safemip.formats.lp_tokens import HEADING
+        from safemip.formats.lp_tokens import HEADING, TITLE
 
-        if HEADING.match(line.partition("\\")[0]):
+        text = line.partition("\\")[0]
+        if HEADING.match(text) or TITLE.fullmatch(text):
             return ".lp"
         if (suffix := content_suffix(source.path)) in _SUFFIXES:
             return suffix

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from safemip.formats import dialects
 from safemip.formats.source import Malformed, Source, quoted
 
 UNSUPPORTED = {
@@ -21,8 +22,10 @@ UNSUPPORTED = {
     "PWLCON": "piecewise-linear constraints",
     "SCENARIOS": "scenarios",
 }
+NAMING_A_ROW = ("QSECTION", "QCMATRIX", "CSECTION")
+"""What follows these on their own line is no entry yet."""
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *UNSUPPORTED}
-_SECTIONS = {
+SECTIONS = {
     *("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
     *_WITH_ARGUMENT,
 }
@@ -38,7 +41,7 @@ def is_comment(line: str, fields: list[str]) -> bool:
 def section_of(line: str, fields: list[str]) -> str | None:
     """The section that this line opens. Data too may start in the first column, even with RHS."""
     word = fields[0].upper()
-    if word in _SECTIONS and (len(fields) == 1 or (word in _WITH_ARGUMENT and line[0] > " ")):
+    if word in SECTIONS and (len(fields) == 1 or (word in _WITH_ARGUMENT and line[0] > " ")):
         return word
     return None
 
@@ -75,4 +78,5 @@ class Ledger:
         if name != first:
             message = f"only the first {section} set, {quoted(first)}, is used: line ignored"
             self._source.note(f"further {section} sets", message, line)
+            self._source.mark(dialects.FURTHER_SET, line, name)
         return name == first

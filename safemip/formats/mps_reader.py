@@ -5,12 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import pairwise
 
+from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros
 from safemip.formats.mps_bounds import Bounds
 from safemip.formats.mps_entries import EntryScanner
-from safemip.formats.mps_layout import UNSUPPORTED, Ledger, fixed_fields, is_comment, section_of
+from safemip.formats.mps_layout import (
+    NAMING_A_ROW,
+    UNSUPPORTED,
+    Ledger,
+    fixed_fields,
+    is_comment,
+    section_of,
+)
 from safemip.formats.mps_rows import Rows
 from safemip.formats.numerals import Numerals, is_number
+from safemip.formats.particulars import Particulars
 from safemip.formats.source import Malformed, Source, quoted
 from safemip.model.errors import FileError
 from safemip.model.numbers import ZERO
@@ -22,14 +31,15 @@ _SENSES |= dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), False)
 
 def read_mps(source: Source) -> Problem:
     """Read free format, or failing that fixed format. The attempt that got further is reported."""
-    try:
-        return _Reader(source, fixed=False).read()
-    except FileError as as_free:
+    failures = []
+    for fixed in (False, True):
         source.forget_notes()
+        reader = _Reader(source, fixed)
         try:
-            return _Reader(source, fixed=True).read()
-        except FileError as as_fixed:
-            raise max(as_free, as_fixed, key=lambda error: error.line or 0) from None
+            return reader.read()
+        except FileError as failure:  # Its own line may lie far back, as that of a repeat does.
+            failures.append((reader.line, failure))
+    raise max(failures, key=lambda failure: failure[0])[1]
 
 
 class _Reader:
@@ -39,6 +49,7 @@ class _Reader:
         self.lines = source.lines()
         self.line = 0
         self.section = ""
+        self.section_line = 0
         self.ledger = Ledger(source)
         self.numerals = Numerals(source)
         self.columns = Columns(source)
@@ -49,6 +60,7 @@ class _Reader:
         self.maximize_comment: int | None = None
         self.scanner = EntryScanner(self.rows.entries, self.numerals, self.columns)
         self.columns_line = 0
+        self.objective_name_line = 0
         self.handlers: dict[str, Callable[[list[str]], None]] = {
             **dict.fromkeys(("OBJSENSE", "OBJSENS"), self._sense),
             "OBJNAME": self._objective_name,
@@ -63,12 +75,15 @@ class _Reader:
             while self.section != "ENDATA":
                 numbered = self._next_unusual_line()
                 if numbered is None:
+                    self.line = self.source.line_at(len(self.source.text))
                     raise self.source.truncated("ENDATA")
                 self.line, line = numbered
                 self._take(line)
             self._check_trailer()
             return self._problem()
         except Malformed as fault:
+            if self.section != "ENDATA" and self.source.breaks_off_in(self.line):
+                raise self.source.truncated("ENDATA") from None
             raise self.source.error(fault, self.line) from None
         finally:
             self.handlers.clear()  # They refer back to this reader, and would keep the text alive.
@@ -93,6 +108,8 @@ class _Reader:
                 self.maximize_comment = self.line
         elif section := section_of(line if started else line.lstrip(), fields):
             self._open(section, fields[1:])
+        elif self.section in UNSUPPORTED:
+            raise self._unsupported(self.section, self.section_line)
         elif handler := self.handlers.get(self.section):
             if len(fields) == 1 and not self.section.startswith("OBJ"):
                 raise Malformed(f"{quoted(fields[0])} is neither a section nor a whole entry")
@@ -109,38 +126,58 @@ class _Reader:
         return fields
 
     def _open(self, section: str, arguments: list[str]) -> None:
-        if section in UNSUPPORTED:
-            raise Malformed(f"{UNSUPPORTED[section]} ({section}) are not supported")
         if section == "COLUMNS":
             self.columns_line = self.columns_line or self.line
-        self.section = section
+        self.section, self.section_line = section, self.line
         if section == "NAME":
             self.name = " ".join(arguments)
+        elif section in UNSUPPORTED:
+            if arguments and section not in NAMING_A_ROW:
+                raise self._unsupported(section, self.line)
         elif arguments:
             self.handlers[section](arguments)
 
+    def _unsupported(self, section: str, line: int) -> FileError:
+        """Only a section's entries are refused, as some programs write every heading."""
+        return self.source.error(f"{UNSUPPORTED[section]} ({section}) are not supported", line)
+
     def _check_trailer(self) -> None:
         """Some programs put quadratic terms after ENDATA."""
+        opened = "", 0
         for number, line in self.lines:
             fields = line.split()
-            section = section_of(line, fields) if fields else None
-            if section in UNSUPPORTED:
-                cause = f"{UNSUPPORTED[section]} ({section}) are not supported"
-                raise self.source.error(cause, number)
+            if is_comment(line, fields):
+                continue
+            section = section_of(line, fields)
             if section in self.handlers:
                 raise self.source.error(f"found the section {section} after ENDATA", number)
+            if section is not None:
+                opened = section, number
+            if opened[0] in UNSUPPORTED and (
+                section is None or (fields[1:] and section not in NAMING_A_ROW)
+            ):
+                raise self._unsupported(*opened)
 
     def _sense(self, fields: list[str]) -> None:
         self.ledger.state("OBJSENSE", "the objective", self.line)
         self.maximize = _SENSES.get(" ".join(fields).upper())
         if self.maximize is None:
             raise Malformed(f"expected MAX or MIN, found {quoted(' '.join(fields))}")
+        if not self.maximize:
+            return
+        self.source.mark(dialects.SENSE_SECTION, self.section_line)
+        if self.section == "OBJSENS":
+            self.source.mark(dialects.SHORT_SENSE_HEADING, self.section_line)
+        elif self.line == self.section_line:
+            self.source.mark(dialects.SENSE_ON_ONE_LINE, self.line)
+            if len(fields[0]) > len("MAX"):
+                self.source.mark(dialects.LONG_SENSE_ON_ONE_LINE, self.line)
 
     def _objective_name(self, fields: list[str]) -> None:
         name = " ".join(fields)
         if self.rows.objective not in (None, name):
             raise Malformed("OBJNAME must come once, before ROWS")
-        self.rows.objective = name
+        self.rows.objective, self.objective_name_line = name, self.line
 
     def _row(self, fields: list[str]) -> None:
         self.ledger.state("ROWS", self.rows.declare(self.section, fields, self.line), self.line)
@@ -178,6 +215,8 @@ class _Reader:
         pairs = self._pairs(fields[has_set_name:])
         if has_set_name and not self.ledger.in_first_set(self.section, fields[0], self.line):
             return
+        if not has_set_name:
+            self.source.mark(dialects.UNNAMED_SET, self.line, self.section)
         apply = self.rows.set_side if self.section == "RHS" else self.rows.set_range
         for row, token in pairs:
             self.ledger.state(self.section, row, self.line)
@@ -203,6 +242,14 @@ class _Reader:
                     break
         return [*found, self.columns_line, self.columns_line][:2]
 
+    def _add_particulars(self, particulars: Particulars) -> None:
+        particulars.listings.append(list(self.columns.values()))
+        self.numerals.mark_rare_forms()
+        self.bounds.mark_defaults()
+        first = next((row for row, kind in self.rows.kinds.items() if kind == "N"), None)
+        if self.objective_name_line and first != (objective := self.rows.objective or ""):
+            self.source.mark(dialects.OBJECTIVE_NAME, self.objective_name_line, objective)
+
     def _problem(self) -> Problem:
         rows, objective = self.rows, self.rows.objective
         if objective is not None and rows.kinds.get(objective) != "N":
@@ -211,8 +258,11 @@ class _Reader:
             self.maximize = True
             message = "maximising, as this comment says; most other solvers would minimise"
             self.source.note("the sense", message, self.maximize_comment)
+            self.source.mark(dialects.SENSE_COMMENT, self.maximize_comment)
         self._refuse_repeated_entries()
         self.source.poll()
+        if self.source.particulars is not None:
+            self._add_particulars(self.source.particulars)
         self.bounds.apply_defaults()
         lower, upper, integer = self.columns.finish()
         cost = [ZERO] * len(self.columns)

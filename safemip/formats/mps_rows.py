@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
+from safemip.formats import dialects
 from safemip.formats.numerals import Extended, Infinity, Numerals, as_lower, as_upper, is_number
 from safemip.formats.source import Malformed, Source, quoted
 from safemip.model.numbers import ZERO
@@ -44,6 +45,8 @@ class Rows:
         elif (kind == "N" and name != self.objective) or section == "USERCUTS":
             what = "a further N row" if kind == "N" else "a user cut"
             self._source.note("dropped rows", f"{quoted(name)} is {what}: dropped", line)
+            if kind != "N":
+                self._source.mark(dialects.USER_CUT, line, name)
             kind = "N"
         self.kinds[name] = kind
         self.entries[name] = ([], [])
@@ -82,6 +85,8 @@ class Rows:
     def set_side(self, row: str, token: str, line: int) -> None:
         if row == self.objective:
             self.offset = -self._numerals[token]
+            if self.offset:
+                self._source.mark(dialects.OBJECTIVE_SIDE, line, row)
             return
         kind, value = self.kinds[row], self._numerals.extended(token, line)
         if kind != "N":

@@ -6,15 +6,21 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
+from safemip.formats.mps_layout import SECTIONS
 from safemip.formats.numerals import Speller, spell
 from safemip.formats.portable import make_portable
 from safemip.model.problem import Problem
 
 _INFINITY = "1e30"
+_LONGEST_NAME = 159  # CBC's limit
+_RESERVED = {*SECTIONS, "RNG", "BND", "MARKER", "DEFAULT", "SCALE"}
+"""HiGHS takes a section's name for one even if it is indented, and a set's name for no set."""
 
 
 def mps_lines(problem: Problem) -> Iterator[str]:
-    problem, comments = make_portable(problem, is_usable, splits=lambda low, high: low > high)
+    problem, comments = make_portable(
+        problem, is_usable, is_usable, splits=lambda low, high: low > high
+    )
     rows = list(zip(problem.row_names, problem.lhs, problem.rhs, strict=True))
     yield from (f"* {comment}" for comment in comments)
     yield f"NAME          {problem.name}".rstrip()
@@ -48,11 +54,12 @@ def mps_lines(problem: Problem) -> Iterator[str]:
 
 def is_usable(name: str) -> bool:
     return (
-        0 < len(name) <= 255
+        0 < len(name) <= _LONGEST_NAME
         and name.isprintable()
         and " " not in name
+        and ":" not in name
         and name[0] not in "*$"
-        and name.strip("'\"").upper() != "MARKER"
+        and name.strip("'\"").upper() not in _RESERVED
     )
 
 

@@ -7,7 +7,7 @@ from enum import Enum
 
 from flint import fmpq, fmpz
 
-from safemip.formats import limits
+from safemip.formats import dialects, limits
 from safemip.formats.source import Malformed, Source, quoted
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)([0-9]+))?")
@@ -90,12 +90,24 @@ class Numerals(dict[str, fmpq]):
             value = self.known_limits[token] = self._parse_extended(token, line)
         return value
 
+    def mark_rare_forms(self) -> None:
+        """Call once the file has been read."""
+        tokens = dict.fromkeys(token.lstrip("+-") for token in (*self, *self.known_limits))
+        self._source.mark_words(dialects.FRACTION, (t for t in tokens if "/" in t))
+        self._source.mark_words(dialects.FORTRAN_EXPONENT, (t for t in tokens if "d" in t.lower()))
+
     def _parse_extended(self, token: str, line: int) -> Extended:
         if not _INFINITY.fullmatch(token):
             value = parse_number(token)
-            if abs(value) < _MEANS_INFINITY or not re.search("[eEdD]", token):
+            if abs(value) < _MEANS_INFINITY:
                 return value
-            if abs(value) < _SURELY_INFINITY:
+            if not re.search("[eEdD]", token):
+                self._source.mark(dialects.SPELLED_OUT_LIMIT, line, token)
+                return value
+            if abs(value) >= _SURELY_INFINITY:
+                self._source.mark(dialects.HUGE_LIMIT, line, token)
+            else:
+                self._source.mark(dialects.LARGE_LIMIT, line, token)
                 message = f"{token} is read as infinite; spell out its digits if it is finite"
                 self._source.note("large bounds", message, line)
         return Infinity.BELOW if token[0] == "-" else Infinity.ABOVE

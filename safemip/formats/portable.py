@@ -31,12 +31,16 @@ CONSTANT = "Constant"
 
 
 def make_portable(
-    problem: Problem, is_usable: Callable[[str], bool], splits: Callable[[fmpq, fmpq], bool]
+    problem: Problem,
+    is_usable_column: Callable[[str], bool],
+    is_usable: Callable[[str], bool],
+    splits: Callable[[fmpq, fmpq], bool],
 ) -> tuple[Problem, list[str]]:
     """The problem with usable names and each range that `splits` as two rows, and the comments."""
     old_cols = problem.col_names or [""] * problem.num_cols
     old_rows = [problem.objective_name, *(problem.row_names or [""] * problem.num_rows)]
-    cols, rows = usable_names(old_cols, is_usable, "x"), usable_names(old_rows, is_usable, "r")
+    cols = usable_names(old_cols, is_usable_column, "x")
+    rows = usable_names(old_rows, is_usable, "r")
     title = problem.name if is_usable(problem.name) else "model"
     records = [
         (kind, new, old)
@@ -53,7 +57,7 @@ def make_portable(
     for i, (name, low, high) in enumerate(zip(rows[1:], problem.lhs, problem.rhs, strict=True)):
         parts = [(name, low, high)]
         if low is not None and high is not None and splits(low, high):
-            twin = fresh_name(f"{name[:200]}_upper", taken)
+            twin = fresh_name(f"{name[:80]}_upper", taken)
             parts = [(name, low, None), (twin, None, high)]
             records.append(("range", name, twin))
         for part, part_low, part_high in parts:

@@ -1,8 +1,9 @@
-"""Exact numbers for people to read. Files and JSON never go through here."""
+"""Exact numbers and tables for people to read. Files and JSON never go through here."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 from flint import fmpq, fmpz
@@ -28,9 +29,25 @@ def with_decimal(value: fmpq) -> str:
     return f"{fraction} = {below}" if below == above else f"{fraction} ~ {rounded(value, 15)}"
 
 
+def beside(value: fmpq, other: fmpq, digits: int = 17) -> str:
+    """`value` as a decimal, or as `other` and their difference where the two would look alike."""
+    text = rounded(value, digits)
+    if value == other or text != rounded(other, digits):
+        return text
+    return f"{text} {'-' if value < other else '+'} {rounded(abs(value - other), 3)}"
+
+
 def percent(ratio: fmpq) -> str:
     """A gap, rounded up so that it is never shown smaller than it is."""
     return f"{rounded(100 * ratio, 3, 'ROUND_CEILING')}%"
+
+
+def table(rows: Iterable[tuple[str, ...]], indent: str = "") -> Iterator[str]:
+    """Rows of equal length as aligned lines. One very long cell does not widen the rest."""
+    cells = list(rows)
+    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
+    for row in cells:
+        yield (indent + "  ".join(map(str.ljust, row, widths))).rstrip()
 
 
 def _leading_digits(value: fmpq, count: int) -> Decimal:

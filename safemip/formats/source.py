@@ -5,11 +5,14 @@ from __future__ import annotations
 import codecs
 import importlib
 import io
+import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
 from safemip.formats import limits
+from safemip.formats.dialects import Construct
+from safemip.formats.particulars import Particulars
 from safemip.model.budget import Budget
 from safemip.model.errors import FileError, SafeMIPError
 from safemip.model.files import StrPath
@@ -17,7 +20,6 @@ from safemip.model.files import StrPath
 Warn = Callable[[str], None]
 
 _CHUNK = 1 << 20
-_NOTES_OF_ONE_KIND = 3
 _COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _FOREIGN = {b"PK\x03\x04": "a zip archive or a workbook", b"\x28\xb5\x2f\xfd": "zstd data"}
 _BYTE_ORDER_MARKS = {
@@ -35,8 +37,13 @@ class Malformed(ValueError):
 class Source:
     """The text of a file, with `\\n` for every line end, and a reader's notes on it."""
 
-    def __init__(self, path: StrPath, budget: Budget | None = None) -> None:
+    NOTES_OF_ONE_KIND = 3
+
+    def __init__(
+        self, path: StrPath, budget: Budget | None = None, particulars: Particulars | None = None
+    ) -> None:
         self.path = path
+        self.particulars = particulars
         self.budget = budget
         text = _decode(path, _content(path, budget))
         if "\r" in text:
@@ -61,8 +68,20 @@ class Source:
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 
+    def line_of(self, word: str) -> int | None:
+        """The first line that holds `word` other than as part of a longer one."""
+        found = re.search(rf"(?<![\w.]){re.escape(word)}(?![\w.])", self.text)
+        offset = found.start() if found else self.text.find(word)
+        return self.line_at(offset) if offset >= 0 else None
+
     def error(self, cause: object, line: int | None = None) -> FileError:
+        if line is not None and self.breaks_off_in(line) and "truncated" not in str(cause):
+            cause = f"{cause} (the file ends within this line, and may be truncated)"
         return FileError(self.path, str(cause), line)
+
+    def breaks_off_in(self, line: int) -> bool:
+        """Whether `line` is the last, and has no end."""
+        return not self.text.endswith("\n") and line == self.line_at(len(self.text))
 
     def truncated(self, missing: str) -> FileError:
         last = self.line_at(len(self.text) - 1)
@@ -71,12 +90,24 @@ class Source:
     def note(self, kind: str, message: str, line: int | None = None) -> None:
         """Record an assumption. Past the first few of one `kind`, they are only counted."""
         self._kinds[kind] += 1
-        if self._kinds[kind] <= _NOTES_OF_ONE_KIND:
-            self._notes.append(str(self.error(message, line)))
+        if self._kinds[kind] <= self.NOTES_OF_ONE_KIND:
+            self._notes.append(str(FileError(self.path, message, line)))
+
+    def mark(self, construct: Construct, line: int, subject: str = "") -> None:
+        """Record a place that some solvers read otherwise, if anybody has asked."""
+        if self.particulars is not None:
+            self.particulars.places.setdefault(construct, {})[line, quoted(subject)] = None
+
+    def mark_words(self, construct: Construct, words: Iterable[str]) -> None:
+        """The same for the first use of the first few `words`, as each costs a search."""
+        for word in islice(words, self.NOTES_OF_ONE_KIND):
+            self.mark(construct, self.line_of(word) or 1, word)
 
     def forget_notes(self) -> None:
         self._notes.clear()
         self._kinds.clear()
+        if self.particulars is not None:
+            self.particulars.clear()
 
     def report_notes(self, warn: Warn | None) -> None:
         if warn is None:
@@ -84,8 +115,8 @@ class Source:
         for note in self._notes:
             warn(note)
         for kind, count in self._kinds.items():
-            if count > _NOTES_OF_ONE_KIND:
-                warn(f"{self.path}: {count - _NOTES_OF_ONE_KIND} more notes on {kind}")
+            if count > self.NOTES_OF_ONE_KIND:
+                warn(f"{self.path}: {count - self.NOTES_OF_ONE_KIND} more notes on {kind}")
 
     def _blocks(self) -> Iterator[list[str]]:
         text, start = self.text, 0

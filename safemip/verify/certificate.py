@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from flint import fmpq
 
 from safemip.model.errors import FileError
@@ -26,16 +28,20 @@ def verify_certificate(path: StrPath, problem: Problem | None = None) -> Verific
         try:
             return _verify(tokens, problem)
         except Rejected as rejection:
-            return Verification(False, f"line {tokens.line}: {rejection}", line=tokens.line)
+            reason = f"line {tokens.line}: {rejection}{tokens.truncation}"
+            return Verification(False, reason, line=tokens.line)
 
 
 def _verify(tokens: Tokens, model: Problem | None) -> Verification:
     constant = None
     for words in tokens.comments():
         if len(words) == 4 and words[:3] == ["%", "objective", "constant"]:
-            constant = number(words[3])
+            with suppress(Rejected):  # Then it is a comment like any other.
+                constant = number(words[3])
     if tokens.peek() not in _VERSIONS:
-        raise FileError(tokens.path, "not a certificate: expected VER", tokens.line or None)
+        raise FileError(
+            tokens.path, f"not a certificate: expected VER{tokens.truncation}", tokens.line or None
+        )
     kind = tokens.word()
     tokens.expect(*_VERSIONS[kind])
     program = Program(tokens)

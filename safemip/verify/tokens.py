@@ -43,6 +43,8 @@ class Tokens:
     def __init__(self, path: StrPath, text: io.TextIOBase, packed: io.BufferedReader | None):
         self.path = path
         self.line = 0
+        self.truncation = ""
+        """A remark for a message, once the last word has turned out to have nothing after it."""
         self._text = text
         self._packed = packed
         self._characters = 0
@@ -57,6 +59,7 @@ class Tokens:
         words = self._words[start:stop]
         while len(words) < count:
             if not self._read():
+                self.truncation = ": it seems to be truncated"
                 raise Rejected("the file ends before the certificate does")
             self._next = count - len(words)
             words += self._words[: self._next]
@@ -97,6 +100,8 @@ class Tokens:
         if not piece and not self._unfinished:
             self._line_ended = True
             return False
+        if not piece:
+            self.truncation = " (the file ends within this line, and may be truncated)"
         self.line += self._line_ended
         self._line_ended = piece.endswith("\n") or not piece
         self._words, self._next = (self._unfinished + piece).split(), 0

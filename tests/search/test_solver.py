@@ -13,6 +13,7 @@ from safemip.formats import read_problem
 from safemip.model.budget import Budget
 from safemip.model.outcome import relative_gap
 from safemip.model.problem import Problem
+from safemip.model.scalars import exact
 from safemip.proof.recorder import Recorder
 from safemip.search import tree
 from safemip.search.heuristics import schedule
@@ -36,15 +37,15 @@ def certified(problem, tmp_path, seconds=60, **options):
 
 
 def dense(cost, rows, lower, upper, integer=True):
-    def exact(values):
+    def rationals(values):
         return [None if value is None else fmpq(value) for value in values]
 
     n = len(cost)
     return Problem(
-        exact(cost), exact([lower] * n), exact([upper] * n), [integer] * n,
+        rationals(cost), rationals([lower] * n), rationals([upper] * n), [integer] * n,
         [[j for j in range(n) if coefs[j]] for coefs, _, _ in rows],
-        [exact(filter(None, coefs)) for coefs, _, _ in rows],
-        exact([row[1] for row in rows]), exact([row[2] for row in rows]),
+        [rationals(filter(None, coefs)) for coefs, _, _ in rows],
+        rationals([row[1] for row in rows]), rationals([row[2] for row in rows]),
     )  # fmt: skip
 
 
@@ -82,7 +83,7 @@ def test_known_answers(path, row, tmp_path):
     problem = read_problem(path)
     for outcome in (solve(problem), certified(problem, tmp_path)):
         assert outcome.status == row["status"]
-        assert outcome.objective == (fmpq(row["objective"]) if row["objective"] else None)
+        assert outcome.objective == (exact(row["objective"]) if row["objective"] else None)
 
 
 @pytest.mark.parametrize("s", [6, 1000, 10**6])

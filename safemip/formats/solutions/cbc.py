@@ -23,7 +23,7 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
         if int(fields[0]) <= previous and len(blocks) == 1:
             blocks.append([])
         previous = int(fields[0])
-        blocks[-1].append(Entry(" ".join(fields[1:-2]), fields[-2], number))
+        blocks[-1].append(Entry(" ".join(fields[1:-2]), fields[-2], number, previous))
     rows = set(lookup.problem.row_names)
     if len(blocks) == 2 and all(_is_column(entry, lookup, rows) for entry in blocks[0]):
         blocks = [blocks[0] + blocks[1]]  # Columns out of order, rather than rows.

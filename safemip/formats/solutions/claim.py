@@ -31,3 +31,5 @@ class Claim:
     """A MIP start: it says nothing of the continuous columns, which `point` holds as zero."""
     digits: int | None = None
     """The significant digits that the format prints, where they are fewer than a double holds."""
+    dialect: tuple[str, ...] = ()
+    """A sentence for each place in the model's file that this solver reads otherwise."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from xml.parsers import expat
 
 from safemip.formats.numerals import is_index
@@ -14,6 +15,7 @@ _STATUS_CODES = {
     **dict.fromkeys(("3", "103"), "infeasible"),
     **dict.fromkeys(("4", "119"), "infeasible or unbounded"),
 }
+_DOCPLEX_START = re.compile(r"<!-- Write level is WriteLevel\.(?:Auto|\w*Discrete)")
 
 
 def parse(source: Source, lookup: ColumnLookup) -> Statement:
@@ -35,10 +37,11 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
             statement.entries = statement.entries or []
         elif tag == "variable":
             index = attributes.get("index", "")
-            column = attributes.get("name", int(index) if is_index(index) else None)
+            position = int(index) if is_index(index) else None
+            column = attributes.get("name", position)
             if column is None or "value" not in attributes:
                 raise source.error("the variable lacks a name or a value", line)
-            statement.add(column, attributes["value"].strip(), line)
+            statement.add(column, attributes["value"].strip(), line, position)
 
     def refuse_doctype(*_: object) -> None:
         raise source.error("XML with a DOCTYPE is not read", skipped + parser.CurrentLineNumber)
@@ -52,6 +55,8 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
         raise source.error(cause, skipped + error.lineno) from None
     if not solutions:
         raise source.error("this XML file holds no CPLEXSolution")
+    if _DOCPLEX_START.search(text, 0, 1000):
+        statement.origin, statement.is_start = "CPLEX MIP start", True
     if solutions > 1:
         source.note("solutions", f"the file holds {solutions} solutions: the first is used")
     return statement

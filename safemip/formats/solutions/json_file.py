@@ -1,10 +1,11 @@
-"""Solutions in JSON: Gurobi's, safemip's, or one object of names and values."""
+"""Solutions in JSON: Gurobi's, docplex's, safemip's, or one object of names and values."""
 
 from __future__ import annotations
 
 import json
 from typing import Any
 
+from safemip.formats.numerals import is_index
 from safemip.formats.solutions.lookup import ColumnLookup
 from safemip.formats.solutions.statement import Statement
 from safemip.formats.source import Malformed, Source, quoted
@@ -23,6 +24,8 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
         )
         if "SolutionInfo" in data:
             return _gurobi(data)
+        if "CPLEXSolution" in data or "CPLEXSolutions" in data:
+            return _docplex(data, source)
         if "solution" in data and not isinstance(data["solution"], str):
             return _safemip(data)
         if "status" in data and "status" not in lookup:
@@ -79,4 +82,24 @@ def _gurobi(data: dict[str, Any]) -> Statement:
         if "X" in variable:
             name = _expect(name, str, "a VarName")
             statement.add(name, _expect(variable["X"], str, f"a number for {quoted(name)}"), None)
+    return statement
+
+
+def _docplex(data: dict[str, Any], source: Source) -> Statement:
+    several = _expect(data.get("CPLEXSolutions", [data]), list, "a list for CPLEXSolutions")
+    if len(several) > 1:
+        source.note("solutions", f"the file holds {len(several)} solutions: the first is used")
+    first = _expect(several[0] if several else None, dict, "a solution")
+    solution = _expect(first.get("CPLEXSolution"), dict, "an object for CPLEXSolution")
+    header = _expect(solution.get("header", {}), dict, "an object for the header")
+    statement = Statement("CPLEX JSON", [], objective=str(header.get("objectiveValue")))
+    for variable in _expect(solution.get("variables"), list, "a list for variables"):
+        index = str(_expect(variable, dict, "an object for each variable").get("index"))
+        position = int(index) if is_index(index) else None
+        name = variable.get("name")
+        if name is None and position is not None:
+            name = f"x{position + 1}"  # As docplex calls it in a model's file.
+        name = _expect(name, str, "a name or an index")
+        value = _expect(variable.get("value"), str, f"a number for {quoted(name)}")
+        statement.add(name, value, None, position)
     return statement

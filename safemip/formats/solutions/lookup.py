@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from safemip.formats.names import usable_names
+from safemip.formats.names import fresh_name, usable_names
 from safemip.formats.portable import CONSTANT
 from safemip.formats.source import Malformed, quoted
 from safemip.model.problem import Problem
@@ -27,7 +27,31 @@ class ColumnLookup:
             return False
         if name.startswith(_RANGE_SLACK):
             return name.removeprefix(_RANGE_SLACK) in self._rows
-        return name == CONSTANT and bool(self.problem.offset)
+        return bool(self.problem.offset) and name == self._constant_name
+
+    def knows(self, name: str) -> bool:
+        return name in self or self.is_auxiliary(name)
+
+    def has(self, name: str) -> bool:
+        """Whether a column has this very name."""
+        return name in self._columns
+
+    @cached_property
+    def _constant_name(self) -> str:
+        return fresh_name(CONSTANT, set(self._columns))
+
+    def range_slacks(self) -> dict[int, int]:
+        """The row of each column that states a range in CPLEX's LP files, but not its answers."""
+        problem = self.problem
+        return {
+            j: i
+            for i, name in enumerate(problem.row_names)
+            if (j := self._columns.get(f"Rg{name}")) is not None
+            and problem.lhs[i] is not None
+            and problem.lhs[i] == problem.rhs[i]
+            and not problem.cost[j]
+            and j in problem.row_cols[i]
+        }
 
     def constant_column(self) -> int | None:
         """The column that carries the objective's constant, which Gurobi leaves out."""
@@ -36,7 +60,11 @@ class ColumnLookup:
 
     @cached_property
     def _rows(self) -> set[str]:
-        return set(self.problem.row_names)
+        """Their names, and the stand-ins that they have in our MPS files."""
+        from safemip.formats import mps_writer
+
+        names = [self.problem.objective_name, *self.problem.row_names]
+        return {*names, *usable_names(names, mps_writer.is_usable, "r")}
 
     def index(self, name: str) -> int:
         if name in self._columns:
@@ -59,7 +87,7 @@ class ColumnLookup:
             [name.replace(" ", "") for name in names],
             [name.replace(" ", "_") for name in names],
             [f"@_{name}" for name in names],  # Xpress, for a name that starts with a digit.
-            usable_names(names, lp_writer.is_usable, "x"),
+            usable_names(names, lp_writer.is_usable_column, "x"),
             usable_names(names, mps_writer.is_usable, "x"),
         ):
             for j, alias in enumerate(respelled):

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-import csv
 import re
 
-from safemip.formats.numerals import is_number
 from safemip.formats.solutions.lookup import ColumnLookup
 from safemip.formats.solutions.statement import Statement
 from safemip.formats.source import Malformed, Source, quoted
+from safemip.formats.tables import (
+    is_numeric,
+    is_separator_hint,
+    note_title,
+    plain_numerals,
+    split_cells,
+)
 
 _BLANKS = " "
 _SEPARATORS = ("\t", ";", ",", "|", "=", ":", _BLANKS)
@@ -17,8 +22,6 @@ _NAME_HEADINGS = ("name", "variable", "var", "varname", "var_name", "variable na
 _VALUE_HEADINGS = ("value", "solution", "val", "x", "primal", "activity", "level")
 _OBJECTIVE_LABELS = ("=obj=", "obj", "objective", "objective value")
 _GUROBI_OBJECTIVE = re.compile(r"#\s*Objective value\s*=\s*(\S+)", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def parse(source: Source, lookup: ColumnLookup) -> Statement:
@@ -41,13 +44,17 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
         raise source.error(cause, lines[0][0])
     if statement.objective is not None:
         statement.entries = statement.entries or []
-    _convert_decimal_commas(statement, source, separator)
+    if entries := statement.entries:
+        numerals = plain_numerals(source, [(e.numeral, e.line) for e in entries], separator)
+        statement.entries = [e._replace(numeral=n) for e, n in zip(entries, numerals, strict=True)]
     return statement
 
 
 def _take_remark(line: str, statement: Statement, lookup: ColumnLookup) -> bool:
     """Whether the line is a comment or a mark, whose meaning then goes into `statement`."""
     words = line.split()
+    if words[0] in lookup and (words[0] != "#" or len(words) == 2):
+        return False
     if words[0].lower() == "=infeas=":
         statement.origin = "MIPLIB solution"
         statement.set_status("infeasible")
@@ -58,21 +65,15 @@ def _take_remark(line: str, statement: Statement, lookup: ColumnLookup) -> bool:
     elif line.lower() == "# mip start":
         statement.origin, statement.is_start = "Gurobi MIP start", True
     else:
-        return (line[0] == "#" and words[0] not in lookup) or line[:-1].lower() == "sep="
+        return line[0] == "#" or is_separator_hint(line)
     return True
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if separator == _BLANKS:
-        cells = re.split(r"\s#", line, maxsplit=1)[0].rsplit(None, 1)
-        return [cell[1:-1] if cell[0] == cell[-1] == '"' else cell for cell in cells]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
-    try:
-        row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        raise Malformed(f"the line is not valid CSV: {error}") from None
-    return [cell.strip() for cell in row]
+    if separator != _BLANKS:
+        return split_cells(line, separator)
+    cells = re.split(r"\s#", line, maxsplit=1)[0].rsplit(None, 1)
+    return [cell[1:-1] if cell[0] == cell[-1] == '"' else cell for cell in cells]
 
 
 def _fit(sample: list[str], separator: str, lookup: ColumnLookup) -> tuple[int, int]:
@@ -82,7 +83,7 @@ def _fit(sample: list[str], separator: str, lookup: ColumnLookup) -> tuple[int, 
         cells = list(filter(None, _cells(line[:1000], separator)))
         if len(cells) > 1:
             named += any(cell in lookup for cell in cells)
-            numeric += is_number(cells[-1].replace(",", "."))
+            numeric += is_numeric(cells[-1])
     return named, numeric
 
 
@@ -103,10 +104,12 @@ class _Table:
         if len(filled) != 2:
             raise Malformed(f"expected a name and a value, found {quoted(' '.join(filled))}")
         name, numeral = filled
+        if name not in self.lookup and f'"{name}"' in self.lookup:
+            name = f'"{name}"'
         if name.lower().rstrip(":") in _OBJECTIVE_LABELS and name not in self.lookup:
             self.statement.objective = numeral.replace(",", ".")
         else:
-            self.statement.add(name, numeral.replace("\N{MINUS SIGN}", "-"), line)
+            self.statement.add(name, numeral, line)
 
     def _take_preamble(self, cells: list[str], line: int) -> bool:
         words = [cell.lower() for cell in cells]
@@ -118,24 +121,7 @@ class _Table:
         cells = list(filter(None, cells))
         if cells[0].split()[0] in self.lookup or any(cell in self.lookup for cell in cells[:2]):
             return False
-        if len(cells) > 1 and is_number(cells[-1].replace(",", ".")):
+        if len(cells) > 1 and is_numeric(cells[-1]):
             return False
-        message = f"{quoted(' '.join(cells))} is taken for a title, and skipped"
-        self.source.note("titles", message, line)
+        note_title(self.source, cells, line)
         return True
-
-
-def _convert_decimal_commas(statement: Statement, source: Source, separator: str) -> None:
-    """Only where the file leaves no doubt: `1,234` alone may be a thousand and more."""
-    entries = statement.entries or []
-    commas = [k for k, entry in enumerate(entries) if _DECIMAL_COMMA.fullmatch(entry.numeral)]
-    if not commas:
-        return
-    _, numeral, line = entries[commas[0]]
-    doubtful = separator != ";" and all(_THOUSANDS.fullmatch(entries[k].numeral) for k in commas)
-    if doubtful or any("." in entry.numeral for entry in entries):
-        cause = f"the comma in {quoted(numeral)} may mark decimals or thousands"
-        raise source.error(f"{cause}; write a decimal point and no separators", line)
-    source.note("commas", f"the comma in {quoted(numeral)} is read as a decimal point", line)
-    for k in commas:
-        entries[k] = entries[k]._replace(numeral=entries[k].numeral.replace(",", "."))

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import importlib
 import re
+from collections.abc import Container
 from contextlib import suppress
+from dataclasses import replace
 
 from safemip.formats.numerals import Numerals, parse_number
+from safemip.formats.particulars import Particulars
 from safemip.formats.solutions.claim import Claim
 from safemip.formats.solutions.lookup import ColumnLookup
+from safemip.formats.solutions.renaming import undo_renaming
 from safemip.formats.solutions.statement import Statement
 from safemip.formats.source import Malformed, Source, Warn, quoted
+from safemip.model.errors import FileError
 from safemip.model.files import StrPath
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
@@ -28,10 +33,19 @@ _OPENINGS = {
 """How each family's files begin, by the module that parses them. The rest are plain pairs."""
 
 _OPENING_LENGTH = 2000
+_LINE_ENDING = ("Gurobi", "HiGHS", "SCIP", "CBC", "GLPK", "MIPLIB")
 
 
-def read_solution(path: StrPath, problem: Problem, warn: Warn | None = None) -> Claim:
-    """Read what a file says about `problem`. An omitted variable is zero."""
+def read_solution(
+    path: StrPath,
+    problem: Problem,
+    warn: Warn | None = None,
+    particulars: Particulars | None = None,
+) -> Claim:
+    """Read what a file says about `problem`. An omitted variable is zero.
+
+    `particulars` are those of the file that `problem` was read from.
+    """
     source, lookup = Source(path), ColumnLookup(problem)
     opening = source.text[:_OPENING_LENGTH].lstrip()
     family = next(
@@ -39,13 +53,41 @@ def read_solution(path: StrPath, problem: Problem, warn: Warn | None = None) -> 
         "pairs",
     )
     statement = importlib.import_module(f"{__package__}.{family}").parse(source, lookup)
-    claim = _claim(statement, source, lookup)
+    dialect = particulars.dialect(statement.solver, problem.maximize) if particulars else []
+    try:
+        undo_renaming(statement, source, lookup, particulars.listings if particulars else [])
+        claim = _claim(statement, source, lookup)
+    except FileError as error:
+        if dialect:  # A solver that takes a number for a variable then lists it.
+            cause = f"{error.cause.rstrip('.')}{'.' * (error.cause[-1] != '?')} {dialect[0]}"
+            raise FileError(path, cause, error.line) from None
+        raise
+    _note_truncation(statement, source)
     source.report_notes(warn)
-    return claim
+    return replace(claim, dialect=tuple(dialect))
+
+
+def _note_truncation(statement: Statement, source: Source) -> None:
+    """Most formats have no closing line, but every solver ends its last one."""
+    line = statement.entries[-1].line if statement.entries else None
+    if statement.solver in _LINE_ENDING and line is not None and source.breaks_off_in(line):
+        source.note("truncation", "the file ends within this line, and may be truncated", line)
+
+
+def _drop_constant(statement: Statement, problem: Problem) -> None:
+    """In LP format we write the objective's constant as a last column, fixed at 1."""
+    entries, last = statement.entries or [], problem.num_cols
+    if not problem.offset or (statement.num_cols or len(entries)) != last + 1:
+        return
+    with suppress(Malformed):
+        if all(parse_number(entry.numeral) == 1 for entry in entries if entry.column == last):
+            statement.num_cols = statement.num_cols and last
+            statement.entries = statement.entries and [e for e in entries if e.column != last]
 
 
 def _claim(statement: Statement, source: Source, lookup: ColumnLookup) -> Claim:
     problem = lookup.problem
+    _drop_constant(statement, problem)
     if statement.num_cols not in (None, problem.num_cols):
         sizes = f"{statement.num_cols} columns, and the model has {problem.num_cols}"
         raise source.error(f"this is a solution for {sizes}")
@@ -76,7 +118,7 @@ def _point(
     names, numerals = lookup.problem.col_names, Numerals(source)
     point = [ZERO] * len(names)
     lines: dict[int, int | None] = {}
-    for column, numeral, line in statement.entries or []:
+    for column, numeral, line, _ in statement.entries or []:
         if isinstance(column, str) and lookup.is_auxiliary(column):
             continue
         try:
@@ -91,4 +133,14 @@ def _point(
             raise source.error(fault, line) from None
     if (constant := lookup.constant_column()) is not None and constant not in lines:
         point[constant] = ONE
+    if statement.solver == "CPLEX":
+        _fill_range_slacks(point, lines, lookup)
     return point, lines
+
+
+def _fill_range_slacks(point: Point, stated: Container[int], lookup: ColumnLookup) -> None:
+    problem = lookup.problem
+    for j, i in lookup.range_slacks().items():
+        if j not in stated and (side := problem.rhs[i]) is not None:
+            row = dict(zip(problem.row_cols[i], problem.row_coefs[i], strict=True))
+            point[j] = (side - sum((a * point[k] for k, a in row.items()), ZERO)) / row[j]

@@ -13,6 +13,8 @@ class Entry(NamedTuple):
     """A name, or a position counted from zero."""
     numeral: str
     line: int | None
+    position: int | None = None
+    """Where the solver has the column, if the file states that beside its name."""
 
 
 @dataclass
@@ -28,10 +30,17 @@ class Statement:
     is_start: bool = False
     digits: int | None = None
 
-    def add(self, column: str | int, numeral: str, line: int | None) -> None:
+    @property
+    def solver(self) -> str:
+        """Whose file it is, for those kinds whose `origin` starts with a solver's name."""
+        return self.origin.split()[0]
+
+    def add(
+        self, column: str | int, numeral: str, line: int | None, position: int | None = None
+    ) -> None:
         if self.entries is None:
             self.entries = []
-        self.entries.append(Entry(column, numeral, line))
+        self.entries.append(Entry(column, numeral, line, position))
 
     def set_status(self, words: str) -> None:
         """Take a status in words that mention infeasibility only to assert it."""

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from safemip.formats.solutions.lookup import ColumnLookup
 from safemip.formats.solutions.statement import Statement
 from safemip.formats.source import Source, quoted
+
+_ESCAPE = re.compile(r"@([0-9A-Fa-f]{2})")
 
 
 def parse(source: Source, lookup: ColumnLookup) -> Statement:
@@ -18,7 +22,10 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
             source.note("solutions", "the file holds several solutions: the first is used", number)
             return statement
         if kind == "C" and len(fields) > 1:
-            statement.add(" ".join(fields[:-1]), fields[-1], number)
+            name = " ".join(fields[:-1])
+            if name not in lookup:
+                name = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), name)
+            statement.add(name, fields[-1], number)
         elif kind not in ("NAME", "L", "G", "E", "N", "S", "D", "R") and kind[0] != "*":
             raise source.error(f"expected C, a name and a value, found {quoted(line)}", number)
     raise source.truncated("ENDATA")

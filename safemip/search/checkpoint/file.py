@@ -57,7 +57,7 @@ def read_checkpoint(path: Path) -> Plain:
         cause = getattr(error, "strerror", None) or error
         raise FileError(path, f"cannot read the checkpoint: {cause}") from error
     if checksum != _checksum_line(body):
-        raise FileError(path, "the checkpoint is damaged: its checksum does not match")
+        raise FileError(path, "the checkpoint is damaged or truncated: its checksum does not match")
     return json.loads(body, object_hook=_read_bytes)
 
 
@@ -66,7 +66,9 @@ def _check_version(path: Path, line: bytes) -> None:
     if not line:
         raise FileError(path, "this is no checkpoint: the file is empty")
     if not (line.startswith(_MAGIC) and number.isdigit()):
-        raise FileError(path, "this is no checkpoint of safemip, or its first line is damaged")
+        raise FileError(
+            path, "this is no checkpoint of safemip, or its first line is damaged or truncated"
+        )
     if int(number) != VERSION:
         cause = f"the checkpoint has format {int(number)}, and this release reads format {VERSION}"
         raise FileError(path, cause)
