@@ -4,7 +4,6 @@ import csv
 import importlib
 import importlib.util
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -22,11 +21,6 @@ def optional(name):
     if importlib.util.find_spec(library) is None and not os.environ.get("SAFEMIP_TEST_ALL_EXTRAS"):
         pytest.skip(f"needs {library}", allow_module_level=True)
     return importlib.import_module(name)
-
-
-def program(name):
-    """The path of another solver's executable."""
-    return shutil.which(name) or pytest.skip(f"needs the program {name}")
 
 
 def answers(table, suffix):

@@ -52,7 +52,8 @@ def aligned(values: Any, name: str, *orders: Labels | None, required: bool, axis
             continue
         if len(positions) < len(labels):
             raise ModelError(f"{name} has a label twice")
-        return as_pandas(values).take([positions[label] for label in order], axis=axis)
+        values = as_pandas(values)
+        return values.take([positions[label] for label in order], axis=axis % values.ndim)
     if required and missing and own_labels(values, axis) is not None:
         label = missing[0]
         raise ModelError(

@@ -39,9 +39,8 @@ def _verify(tokens: Tokens, model: Problem | None) -> Verification:
             with suppress(Rejected):  # Then it is a comment like any other.
                 constant = number(words[3])
     if tokens.peek() not in _VERSIONS:
-        raise FileError(
-            tokens.path, f"not a certificate: expected VER{tokens.truncation}", tokens.line or None
-        )
+        cause = f"expected VER{tokens.truncation}" if tokens.peek() else "the file is empty"
+        raise FileError(tokens.path, f"not a certificate: {cause}", tokens.line or None)
     kind = tokens.word()
     tokens.expect(*_VERSIONS[kind])
     program = Program(tokens)

@@ -1,7 +1,6 @@
 """Named models for the tests of the analyses."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,12 +9,13 @@ from flint import fmpq
 from safemip.formats import read_problem
 from safemip.model.problem import Problem
 from tests.lp.random_lps import dense_problem
+from tests.requirements import SHARED
 
-NETLIB = Path(__file__).parents[3] / "shared" / "instances" / "netlib"
+NETLIB = SHARED / "instances" / "netlib"
 
 
 def netlib(name):
-    if not NETLIB.exists():
+    if not SHARED.exists():
         pytest.skip("needs the Netlib models")
     return read_problem(NETLIB / f"{name}.mps.gz")
 

@@ -141,6 +141,40 @@ def test_a_header_may_reorder_the_fields_and_add_others(tmp_path):
     assert enclose_optimum(DIET, intervals=tmp_path / "data.csv") == from_tuples
 
 
+@pytest.mark.parametrize(
+    ("text", "notes"),
+    [
+        ("kind;row;column;lower;upper\ncost;;x0;1,5;2,5\nlhs;r0;;3;4\n", 1),
+        ('cost,,x0,"1,5","2,5"\nlhs,r0,,3,4\n', 1),
+        ("Prices, May;;;;\n\nkind;row;column;lower;upper\ncost;;x0;1.5;2.5\nlhs;r0;;3;4\n", 1),
+        ("Prices for 2026\ncost,,x0,1.5,2.5\nlhs,r0,,3,4\n", 1),
+        ("sep=|\ncost||x0|1.5|2.5\nlhs|r0||3|4\n", 0),
+        ("cost x0 1.5 2.5\nlhs  r0  3  4\n", 0),
+        (",cost,,x0,1.5,2.5,,\n,,,,\n,lhs,r0,,3,4,,\n", 0),
+    ],
+)
+def test_intervals_read_as_tolerantly_as_solutions(tmp_path, text, notes):
+    (tmp_path / "data.csv").write_text(text)
+    heard, records = [], [("cost", None, "x0", 1.5, 2.5), ("lhs", "r0", None, 3, 4)]
+    enclosure = enclose_optimum(DIET, intervals=tmp_path / "data.csv", warn=heard.append)
+    assert (enclosure, len(heard)) == (enclose_optimum(DIET, intervals=records), notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("cost\t\tx0\t1,500\t2,500\n", "decimals or thousands"),
+        ("kind,row,column,lower,upper\ncost,,x0,1,5,2,5\n", "five fields"),
+        ("cots,,x0,1,2\ncost,,x1,1,2\n", ":1: .*unknown kind"),
+        ("Prices\n", "no intervals"),
+    ],
+)
+def test_no_doubtful_interval_is_guessed_or_taken_for_a_title(tmp_path, text, cause):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(FileError, match=cause):
+        enclose_optimum(DIET, intervals=tmp_path / "data.csv")
+
+
 def test_an_interval_may_put_a_coefficient_where_there_was_none():
     problem = model([-1, 0], [[1, 0]], [None], [4], [0, 1], [None, 1])
     enclosure = enclose_optimum(problem, intervals=[("coefficient", "r0", "x1", 1, 2)])

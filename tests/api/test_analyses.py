@@ -26,6 +26,14 @@ def test_analyze_gives_only_the_parts_asked_for():
     assert (analysis.face.positive, analysis.face.zero) == (["x", "y"], ["idle"])
 
 
+def test_reports_print_in_words():
+    model = production()[0]
+    text = str(safemip.analyze(model, face=True))
+    assert "\nhazards:" in text and "the optimum is unique" in text and "Overview(" not in text
+    lines = [line.split() for line in str(safemip.bounds(model)).splitlines()]
+    assert lines[:3] == [["status:", "bounded"], ["lower:", "36"], ["upper:", "36"]]
+
+
 def test_a_scaled_model_keeps_its_optimum_and_maps_back(tmp_path):
     model = safemip.Model.from_matrices(
         [3, 5000], [[1, 0], [0, 2000], [3, 2000]], row_ub=[4, 12, 18], maximize=True

@@ -1,4 +1,6 @@
+import ast
 import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -47,3 +49,19 @@ def test_the_reference_mentions_every_public_name():
     members = [*dir(safemip.Model), *dir(safemip.Result), *safemip.Progress.__annotations__]
     names = [name for name in (*safemip.__all__, *members) if not name.startswith("_")]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
+
+
+def test_the_reference_tells_which_arguments_need_their_keyword():
+    reference, checked = (DOCS / "api.md").read_text(encoding="utf-8"), []
+    for name, text in re.findall(r"`(?:Model\.)?(\w+)\(([^`]*=[^`]*)\)`", reference):
+        function = getattr(safemip.Model, name, None) or getattr(safemip, name)
+        if name == "add_constraint":  # It has two forms, and examples of calls.
+            continue
+        written = ast.parse(f"def f({text}): pass").body[0].args
+        real = inspect.signature(function).parameters.values()
+        assert [[a.arg for a in part] for part in (written.args, written.kwonlyargs)] == [
+            [p.name for p in real if p.kind == kind and p.name != "self"]
+            for kind in (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+        ], name
+        checked.append(name)
+    assert {"from_matrices", "check", "bounds"} <= set(checked)

@@ -131,7 +131,7 @@ def test_solves_on_separate_threads_agree_with_dynamic_programming():
         *(("node_limit", value) for value in (-1, 1.5, "3")),
         *(("start", value) for value in ([1], {"w": 1}, {"x": None}, 3)),
         *(("gap", -0.1), ("workers", 0), ("relax", "no"), ("callback", 3), ("scheduler", 8786)),
-        *(("certificate", True), ("checkpoint", ""), ("verbose", "yes")),
+        *(("certificate", True), ("checkpoint", ""), ("verbose", "yes"), ("workers", 50_000)),
     ],
 )
 def test_a_bad_option_is_refused_by_name(name, value):

@@ -85,6 +85,27 @@ def test_violations_are_listed_by_name(model):
     ]
 
 
+def test_a_violation_too_small_to_print_is_spelled_out(model):
+    problem = model("Maximize\n x\nSubject To\n cap: x <= 2026\nEnd")
+    assert "row cap: 2026 + 3e-18 > 2026," in str(
+        check_solution(problem, point("2026.000000000000000003"))
+    )
+
+
+def test_an_lp_has_no_integer_values_to_blame(model):
+    report = check_solution(model("Minimize\n x\nSubject To\n x >= 2\n x <= 1\nEnd"), point("1"))
+    assert report.verdict == "infeasible"
+    assert "No feasible point exists." in str(report) and "integer" not in str(report)
+
+
+@pytest.mark.parametrize(
+    ("claim", "named"),
+    [(point("0 0"), True), (Claim(None, Assertion.INFEASIBLE), True), (point("1 1/3"), False)],
+)
+def test_lazy_constraints_may_explain_a_better_point(model, claim, named):
+    assert ("lazy constraints" in str(check_solution(model(THIRDS), claim))) == named
+
+
 def test_a_wrong_objective_in_the_file_is_pointed_out(model):
     assert "NOT this point's" in str(
         check_solution(model(THIRDS), point("1 1/3", objective=fmpq(2)))

@@ -123,6 +123,11 @@ def test_a_true_claim_exits_with_0(report):
         ("solve m.lp --time-limit nan", "--time-limit"),
         ("solve m.lp --gap -1", "--gap"),
         ("solve m.lp --workers 0", "--workers"),
+        ("solve m.lp --workers 50000", "past the limit of"),
+        ("m.lp --quiet", "safemip solve m.lp --quiet"),
+        ("--time-limit 5 absent.mps.gz", "safemip solve --time-limit 5 absent.mps.gz"),
+        ("solve m.lp --threads 2", "Did you mean --workers?"),
+        ("solve m.lp --mipgap=0.1", "Did you mean --gap?"),
         ("solve m.lp --maximize --minimize", "not both"),
         ("solve m.lp --solution ./m.lp", "also an input"),
         ("solve m.lp --solution a --certificate a", "another output"),
@@ -148,6 +153,19 @@ def test_a_crash_is_not_taken_for_a_refutation(command, monkeypatch):
 def test_version_and_help(command):
     assert command("--version") == (0, f"safemip {safemip.__version__}\n", "")
     assert all(name in command("--help")[1] for name in ("solve", "verify", "check", "convert"))
+
+
+def test_help_cuts_no_summary_short(command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    summaries = command("--help")[1].partition("Commands:\n")[2].splitlines()
+    assert len(summaries) == 7
+    assert [line for line in summaries if line.endswith("...")] == []
+
+
+def test_a_resumed_run_says_so_even_if_quiet(command):
+    words = "solve", DEPOTS, "--checkpoint", "run.ckpt", "--quiet"
+    assert command(*words)[2] == ""
+    assert command(*words)[2].startswith("resumed from run.ckpt")
 
 
 def test_a_process_whose_reader_has_gone_ends_quietly():

@@ -27,6 +27,10 @@ WITH_OBJECTIVE = {
  </variables>
 </CPLEXSolution>
 """,
+    "docplex json": """{"CPLEXSolution": {"version": "1.0",
+        "header": {"problemName": "m", "objectiveValue": "3.25", "solved_by": "cplex_local"},
+        "variables": [{"index": "0", "name": "x", "value": "3.0"},
+                      {"index": "1", "name": "Y", "value": "0.25"}]}}""",
     "scip": "solution status: optimal solution found\nobjective value:   13/4\n"
     "x      3 \t(obj:1)\nY    1/4 \t(obj:1)\n",
     "highs": _HIGHS + "# Columns 3\nx 3\nY 0.25\nz 0\n# Rows 1\ncap 3\n\n"

@@ -79,6 +79,59 @@ def test_variables_and_rows_may_be_named_like_keywords(read):
     assert problem.integer == [True, True]
 
 
+@pytest.mark.parametrize(
+    ("objective", "costs", "note"),
+    [
+        ("5d2_b + 3 d2_b", {"d2_b": 8}, None),
+        ("5D7x - 1.5d30[4]", {"D7x": 5, "d30[4]": fmpq(-3, 2)}, None),
+        ("3d+2y", {"d": 3, "y": 2}, None),
+        ("3d2 + y", {"d2": 3, "y": 1}, "3 times the variable d2"),
+        ("3d2 y", {"y": 300}, None),
+        ("3d+2 y", {"y": 300}, "most solvers read 3 times the variable d"),
+        ("5e2_b", {"_b": 500}, None),
+        ("5e2_b + e2_b", {"_b": 500, "e2_b": 1}, "does not mention 'e2_b'"),
+    ],
+)
+def test_a_coefficient_joined_to_a_name(read, notes, objective, costs, note):
+    problem = read(model(objective=objective))
+    assert dict(zip(problem.col_names, problem.cost, strict=True)) == costs
+    assert [note in text for text in notes] == ([True] if note else [])
+
+
+@pytest.mark.parametrize(
+    ("row", "names"),
+    [
+        ("x/4", ["x/4"]),
+        ("x/y", ["x/y"]),
+        ("3(x - y)", ["(x", "y)"]),
+        ("3(x-y)", ["(x", "y)"]),
+        ("abs(x)", ["abs(x)"]),
+        ("|x|", ["|x|"]),
+        ("x\N{MINUS SIGN}y", ["x\N{MINUS SIGN}y"]),
+        ("km/h + flow(a,b) + x(1) + x[2,-1] + max(load)", []),
+    ],
+)
+def test_a_name_that_looks_like_arithmetic_warns(read, notes, row, names):
+    problem = read(model(f"c: {row} <= 1"))
+    assert set(names) <= set(problem.col_names)
+    assert len(notes) == len(names)
+    for name, note in zip(names, notes, strict=True):
+        assert f":4: {name!r} looks like arithmetic" in note
+
+
+@pytest.mark.parametrize("name", ["load_==_2", "load<=cap", "t=3", "a>b"])
+def test_a_rows_name_may_hold_a_comparison(read, name):
+    problem = read(model(f"{name}: x + 2 y >= 3"))
+    assert (problem.row_names, problem.row_coefs, problem.lhs) == ([name], [[1, 2]], [3])
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"), [("Problem\n    mill", "mill"), ("PROB mill", "mill"), ("Problem", "")]
+)
+def test_qsopts_heading_names_the_model(read, heading, name):
+    assert content(read(f"{heading}\n{model()}")) == content(read(model())) | {"name": name}
+
+
 def test_row_names_are_made_distinct(read):
     assert read(model("x >= 1\n c1: y >= 1\n c1: y <= 3")).row_names == ["c1_2", "c1", "c1_3"]
 
@@ -100,6 +153,7 @@ def test_lazy_constraints_count_and_user_cuts_do_not(read):
         ("Minimize multi-objectives\n a: x\nEnd", 1, "multiple objectives"),
         (model("c: x >= y"), 4, "variables belong on the left"),
         (model("c: x >= 2 + y\n - x <= 3"), 4, "belong on the left"),
+        (model("c: 3d+2 y >= 2", objective="d"), 4, "a number, or holds the variable 'd'"),
         (model("c: x y >= 2"), 4, "found 'y'"),
         (model("c: 1,5 x >= 2"), 4, "decimal point"),
         (model("c: 1 <= x >= 2"), 4, "range"),
@@ -113,3 +167,9 @@ def test_a_bad_file_is_refused_with_line_and_cause(read, text, line, cause):
     with pytest.raises(FileError, match=cause) as refusal:
         read(text)
     assert refusal.value.line == line
+
+
+def test_a_file_cut_off_anywhere_is_called_truncated(read):
+    for end in range(LP.index("Minimize") + 1, len(LP.rstrip())):
+        with pytest.raises(FileError, match="truncated"):
+            read(LP[:end], "model.lp")

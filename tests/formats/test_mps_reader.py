@@ -84,6 +84,30 @@ def test_further_objective_rows_are_dropped_with_a_note(read, notes):
     assert ":5: 'need' is a further N row" in notes[0]
 
 
+@pytest.mark.parametrize(
+    ("line", "column"),
+    [("UP bnd z 4", (0, 4, False)), ("BV bnd z", (0, 1, True)), ("FR bnd z", (None, None, False))],
+)
+def test_a_column_only_in_bounds_is_added_with_a_note(read, notes, line, column):
+    problem = read(with_bounds("UP bnd x 7", line))
+    assert (problem.col_names, problem.cost[2]) == (["x", "y", "z"], 0)
+    assert (problem.lower[2], problem.upper[2], problem.integer[2]) == column
+    assert [":18: 'z' is not in COLUMNS" in note for note in notes] == [True]
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "SOS\nENDATA",
+        "INDICATORS\n* none\nQUADOBJ\n\nENDATA",
+        "QCMATRIX cap\nRANGES\nENDATA",
+        "ENDATA\nNAME\nQUADOBJ\nENDATA",
+    ],
+)
+def test_an_empty_section_of_any_kind_says_nothing(read, ending):
+    assert content(read(MPS.replace("ENDATA", ending))) == content(read(MPS))
+
+
 def test_objname_picks_the_objective(read):
     text = MPS.replace("ROWS", "OBJNAME\n need\nROWS").replace(" G  need", " N  need")
     assert read(text).cost == [1, 0]
@@ -155,7 +179,7 @@ def test_names_that_share_their_last_eight_characters_stay_apart(read):
         (" E  link", " E  cap", 6, "twice, on lines 4 and 6"),
         ("ENDATA\n", "", 17, "truncated"),
         ("y         link", "y         lonk", 13, "'lonk' is not declared"),
-        ("bnd       x", "bnd       z", 17, "'z' is not in COLUMNS"),
+        ("ENDATA", " UP z 3\nENDATA", 18, "'z' is not in COLUMNS"),
         ("9/10", "9/0", 13, "divides by zero"),
         ("9/10", "0,9", 13, "decimal point"),
         pytest.param("9/10", f"1e{'0' * 500_000}q", 13, "expected a number", id="long exponent"),
@@ -165,9 +189,9 @@ def test_names_that_share_their_last_eight_characters_stay_apart(read):
         (" UP bnd       x         7", " LO bnd x 1e30", 17, "plus infinity"),
         (" UP", " SC", 17, "semi-continuous"),
         ("'INTORG'", "'SOSORG'", 8, "SOS"),
-        ("ENDATA", "SOS\nENDATA", 18, "SOS"),
-        ("ENDATA", "INDICATORS\nENDATA", 18, "indicator"),
-        ("ENDATA", "QCMATRIX cap\nENDATA", 18, "quadratic"),
+        ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", 18, "SOS"),
+        ("ENDATA", "INDICATORS\n IF cap x 1\nENDATA", 18, "indicator"),
+        ("ENDATA", "QCMATRIX cap\n x x 1\nENDATA", 18, "quadratic"),
         ("ENDATA", "ENDATA\nNAME\nQUADOBJ\n x x 1\nENDATA", 20, "quadratic"),
         ("BOUNDS", "BONDS", 16, "BONDS"),
     ],
@@ -176,3 +200,16 @@ def test_a_bad_file_is_refused_with_line_and_cause(read, old, new, line, cause):
     with pytest.raises(FileError, match=cause) as refusal:
         read(MPS.replace(old, new))
     assert refusal.value.line == line
+
+
+def test_a_repeat_in_free_format_is_not_blamed_on_the_layout(read):
+    rows = "ROWS\n N cost\n L a_long_row\n"
+    columns = "COLUMNS\n x a_long_row 1\n x a_long_row 2\n"
+    with pytest.raises(FileError, match="twice, on lines 6 and 7"):
+        read(f"NAME\n{rows}{columns}RHS\n rhs a_long_row 4\nENDATA\n")
+
+
+def test_a_file_cut_off_anywhere_is_called_truncated(read):
+    for end in range(1, len(MPS.rstrip())):
+        with pytest.raises(FileError, match="truncated"):
+            read(MPS[:end], "model.mps")

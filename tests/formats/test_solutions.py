@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from flint import fmpq
 
-from safemip.formats import read_solution, write_solution
+from safemip.formats import read_problem, read_solution, write_problem, write_solution
 from safemip.model.errors import FileError
 from safemip.model.outcome import Outcome, Status
 from tests.formats.solution_samples import MODEL, POINTS, WITH_OBJECTIVE
@@ -29,6 +29,12 @@ def test_each_layout_is_recognised_by_its_content(claim_of, layout, encoding):
     claim = claim_of(POINTS[layout], encoding)
     assert (claim.point, claim.assertion) == ([3, fmpq(1, 4), 0], None)
     assert claim.objective == (fmpq(13, 4) if layout in WITH_OBJECTIVE else None)
+
+
+@pytest.mark.parametrize("layout", POINTS)
+def test_text_from_a_word_processor_reads_the_same(claim_of, layout):
+    typeset = POINTS[layout].replace(" - ", " \N{EN DASH} ").replace(" ", "\N{NO-BREAK SPACE}")
+    assert claim_of(typeset) == claim_of(POINTS[layout])
 
 
 @pytest.mark.parametrize(
@@ -62,6 +68,32 @@ def test_variables_that_gurobi_adds_or_drops(claim_of, read):
     assert claim_of("x 3\n", problem=problem).point == [3, 1]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s mip 1 4 o 10\ni 1 3\nj 1 3\nj 2 0\nj 3 0\nj 4 1\ne o f\n",
+        "x 3\nConstant_2 1\n",
+    ],
+)
+def test_the_column_that_we_write_for_a_constant_is_skipped(claim_of, problem, tmp_path, text):
+    problem = replace(problem, offset=fmpq(7), col_names=["x", "Constant", "z"])
+    write_problem(problem, tmp_path / "model.lp")
+    assert " Constant_2 = 1" in (tmp_path / "model.lp").read_text()
+    assert claim_of(text, problem=read_problem(tmp_path / "model.lp")).point == [3, 0, 0]
+
+
+def test_a_further_column_that_is_no_such_constant_is_refused(claim_of, problem):
+    text = "s mip 1 4 o 10\ni 1 3\nj 1 3\nj 2 0\nj 3 0\nj 4 2\ne o f\n"
+    with pytest.raises(FileError, match="for 4 columns"):
+        claim_of(text, problem=replace(problem, offset=fmpq(7)))
+
+
+def test_a_solvers_last_value_without_a_line_end_may_be_cut_off(tmp_path, problem, notes):
+    (tmp_path / "answer").write_text(POINTS["miplib"].removesuffix("5\n"))
+    read_solution(tmp_path / "answer", problem, notes.append)
+    assert ["may be truncated" in note for note in notes] == [True]
+
+
 def test_a_start_of_integers_leaves_the_rest_open(claim_of):
     assert claim_of("# MIP start\nx 3\n").integers_only
     assert not claim_of("# MIP start\nx 3\nz 1\n").integers_only
@@ -86,7 +118,10 @@ def test_names_with_commas_and_blanks_and_their_stand_ins(claim_of, problem, tex
         ("x,3,5\n", ":1: expected a name and a value"),
         ("x\t1,234\n", "decimals or thousands"),
         ("x 1e999999999\n", "limit"),
-        ("", "no point"),
+        (" \n", "empty"),
+        ('```json\n{"x": 1}\n```\n', ":1: JSON has no comments and no code fences"),
+        ('// the answer\n{"x": 1}\n', ":1: JSON has no comments"),
+        ("x 3\ny_with", ":2: .*may be truncated"),
         ("no solution available\n", "no point"),
         ("s mip 1 3 u 0\nj 1 0\nj 2 0\nj 3 0\n", "no point"),
         ("s mip 1 2 o 0\nj 1 0\nj 2 0\n", "for 2 columns"),

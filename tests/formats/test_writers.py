@@ -1,11 +1,12 @@
 import random
 from dataclasses import replace
+from itertools import product
 
 import highspy
 import pytest
 from flint import fmpq
 
-from safemip.formats import read_problem, write_problem
+from safemip.formats import read_problem, read_solution, write_problem
 from safemip.model.errors import FileError
 from safemip.model.problem import Problem
 from tests.formats.samples import MPS, content
@@ -29,6 +30,7 @@ NAMES = [
     ),
     *("*", "$x", "\\", "c:", "End", "st", "bin", "free", "inf", "RHS", "BND", "ENDATA", "'MARKER'"),
     *("größe", '"', "y" * 300, "Constant", "subject", "to"),
+    *("e", "E5x", "NAME", "RNG", "RANGES", "OBJSENSE", "rhs", "x/2", "(x", "a==b", "ints"),
 ]
 NUMBERS = [
     *map(fmpq, (1, -1, 7, 10**20, -(10**35))),
@@ -95,6 +97,56 @@ def test_another_solver_reads_an_equivalent_model(read, tmp_path, name):
     highs.readModel(str(tmp_path / name))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(5.6)
+
+
+def with_name(name):
+    """Its optimum is 23 at (4, 5), and a misreading of any line with `name` changes that."""
+    return Problem(
+        *([fmpq(a), fmpq(b)] for a, b in ((2, 3), (1, 0), (4, 9))),
+        [True, False],
+        [[0, 1], [0, 1]],
+        [[fmpq(-2), fmpq(3)], [fmpq(1), fmpq(1)]],
+        [fmpq(-50), None],
+        [fmpq(7), fmpq(20)],
+        maximize=True,
+        col_names=[name, "other"],
+        row_names=[name, "other"],
+    )
+
+
+@pytest.mark.parametrize("file", ["m.mps", "m.lp"])
+def test_highs_reads_awkward_names_and_its_answer_comes_back(tmp_path, file):
+    for name in NAMES:
+        write_problem(with_name(name), tmp_path / file)
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.readModel(str(tmp_path / file))
+        highs.run()
+        assert highs.getObjectiveValue() == pytest.approx(23), name
+        highs.writeSolution(str(tmp_path / "answer"), 0)
+        assert read_solution(tmp_path / "answer", with_name(name)).point == [4, 5], name
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        *(("m.lp", name) for name in ("e", "E", "e1_a", "E5x", "ee")),  # CPLEX: an exponent
+        *(("m.lp", name) for name in ("ints", "ranges", "subjectto")),  # Xpress: a keyword
+        *(("m.lp", name) for name in ("a|b", "f(x", "y" * 101)),
+        *(("m.mps", name) for name in ("a:b", "SCALE", "y" * 160)),
+    ],
+)
+def test_a_name_that_another_solver_misreads_gets_a_stand_in(tmp_path, file, name):
+    write_problem(replace(with_name(name), row_names=["one", "two"]), tmp_path / file)
+    lines = (tmp_path / file).read_text().splitlines()
+    assert name not in " ".join(line for line in lines if line[0] not in "*\\").split()
+    assert read_problem(tmp_path / file).col_names == [name, "other"]
+
+
+def test_an_ordinary_name_is_written_as_it_is(tmp_path):
+    for file, name in product(["m.mps", "m.lp"], ["energy", "d1_a", "flow(a,b)", "RHS_1"]):
+        write_problem(with_name(name), tmp_path / file)
+        assert '"column"' not in (tmp_path / file).read_text()
 
 
 def test_the_halves_of_a_range_stay_apart_once_one_is_edited(read, tmp_path):

@@ -24,6 +24,7 @@ class Data:
         lasting, rng = random.Random(seed), random.Random(f"{seed} {turn}")
         self.integer = [seed % 3 > 0 and lasting.random() < 0.6 for _ in range(COLUMNS)]
         self.senses = lasting.choices(["<=", ">=", "=="], [3, 3, 1], k=ROWS)
+        self.linked = seed % 2 == 0
         self.maximize = lasting.random() < 0.5
 
         def numbers(low, high, *shape):
@@ -84,6 +85,9 @@ def with_cvxpy(first):
             xs = [cp.Variable(integer=integer, bounds=[-4, 7]) for integer in first.integer]
             box = [cp.hstack(xs) >= cp.hstack(lower), cp.hstack(xs) <= cp.hstack(upper)]
         x, cost, constant = cp.hstack(xs), cp.Parameter(COLUMNS), cp.Parameter()
+        if first.linked:  # CVXPY then compiles once. Otherwise it puts the values in each time.
+            x = cp.Variable(COLUMNS)
+            box.append(x == cp.hstack(xs))
         matrix, sides = cp.Parameter((ROWS, COLUMNS)), cp.Parameter(ROWS)
         rows = [compared(matrix[i] @ x, first.senses[i], sides[i]) for i in range(ROWS)]
         goal = (cp.Maximize if first.maximize else cp.Minimize)(cost @ x + constant)
@@ -181,6 +185,7 @@ def with_pyomo(first):
     return solve
 
 
+@pytest.mark.filterwarnings("ignore:You are solving a parameterized problem")
 @pytest.mark.parametrize("host", [with_scipy, with_cvxpy, with_pulp, with_pyomo])
 def test_an_adapter_agrees_with_the_solver_of_its_host(host):
     endings = Counter()

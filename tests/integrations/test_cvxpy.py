@@ -10,6 +10,8 @@ cp = optional("cvxpy")
 
 from safemip.integrations.cvxpy import SafeMIP  # noqa: E402
 
+BOUNDS_TAKE_PARAMETERS = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
+
 
 def test_a_hair_below_two_gives_one():
     x, solver = cp.Variable(integer=True), SafeMIP()
@@ -56,6 +58,17 @@ def test_matrices_bounds_booleans_and_parameters_come_through():
         problem.solve(solver=solver)
         expected = [[Fraction(int(t), 3) for t in row] for row in np.clip(target.value, 0, 3)]
         assert (solver.value(grid).tolist(), switch.value) == (expected, 1)
+
+
+@pytest.mark.skipif(not BOUNDS_TAKE_PARAMETERS, reason="needs CVXPY 1.9")
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_parameter_as_a_bound_holds_from_the_first_solve(integer):
+    cap = cp.Parameter(value=4)
+    x = cp.Variable(bounds=[0, cap], integer=integer)
+    problem = cp.Problem(cp.Maximize(x), [x <= 10])
+    assert problem.solve(solver=SafeMIP()) == 4
+    cap.value = 6
+    assert problem.solve(solver=SafeMIP()) == 6
 
 
 def test_what_is_not_supported_is_refused_by_name():

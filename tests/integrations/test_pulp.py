@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import pytest
 
+import safemip
 from tests.api.models import market_split
 from tests.requirements import optional
 
@@ -59,7 +60,8 @@ def test_a_limit_with_a_point_is_told_by_the_solution_status():
     problem, xs = hard(slack=True)
     for x in xs:
         x.setInitialValue(0)
-    problem.solve(solver := SafeMIP(maxNodes=1, warmStart=True))
+    with pytest.warns(safemip.UnprovenWarning, match=r"Optimal, but .* \(node_limit\)"):
+        problem.solve(solver := SafeMIP(maxNodes=1, warmStart=True))
     assert (problem.sol_status, solver.result.status) == (
         pulp.LpSolutionIntegerFeasible,
         "node_limit",

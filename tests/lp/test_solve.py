@@ -1,5 +1,4 @@
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,8 +20,9 @@ from tests.lp.random_lps import (
     random_lp,
     wild_number,
 )
+from tests.requirements import SHARED
 
-INSTANCES = Path(__file__).parents[3] / "shared" / "instances"
+INSTANCES = SHARED / "instances"
 NUMBERS = [plain_number, close_number, wild_number]
 
 
@@ -125,7 +125,7 @@ def test_a_stopped_budget_raises():
         solve_lp(dense_problem([1], [[1]], [1], [2]), budget)
 
 
-@pytest.mark.skipif(not INSTANCES.exists(), reason="needs the public libraries")
+@pytest.mark.skipif(not SHARED.exists(), reason="needs the public libraries")
 @pytest.mark.parametrize(
     ("library", "name"),
     [("netlib", name) for name in ("afiro", "bandm", "etamacro", "stair")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import highspy
@@ -258,7 +259,7 @@ def test_crossed_bounds_fail_until_they_are_mended() -> None:
 
 @pytest.mark.parametrize("field", ["cost", "lower", "upper", "lhs", "rhs", "value"])
 def test_wild_numbers_give_a_finite_answer_or_fail(field: str) -> None:
-    rng = np.random.default_rng(6)
+    rng, answered = np.random.default_rng(6), Counter[float]()
     for wild in [math.nan, INF, -INF, 1e308, -1e150, 1e25, -1e18, 1e-300] * 8:
         lp = random_lp(rng, 15, 20, 0.1).sparse()
         numbers = getattr(lp, field)
@@ -269,7 +270,10 @@ def test_wild_numbers_give_a_finite_answer_or_fail(field: str) -> None:
             status = simplex.solve(INF, MANY)
             assert status == LpStatus.FAILED or not math.isnan(wild)
             assert status == LpStatus.FAILED or math.isfinite(simplex.objective)
+            answered[wild] += status != LpStatus.FAILED
             simplex.restore()
+    # Only a number that leaves no answer excuses a failure: not a tiny one, nor a loose limit.
+    assert answered[1e-300] > 0 and max(answered[1e25], answered[-1e18]) == 16
 
 
 def test_malformed_arguments_are_refused() -> None:

@@ -28,6 +28,7 @@ SPELLINGS = {
     "exact SCIP's global bounds": SAMPLE.replace("} -1\n", "} -1 global\n"),
     "a constraint named global": SAMPLE.replace("spare", "global"),
     "comments": SAMPLE.replace("-1\n", "-1 % note\n"),
+    "a comment that starts like ours": f"% objective constant is none\n{SAMPLE}",
 }
 
 
@@ -62,7 +63,7 @@ def test_other_words_are_not_numbers(word):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "not a certificate"),
+        (b"", "not a certificate: the file is empty"),
         (b"NAME model\nROWS\n", "not a certificate"),
         (SPELLINGS["gzip"][:-6], "cannot read"),
         (b"VER " + b"1" * (tokens.MAX_WORD + 1), "a word has over"),
@@ -78,6 +79,11 @@ def test_unreadable_files_are_bad_input(verify, content, cause):
 def test_every_truncation_is_rejected(verify):
     start = SAMPLE.index("VER") + 3
     assert not any(verify(SAMPLE[:end]) for end in range(start, len(SAMPLE) - 1))
+
+
+def test_a_certificate_cut_off_anywhere_is_called_truncated(verify):
+    for end in range(SAMPLE.index("VER") + 3, len(SAMPLE) - 1):
+        assert "truncated" in verify(SAMPLE[:end]).reason
 
 
 def test_no_mutation_crashes_or_proves_a_falsehood(verify):

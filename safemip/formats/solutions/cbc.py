@@ -10,8 +10,8 @@ from safemip.formats.source import Source, quoted
 
 def parse(source: Source, lookup: ColumnLookup) -> Statement:
     statement, lines = Statement("CBC solution", digits=8), source.filled_lines()
-    status, _, objective = next(lines)[1].lower().partition("- objective value")
-    statement.set_status(status)
+    status, _, objective = next(lines)[1].lower().partition(" objective value")
+    statement.set_status(status[:-1])  # without the dash
     statement.objective = objective.strip()
     blocks: list[list[Entry]] = [[]]
     previous = -1

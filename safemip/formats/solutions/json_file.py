@@ -32,7 +32,10 @@ def parse(source: Source, lookup: ColumnLookup) -> Statement:
             return _safemip(data)
         return _with_values(Statement("JSON names and values"), data)
     except json.JSONDecodeError as error:
-        raise source.error(f"the JSON is damaged or truncated: {error.msg}", error.lineno) from None
+        cause = f"the JSON is damaged or truncated: {error.msg}"
+        if source.text.startswith(("```", "//"), error.pos):
+            cause = "JSON has no comments and no code fences: remove this line"
+        raise source.error(cause, error.lineno) from None
     except RecursionError:
         raise source.error("the JSON is nested too deeply") from None
     except Malformed as fault:

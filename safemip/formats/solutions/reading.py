@@ -23,16 +23,17 @@ from safemip.model.problem import Point, Problem
 _OPENINGS = {
     "own": r"# safemip solution",
     "cplex": r"<",
-    "json_file": r"\{",
+    "json_file": r"(?:(?:```|//).*\s+)*\{",
     "highs": r"Model status|Columns\s+Index\s|\d+ \d+ : Number of columns",
     "glpk": r"(?:c )?Problem:.*\s+(?:c )?Rows:|(?:c(?: .*)?\n)*s (?:mip|bas|ipt) \d",
-    "cbc": r".*- objective value",
+    "cbc": r".*[-\N{EN DASH}] objective value",
     "scip": r"solution status:|objective value:|no solution available",
     "xpress": r"(?:\*.*\n)*(?:NAME\b.*\s+(?:[CLGESDRN]\s+\S+\s+\S|ENDATA)|ENDATA)",
 }
 """How each family's files begin, by the module that parses them. The rest are plain pairs."""
 
 _OPENING_LENGTH = 2000
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _LINE_ENDING = ("Gurobi", "HiGHS", "SCIP", "CBC", "GLPK", "MIPLIB")
 
 
@@ -47,6 +48,10 @@ def read_solution(
     `particulars` are those of the file that `problem` was read from.
     """
     source, lookup = Source(path), ColumnLookup(problem)
+    if not source.text or source.text.isspace():
+        raise source.error("the file is empty: it holds no point")
+    if _NO_BREAK in source.text and not any(_NO_BREAK in name for name in problem.col_names):
+        source.text = source.text.replace(_NO_BREAK, " ")
     opening = source.text[:_OPENING_LENGTH].lstrip()
     family = next(
         (name for name, form in _OPENINGS.items() if re.match(form, opening, re.IGNORECASE)),

@@ -1,7 +1,7 @@
 """Solutions whose solver has spelled the names one way there, and another way in the model's file.
 
-Gurobi, CPLEX and CBC do so once a single name is unfit for a format. A pairing is made only where the
-files leave no other, since a wrong one would blame the solver for a point that it never gave.
+Gurobi, CPLEX and CBC do so once a single name is unfit for a format. A pairing is made only where
+the files leave no other, since a wrong one would blame the solver for a point that it never gave.
 """
 
 from __future__ import annotations

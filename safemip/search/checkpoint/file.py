@@ -7,6 +7,7 @@ import hashlib
 import importlib
 import json
 import os
+import re
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ from safemip.search.parallel.packing.exact import Plain, pack_problem
 
 VERSION = 1
 _MAGIC = b"safemip checkpoint "
-_LONGEST_HEADER_LINE = 100
+_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*%s([0-9]{1,18})(?!\S)\s*(?:sha256 (\S*))?" % _MAGIC)
+"""Line ends and blanks around the lines are free, since copying a file as text changes them."""
 _CHUNK = 1 << 20
 
 
@@ -34,7 +36,7 @@ def fingerprint(problem: Problem) -> str:
 def write_checkpoint(path: Path, data: Plain) -> None:
     body = json.dumps(data, separators=(",", ":"), check_circular=False, default=_spell).encode()
     with atomic_write(path) as file:
-        file.write(b"%s%d\n%s" % (_MAGIC, VERSION, _checksum_line(body)))
+        file.write(b"%s%d\nsha256 %s\n" % (_MAGIC, VERSION, _checksum(body)))
         file.write(body)
         file.flush()
         os.fsync(file.fileno())
@@ -46,8 +48,7 @@ def read_checkpoint(path: Path) -> Plain:
     opener: Any = nullcontext if module is None else importlib.import_module(module).open
     try:
         with open(path, "rb") as raw, opener(raw) as file:
-            _check_version(path, file.readline(_LONGEST_HEADER_LINE))
-            checksum, body = file.readline(_LONGEST_HEADER_LINE), bytearray()
+            checksum, body = _after_header(path, file.read(_CHUNK))
             while chunk := file.read(_CHUNK):
                 body += chunk
                 check_expansion(path, raw.tell(), len(body))
@@ -56,26 +57,29 @@ def read_checkpoint(path: Path) -> Plain:
     except Exception as error:  # Each decompressor has errors of its own.
         cause = getattr(error, "strerror", None) or error
         raise FileError(path, f"cannot read the checkpoint: {cause}") from error
-    if checksum != _checksum_line(body):
+    body = body.rstrip()
+    if checksum != _checksum(body):
         raise FileError(path, "the checkpoint is damaged or truncated: its checksum does not match")
     return json.loads(body, object_hook=_read_bytes)
 
 
-def _check_version(path: Path, line: bytes) -> None:
-    number = line.removeprefix(_MAGIC).strip()
-    if not line:
+def _after_header(path: Path, start: bytes) -> tuple[bytes | None, bytearray]:
+    """The checksum, and what `start` holds of the JSON."""
+    if not start.strip():
         raise FileError(path, "this is no checkpoint: the file is empty")
-    if not (line.startswith(_MAGIC) and number.isdigit()):
+    header = _HEADER.match(start)
+    if header is None:
         raise FileError(
             path, "this is no checkpoint of safemip, or its first line is damaged or truncated"
         )
-    if int(number) != VERSION:
-        cause = f"the checkpoint has format {int(number)}, and this release reads format {VERSION}"
+    if (version := int(header[1])) != VERSION:
+        cause = f"the checkpoint has format {version}, and this release reads format {VERSION}"
         raise FileError(path, cause)
+    return header[2], bytearray(start[header.end() :].lstrip())
 
 
-def _checksum_line(body: bytes | bytearray) -> bytes:
-    return f"sha256 {hashlib.sha256(body).hexdigest()}\n".encode()
+def _checksum(body: bytes | bytearray) -> bytes:
+    return hashlib.sha256(body).hexdigest().encode()
 
 
 def _spell(value: bytes) -> Plain:

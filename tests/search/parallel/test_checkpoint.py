@@ -183,6 +183,26 @@ def test_damage_is_refused_and_left_untouched(certified, suffix, share):
         assert_refused(certified, "damaged|empty")
 
 
+@pytest.mark.parametrize("line_end", [b"\r\n", b"\r", b" \t\n\n"])
+def test_a_checkpoint_that_was_copied_as_text_resumes(plain, line_end):
+    nodes = pause(plain).nodes
+    data = plain.checkpoint.read_bytes() + b"\n"
+    plain.checkpoint.write_bytes(b"\xef\xbb\xbf" + data.replace(b"\n", line_end))
+    assert pause(plain, nodes=1).nodes == nodes + 1
+
+
+def test_only_a_resumed_run_says_so(plain):
+    heard = []
+    settings = replace(plain, announce=heard.append)
+    paused = pause(settings).nodes
+    total = finish(settings).nodes
+    finish(settings)
+    assert heard == [
+        f"resumed from {plain.checkpoint} after {paused} nodes: the search goes on",
+        f"resumed from {plain.checkpoint} after {total} nodes: the search is finished",
+    ]
+
+
 def test_another_models_checkpoint_is_refused(plain):
     pause(plain)
     nudged = [PROBLEM.cost[0] + fmpq(1, 10**30), *PROBLEM.cost[1:]]
