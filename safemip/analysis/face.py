@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
@@ -106,7 +105,7 @@ def find_face(problem: Problem, budget: Budget, guess: bool = True) -> Face:
 
 def _guessed_pair(lp: ExactLp, budget: Budget) -> Pair | None:
     small = lp.num_rows <= _MAX_GUESS_ROWS and 0 < lp.problem.num_nonzeros <= _MAX_GUESS_NONZEROS
-    if not small or find_spec("scipy") is None:
+    if not (small and SparseSystem.is_available()):
         return None
     guesses = islice(guess_faces(FloatLp.from_problem(lp.problem), SparseSystem, budget), _GUESSES)
     return next(filter(None, (by_projection(lp, guess, budget) for guess in guesses)), None)

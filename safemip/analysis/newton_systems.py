@@ -30,6 +30,15 @@ class NewtonSystem(Protocol):
 class SparseSystem:
     """SciPy's sparse LU, in one fill-reducing order throughout."""
 
+    @staticmethod
+    def is_available() -> bool:
+        """Without our extra, the SciPy that happens to be installed may be too old."""
+        try:
+            from scipy import sparse
+        except ImportError:
+            return False
+        return hasattr(sparse, "eye_array")
+
     def __init__(self, lp: FloatLp, columns: np.ndarray) -> None:
         from scipy import sparse
 

@@ -6,7 +6,7 @@ import importlib
 import os
 import shlex
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,6 +16,7 @@ from safemip.model.files import content_suffix
 
 COMMANDS = ("solve", "verify", "check", "bounds", "analyze", "scale", "convert")
 _TYPER_INTERRUPTED = 130
+_UsageError: Any = typer.BadParameter.__base__  # No name for it serves in every release of typer.
 _OTHER_SOLVERS_OPTIONS = {
     **dict.fromkeys(("--threads", "--jobs", "-j", "--cores", "--parallel"), "--workers"),
     **dict.fromkeys(("--mipgap", "--mip-gap", "--mip_rel_gap"), "--gap"),
@@ -28,7 +29,7 @@ def dispatch(arguments: Sequence[str]) -> int:
     try:
         app = _application(arguments)
         code = app(list(arguments) or ["--help"], prog_name="safemip", standalone_mode=False)
-    except typer.TyperException as error:
+    except _UsageError as error:
         topic = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
         message = _advice(arguments, error) or error.format_message()
         complain(f"{message} See: safemip {topic}--help")

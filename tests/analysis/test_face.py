@@ -59,6 +59,12 @@ def test_a_cost_of_one_is_told_from_one_a_hair_above(extra, positive):
     assert (face.positive, face.unique) == (positive, bool(extra))
 
 
+def test_a_scipy_that_is_too_old_counts_as_none(monkeypatch):
+    monkeypatch.delattr(optional("scipy.sparse"), "eye_array")
+    face = find_face(model([1, 2], [[1, 1]], [1], [None]), Budget())
+    assert (face.method, face.positive) == ("exact_lp", ["x0"])
+
+
 def test_projection_and_exact_lp_agree():
     optional("scipy")
     guessed, solved = (find_face(netlib("afiro"), Budget(), guess) for guess in (True, False))

@@ -53,9 +53,9 @@ def test_the_reference_mentions_every_public_name():
 
 def test_the_reference_tells_which_arguments_need_their_keyword():
     reference, checked = (DOCS / "api.md").read_text(encoding="utf-8"), []
-    for name, text in re.findall(r"`(?:Model\.)?(\w+)\(([^`]*=[^`]*)\)`", reference):
+    for name, text in re.findall(r"(?m)^(?:\| )?`(?:Model\.)?(\w+)\(([^`]*=[^`]*)\)`", reference):
         function = getattr(safemip.Model, name, None) or getattr(safemip, name)
-        if name == "add_constraint":  # It has two forms, and examples of calls.
+        if name == "add_constraint":  # It is given in two forms.
             continue
         written = ast.parse(f"def f({text}): pass").body[0].args
         real = inspect.signature(function).parameters.values()

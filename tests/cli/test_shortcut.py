@@ -39,7 +39,8 @@ def test_a_small_solve_leaves_the_slow_imports_out():
     model = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
     program = (
         "import sys; from safemip.cli.main import run, trim_imports; trim_imports();"
-        "slow = {'typer', 'highspy', 'numpy.ma', 'numpy.random', 'flint.types.arb'};"
+        "import numpy; lazy = {'numpy.ma', 'numpy.random'} if numpy.__version__ > '2' else set();"
+        "slow = {'typer', 'highspy', 'flint.types.arb', *lazy};"
         "sys.exit(run(['solve', sys.argv[1]]) or bool(slow & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", program, model], check=False).returncode == 0

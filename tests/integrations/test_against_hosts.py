@@ -82,7 +82,7 @@ def with_cvxpy(first):
             ]
             box = []
         else:  # Bounds could not be parameters.
-            xs = [cp.Variable(integer=integer, bounds=[-4, 7]) for integer in first.integer]
+            xs = [cp.Variable(integer=integer) for integer in first.integer]
             box = [cp.hstack(xs) >= cp.hstack(lower), cp.hstack(xs) <= cp.hstack(upper)]
         x, cost, constant = cp.hstack(xs), cp.Parameter(COLUMNS), cp.Parameter()
         if first.linked:  # CVXPY then compiles once. Otherwise it puts the values in each time.

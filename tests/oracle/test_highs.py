@@ -1,4 +1,5 @@
 import signal
+from threading import Event, Thread
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from safemip.oracle.highs import HighsLp, guess_basis
 from safemip.oracle.highs_mip import Leash, search_points
 from tests.analysis.models import rosen_suzuki
 from tests.lp.random_lps import dense_problem
+
+_HANG_SECONDS = 60
 
 
 class BudgetWithEvent(Budget):
@@ -36,15 +39,17 @@ def test_scaling_hides_extreme_magnitudes_from_highs(exponent):
     assert np.allclose(HighsLp(lp, Budget()).solve().x / [1, 10.0**exponent], 0.25)
 
 
-@pytest.mark.parametrize(
-    ("event", "error"),
-    [
-        (Budget.stop, LimitReached),
-        (lambda _: signal.raise_signal(signal.SIGINT), KeyboardInterrupt),
-    ],
-)
-def test_a_running_solve_is_stopped(event, error):
-    budget = BudgetWithEvent(event)
+@pytest.mark.parametrize("error", [LimitReached, KeyboardInterrupt])
+def test_a_running_solve_is_stopped(monkeypatch, error):
+    noticed, join = Event(), Thread.join
+    monkeypatch.setattr(Thread, "join", lambda thread: noticed.set() or join(thread))
+
+    def press_ctrl_c(_):
+        """HiGHS has a thread of its own, which would finish before the main one wakes."""
+        signal.raise_signal(signal.SIGINT)
+        noticed.wait(_HANG_SECONDS)
+
+    budget = BudgetWithEvent(Budget.stop if error is LimitReached else press_ctrl_c)
     with pytest.raises(error):
         guess_basis(FloatLp.from_problem(rosen_suzuki(40, 20, 40)[0]), budget)
     assert budget.polls < 10
