@@ -1,7 +1,5 @@
 """Answers do not depend on the host's rounding mode or flush-to-zero, and leave both alone."""
 
-import itertools
-import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -23,30 +21,28 @@ pytestmark = needs_control
 TINY = Fraction(3, 10**312)
 
 
-def absorbing_cover(seed):
-    """A row whose small terms vanish in a sum of doubles beside its large ones, and the optimum."""
-    rng = random.Random(seed)
-    large = 2 ** rng.randint(53, 56)
-    weights = [rng.choice([3, 5, 7]) for _ in range(9)]
-    need = large + sum(weights) - rng.choice([0, 0, 3])
-    weights, costs = [*weights, large, large], [1] * 9 + [70, 2]
-    either = [-1, -1, *[0] * 7, -1, 1]
+def absorbing_cover(bits, weight=7, parts=16):
+    """A row whose small terms are lost in a sum of doubles beside its large ones, and the optimum.
+
+    It takes the cheap large item and all the small ones, or else both large items.
+    """
+    weights, costs = [*[weight] * parts, 2**bits, 2**bits], [1] * parts + [70, 2]
+    cheap_needs_another = [-1, -1, *[0] * (parts - 2), -1, 1]
     model = safemip.Model.from_matrices(
-        costs, [weights, either], row_lb=[need, None], row_ub=[None, 0], ub=1, integer=True
+        costs,
+        [weights, cheap_needs_another],
+        row_lb=[2**bits + weight * parts, None],
+        row_ub=[None, 0],
+        ub=1,
+        integer=True,
     )
-    best = min(
-        sum(itertools.compress(costs, chosen))
-        for chosen in itertools.product([0, 1], repeat=len(costs))
-        if sum(itertools.compress(weights, chosen)) >= need
-        and sum(itertools.compress(either, chosen)) <= 0
-    )
-    return model, best
+    return model, parts + 2
 
 
 def subnormal_floor():
     model = safemip.Model()
     level, picks = model.add_var("level", lb=-TINY), model.add_vars(6, "b", ub=1, integer=True)
-    model.add_constraint(level + picks[2] >= 0)
+    model.add_constraint(level + picks[0] >= 0)
     model.add_constraint(sum(a * b for a, b in zip([6, 10, 7, 4, 13, 9], picks, strict=True)) == 20)
     model.minimize(level)
     return model, -TINY
@@ -54,7 +50,7 @@ def subnormal_floor():
 
 @pytest.mark.parametrize("state", STATES)
 def test_a_solve_and_a_check_are_right_in_any_state(state):
-    for model, optimum in [*map(absorbing_cover, range(6)), subnormal_floor()]:
+    for model, optimum in [*map(absorbing_cover, range(53, 57)), subnormal_floor()]:
         with within(state):
             result = model.solve()
             report = safemip.check(model, result)
@@ -102,7 +98,7 @@ def test_a_callback_has_the_hosts_state_and_the_search_its_own(monkeypatch, stat
 
 @pytest.mark.parametrize("state", STATES)
 def test_what_a_callback_sets_stays_the_hosts(state):
-    model, optimum = absorbing_cover(0)
+    model, optimum = absorbing_cover(55)
     with restored():
         result = model.solve(callback=lambda _: enter(state))
         assert current() == state
@@ -111,7 +107,7 @@ def test_what_a_callback_sets_stays_the_hosts(state):
 
 @pytest.mark.parametrize("state", STATES)
 def test_another_thread_sets_its_own_state(state):
-    cases = [absorbing_cover(0), subnormal_floor()]
+    cases = [absorbing_cover(55), subnormal_floor()]
 
     def work():
         with within(state):

@@ -202,11 +202,12 @@ def test_a_bad_file_is_refused_with_line_and_cause(read, old, new, line, cause):
     assert refusal.value.line == line
 
 
-def test_a_repeat_in_free_format_is_not_blamed_on_the_layout(read):
-    rows = "ROWS\n N cost\n L a_long_row\n"
-    columns = "COLUMNS\n x a_long_row 1\n x a_long_row 2\n"
-    with pytest.raises(FileError, match="twice, on lines 6 and 7"):
-        read(f"NAME\n{rows}{columns}RHS\n rhs a_long_row 4\nENDATA\n")
+def test_a_repeat_is_not_blamed_on_a_later_line_that_only_free_format_allows(read):
+    text = with_bounds("UP bnd x 7", "UP bnd    y         3").replace(
+        "x         need", "x         cap "
+    )
+    with pytest.raises(FileError, match="twice, on lines 9 and 10"):
+        read(text)
 
 
 def test_a_file_cut_off_anywhere_is_called_truncated(read):

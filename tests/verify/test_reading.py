@@ -28,7 +28,7 @@ SPELLINGS = {
     "exact SCIP's global bounds": SAMPLE.replace("} -1\n", "} -1 global\n"),
     "a constraint named global": SAMPLE.replace("spare", "global"),
     "comments": SAMPLE.replace("-1\n", "-1 % note\n"),
-    "a comment that starts like ours": f"% objective constant is none\n{SAMPLE}",
+    "a comment that starts like ours": f"% objective constant unknown\n{SAMPLE}",
 }
 
 
