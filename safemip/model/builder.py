@@ -117,7 +117,9 @@ class ModelBuilder:
         def by_key(values: Any, argument: str) -> Any:
             if isinstance(values, Mapping):
                 return _looked_up(values, labels, argument)
-            return aligned(values, argument, labels, names, required=not counted)
+            return aligned(
+                values, argument, labels, names, required=not counted, may_have_spare=True
+            )
 
         columns = zip(
             [None] * size if names is None else names,
@@ -158,8 +160,13 @@ class ModelBuilder:
     ) -> list[Constraint]:
         """Add `lb <= A x <= ub` for a dense or SciPy sparse `A`. `x` defaults to all variables."""
         variables = list(map(self._own, self._variables if x is None else x))
-        cols, names = [v.index for v in variables], [v.name for v in variables]
-        rows = matrix_rows(_along(A, "A", own_labels(x), names, axis=-1), len(cols), "A")
+        orders = [v.name for v in variables], variables, range(len(variables))
+        A = _along(A, "A", own_labels(x), *orders, axis=-1)
+        return self._add_matrix(A, [v.index for v in variables], lb, ub)
+
+    def _add_matrix(self, A: Any, cols: list[int], lb: Any, ub: Any) -> list[Constraint]:
+        """The columns of `A` are in the order of `cols`, whatever their labels."""
+        rows = matrix_rows(A, len(cols), "A")
         row_labels = own_labels(A) if getattr(A, "ndim", 2) == 2 else None
         lb = _along(lb, "lb", row_labels, range(len(rows)))
         ub = _along(ub, "ub", row_labels or own_labels(lb), range(len(rows)))
@@ -213,9 +220,8 @@ class ModelBuilder:
         if costs.ndim != 1:
             raise ModelError(f"c must be a vector, but has shape {costs.shape}")
         model = cls()
-        labels = own_labels(c) or own_labels(A, -1)
-        if labels is not None:
-            A = _along(A, "A", labels, axis=-1)
+        A = _along(A, "A", own_labels(c), range(len(costs)), axis=-1)
+        if (labels := own_labels(c) or own_labels(A, -1)) is not None:
             lb, ub, integer = (
                 values if labels_of(values) is None else dense(_along(values, name, labels), name)
                 for name, values in (("lb", lb), ("ub", ub), ("integer", integer))
@@ -224,7 +230,7 @@ class ModelBuilder:
         objective = from_row(model, list(range(len(costs))), vector(costs, len(costs), exact, "c"))
         model._set_objective(objective, flag(maximize, "maximize"))
         if A is not None:
-            model.add_matrix_constraints(A, lb=row_lb, ub=row_ub)
+            model._add_matrix(A, list(range(len(costs))), row_lb, row_ub)
         elif row_lb is not None or row_ub is not None:
             raise ModelError("row_lb and row_ub need a matrix A")
         return model
@@ -340,11 +346,9 @@ def _labels(keys: Any) -> Sequence[Any]:
     return labels
 
 
-def _along(
-    values: Any, name: str, labels: Labels | None, fallback: Labels | None = None, axis: int = 0
-) -> Any:
-    """`values` in the order of another argument's `labels`, or if that has none of `fallback`."""
-    return aligned(values, name, labels, fallback, required=labels is not None, axis=axis)
+def _along(values: Any, name: str, labels: Labels | None, *fallbacks: Labels, axis: int = 0) -> Any:
+    """`values` in the order of another argument's `labels`, or failing that of the `fallbacks`."""
+    return aligned(values, name, labels, *fallbacks, required=labels is not None, axis=axis)
 
 
 def _looked_up(values: Mapping[Any, Any], labels: Sequence[Any], name: str) -> list[Any]:

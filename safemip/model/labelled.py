@@ -30,10 +30,17 @@ def labels_of(values: Any, axis: int = 0) -> Labels | None:
 def own_labels(values: Any, axis: int = 0) -> Labels | None:
     """The same, unless they only count the entries."""
     labels = labels_of(values, axis)
-    return None if labels is None or labels == list(range(len(labels))) else labels
+    return None if labels is None or _same(labels, range(len(labels))) else labels
 
 
-def aligned(values: Any, name: str, *orders: Labels | None, required: bool, axis: int = 0) -> Any:
+def aligned(
+    values: Any,
+    name: str,
+    *orders: Labels | None,
+    required: bool,
+    axis: int = 0,
+    may_have_spare: bool = False,
+) -> Any:
     """`values` in the first of the `orders` that its labels cover, and as it is if it has none.
 
     Labels that cover none are refused if a match is `required`. Otherwise they say nothing of the
@@ -45,19 +52,30 @@ def aligned(values: Any, name: str, *orders: Labels | None, required: bool, axis
     positions = {label: position for position, label in enumerate(labels)}
     missing: list[Hashable] = []
     for order in (order for order in orders if order is not None):
-        if list(order) == labels:
+        if _same(order, labels):
             return values
         if absent := [label for label in order if label not in positions]:
             missing = missing or absent
             continue
         if len(positions) < len(labels):
             raise ModelError(f"{name} has a label twice")
+        wanted = set(order)
+        if not may_have_spare and (spare := [label for label in labels if label not in wanted]):
+            raise ModelError(f"{name} has an entry labelled {_shown(spare[0])}, which fits nothing")
         values = as_pandas(values)
         return values.take([positions[label] for label in order], axis=axis % values.ndim)
     if required and missing and own_labels(values, axis) is not None:
-        label = missing[0]
         raise ModelError(
-            f"{name} has no entry labelled {label if isinstance(label, tuple) else describe(label)}"
-            "; to go by position, pass its .to_numpy()"
+            f"{name} has no entry labelled {_shown(missing[0])}; "
+            "to go by position, pass its .to_numpy()"
         )
     return values
+
+
+def _same(first: Labels, second: Labels) -> bool:
+    """As keys of a dict. A label may be a variable, whose `==` makes a constraint."""
+    return len(first) == len(second) and all(a in {b} for a, b in zip(first, second, strict=True))
+
+
+def _shown(label: Hashable) -> str:
+    return str(label) if isinstance(label, tuple) else describe(label)

@@ -92,10 +92,38 @@ def test_matrices_follow_the_labels_of_their_rows_and_columns(labelled):
     assert rows == [(1, 4, 40), (3, 2, 60)]
 
 
+@pytest.mark.parametrize("labels", [[0, 1], [1, 0], ["x_1", "x_0"], ["b", "a"]])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_cost_and_a_column_of_one_label_reach_one_variable(labels, step):
+    cost, matrix = pd.Series([10, 20], labels), pd.DataFrame([[1, 2][::step]], None, labels[::step])
+    model = safemip.Model.from_matrices(cost, matrix, row_ub=5)
+    model.add_matrix_constraints(matrix, pd.Series(model.variables, labels), ub=5)
+    assert list(model.objective.terms.values()) == [10, 20]
+    assert [[row[x] for x in model.variables] for row in model.constraints] == [[1, 2], [1, 2]]
+
+
 def test_the_columns_of_a_matrix_follow_the_names_of_the_variables(labelled):
     model, x, y = production()
     (row,) = model.add_matrix_constraints(labelled({"r": {"y": 7, "x": 2}}), ub=1)
     assert (row[x], row[y]) == (2, 7)
+
+
+def test_variables_themselves_may_be_the_labels():
+    model, x, y = production()
+    assert safemip.check(model, pd.Series({y: 6, x: 2})).verdict == "optimal"
+    (row,) = model.add_matrix_constraints(pd.DataFrame([[7, 2]], columns=pd.Index([y, x])), ub=1)
+    assert (row[x], row[y]) == (2, 7)
+    twins = model.add_vars([x, y], ub=pd.Series({y: 6, x: 2}))
+    assert (twins[x].ub, twins[y].ub) == (2, 6)
+
+
+@pytest.mark.parametrize(
+    ("row", "sides"),
+    [({"y": 7, "x": 2, "lost": 1}, {"r": 1}), ({"y": 7, "x": 2}, {"lost": 1, "r": 1})],
+)
+def test_no_term_or_side_is_dropped_for_its_label(labelled, row, sides):
+    with pytest.raises(safemip.ModelError, match="labelled 'lost'"):
+        production()[0].add_matrix_constraints(labelled({"r": row}), ub=labelled(sides))
 
 
 def test_a_column_of_floats_does_not_round_one_of_integers():
