@@ -107,10 +107,8 @@ def count(value: Any, name: str, least: int) -> int:
 
 def column_values(model: ModelBuilder, values: Any, name: str) -> dict[int, fmpq]:
     """Values by column, from a mapping or a Series by variable or name, or one value for each."""
-    size, labels = (
-        len(model._variables),
-        own_labels(values) if getattr(values, "ndim", 0) == 1 else None,
-    )
+    size = len(model._variables)
+    labels = own_labels(values) if getattr(values, "ndim", 0) == 1 else None
     if labels is not None and not all(isinstance(label, Integral) for label in labels):
         if len(set(labels)) < len(labels):
             raise ModelError(f"{name} has a label twice")

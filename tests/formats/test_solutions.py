@@ -37,6 +37,12 @@ def test_text_from_a_word_processor_reads_the_same(claim_of, layout):
     assert claim_of(typeset) == claim_of(POINTS[layout])
 
 
+@pytest.mark.parametrize("layout", POINTS)
+def test_text_from_a_colour_terminal_reads_the_same(claim_of, layout):
+    coloured = "".join(f"\x1b[1;32m{line}\x1b[0m\n" for line in POINTS[layout].splitlines())
+    assert claim_of(coloured) == claim_of(POINTS[layout])
+
+
 @pytest.mark.parametrize(
     ("text", "assertion"),
     [
@@ -121,6 +127,7 @@ def test_names_with_commas_and_blanks_and_their_stand_ins(claim_of, problem, tex
         (" \n", "empty"),
         ('```json\n{"x": 1}\n```\n', ":1: JSON has no comments and no code fences"),
         ('// the answer\n{"x": 1}\n', ":1: JSON has no comments"),
+        pytest.param("// " * 600 + "\n", "found no names", id="a row of comment marks"),
         ("x 3\ny_with", ":2: .*may be truncated"),
         ("no solution available\n", "no point"),
         ("s mip 1 3 u 0\nj 1 0\nj 2 0\nj 3 0\n", "no point"),

@@ -23,7 +23,7 @@ from safemip.model.problem import Point, Problem
 _OPENINGS = {
     "own": r"# safemip solution",
     "cplex": r"<",
-    "json_file": r"(?:(?:```|//).*\s+)*\{",
+    "json_file": r"(?:(?:```|//).*\n\s*)*\{",
     "highs": r"Model status|Columns\s+Index\s|\d+ \d+ : Number of columns",
     "glpk": r"(?:c )?Problem:.*\s+(?:c )?Rows:|(?:c(?: .*)?\n)*s (?:mip|bas|ipt) \d",
     "cbc": r".*[-\N{EN DASH}] objective value",
@@ -33,7 +33,8 @@ _OPENINGS = {
 """How each family's files begin, by the module that parses them. The rest are plain pairs."""
 
 _OPENING_LENGTH = 2000
-_NO_BREAK = "\N{NO-BREAK SPACE}"
+_PASTED = (("\N{NO-BREAK SPACE}", "", " "), ("\x1b", r"\[[0-9;]*m", ""))
+"""What text picks up on its way: a character, a pattern for what follows, and their replacement."""
 _LINE_ENDING = ("Gurobi", "HiGHS", "SCIP", "CBC", "GLPK", "MIPLIB")
 
 
@@ -50,8 +51,9 @@ def read_solution(
     source, lookup = Source(path), ColumnLookup(problem)
     if not source.text or source.text.isspace():
         raise source.error("the file is empty: it holds no point")
-    if _NO_BREAK in source.text and not any(_NO_BREAK in name for name in problem.col_names):
-        source.text = source.text.replace(_NO_BREAK, " ")
+    for mark, rest, plain in _PASTED:
+        if mark in source.text and not any(mark in name for name in problem.col_names):
+            source.text = re.sub(mark + rest, plain, source.text)
     opening = source.text[:_OPENING_LENGTH].lstrip()
     family = next(
         (name for name, form in _OPENINGS.items() if re.match(form, opening, re.IGNORECASE)),
