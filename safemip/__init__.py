@@ -10,6 +10,8 @@ Fraction(3, 1)
 
 Each public name is imported on first use, so that the command line and the certificate checker
 load only what they need.
+
+Must be right.
 """
 
 import sys

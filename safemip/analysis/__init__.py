@@ -1,8 +1,11 @@
-"""Questions that come after the optimum. On a model with integers they concern its relaxation."""
+"""Questions that come after the optimum. On a model with integers they concern its relaxation.
 
+Must be right.
+"""
+
+from safemip.analysis.circuits.rescaling import Rescaling, scale_problem
 from safemip.analysis.enclosure import Enclosure, enclose_optimum
 from safemip.analysis.report import Analysis, analyze_problem
-from safemip.analysis.rescaling import Rescaling, scale_problem
 
 __all__ = [
     "Analysis",

@@ -7,8 +7,8 @@ import numpy as np
 from safemip.analysis.family import Constraints
 from safemip.analysis.interval_system import IntervalSystem, Unverified
 from safemip.analysis.intervals import Interval, Mask
-from safemip.model.budget import Budget
-from safemip.oracle.float_lp import Doubles
+from safemip.bounds.float_lp import Doubles
+from safemip.runtime.budget import Budget
 
 
 class BasicBox:

@@ -12,17 +12,17 @@ from collections.abc import Callable
 import numpy as np
 from flint import fmpq
 
-from safemip.analysis.interior_point import FaceGuess
+from safemip.analysis.interior.interior_point import FaceGuess
+from safemip.bounds.float_lp import BASIC
+from safemip.lp.algebra.linear_system import TooLong
 from safemip.lp.basis_solve import Basis, nonbasic_values
 from safemip.lp.checks import ExactLp, Primal
-from safemip.lp.linear_system import TooLong
 from safemip.lp.solve import LpSolution, solve_lp
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.errors import ProofError
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import BASIC
+from safemip.runtime.budget import Budget
 
 Pair = tuple[Primal, Vector]
 """A point and the row duals."""

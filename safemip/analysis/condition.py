@@ -15,14 +15,13 @@ import numpy as np
 from flint import fmpq
 
 from safemip.analysis.figures import Range, range_json
+from safemip.bounds.float_lp import FloatLp, row_of_entries
 from safemip.lp.auxiliary import recession_bounds
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
 from safemip.model.scalars import public_or_none
-from safemip.oracle.float_lp import FloatLp
-from safemip.oracle.highs_scaling import row_of_entries
+from safemip.runtime.budget import Budget, LimitReached
 
 Progress = Callable[[str, int, int], None]
 """Hears the name of a task, the steps done, and the steps in all."""

@@ -20,18 +20,18 @@ from safemip.analysis.interval_system import Unverified
 from safemip.analysis.intervals import Interval
 from safemip.analysis.jansson import LowerBound, UpperBound, is_dense, solve_middle
 from safemip.analysis.wording import describe_enclosure
+from safemip.bounds.float_lp import Statuses
 from safemip.formats.source import Warn
 from safemip.lp.solve import solve_lp
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import ModelError
-from safemip.model.files import StrPath
 from safemip.model.float_state import standard_floats
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.model.scalars import exact, public, public_or_none
-from safemip.oracle.float_lp import Statuses
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.runtime.files import StrPath
 
 _WIDTH_FOR_EXACT_DATA = Fraction(1, 10**9)
 _POINT_BITS = 128

@@ -15,16 +15,16 @@ from safemip.analysis.complementary_pair import (
     is_only_point,
     off_bounds,
 )
-from safemip.analysis.interior_point import guess_faces
-from safemip.analysis.newton_systems import SparseSystem
+from safemip.analysis.interior.interior_point import guess_faces
+from safemip.analysis.interior.newton_systems import SparseSystem
+from safemip.bounds.float_lp import FloatLp
 from safemip.lp.checks import ExactLp
 from safemip.lp.solve import solve_lp
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.model.scalars import public
-from safemip.oracle.float_lp import FloatLp
+from safemip.runtime.budget import Budget
 
 _GUESSES = 3
 # Past these sizes a factorisation takes too long to do without a look at the budget.

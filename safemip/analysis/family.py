@@ -11,8 +11,8 @@ from flint import fmpq
 
 from safemip.analysis.interval_file import DataIntervals
 from safemip.analysis.intervals import Interval, IntervalMatrix, Mask
+from safemip.bounds.float_lp import Doubles, FloatLp
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import Doubles, FloatLp
 
 
 @dataclass
@@ -104,6 +104,7 @@ class Family:
         matrix, width = self.constraints.matrix, len(cost)
         order = np.argsort(matrix.rows, kind="stable")
         start = np.searchsorted(matrix.rows[order], np.arange(matrix.height + 1)).astype(np.int32)
+        cost, lower, upper = cost.copy(), lower.copy(), upper.copy()  # for code that may be wrong
         bounds = lower[:width], upper[:width], lower[width:], upper[width:]
         return FloatLp(cost, *bounds, start, matrix.cols[order], matrix.values.middle()[order])
 

@@ -19,9 +19,9 @@ from safemip.formats.tables import (
     split_cells,
 )
 from safemip.model.errors import ModelError
-from safemip.model.files import StrPath
 from safemip.model.problem import Problem
 from safemip.model.scalars import exact
+from safemip.runtime.files import StrPath
 
 HEADER = ("kind", "row", "column", "lower", "upper")
 _FIVE_FIELDS = f"an interval has the five fields {','.join(HEADER)}"

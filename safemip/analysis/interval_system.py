@@ -14,8 +14,8 @@ import sys
 import numpy as np
 
 from safemip.analysis.intervals import ROUNDING, Interval, IntervalMatrix, Mask
-from safemip.model.budget import Budget
-from safemip.oracle.float_lp import Doubles
+from safemip.bounds.float_lp import Doubles
+from safemip.runtime.budget import Budget
 
 MAX_ORDER = 4000
 _INFLATIONS = 40

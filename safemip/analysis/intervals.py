@@ -15,8 +15,8 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from safemip.bounds.float_lp import Doubles, Indices
 from safemip.model.numbers import double_above, double_below
-from safemip.oracle.float_lp import Doubles, Indices
 
 Mask = NDArray[np.bool_]
 

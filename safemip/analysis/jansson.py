@@ -17,14 +17,14 @@ import numpy as np
 
 from safemip.analysis.basic_box import BasicBox
 from safemip.analysis.family import Constraints, Family
-from safemip.analysis.interior_point import guess_faces
+from safemip.analysis.interior.interior_point import guess_faces
+from safemip.analysis.interior.newton_systems import DenseSystem
 from safemip.analysis.interval_system import MAX_ORDER, Unverified
 from safemip.analysis.intervals import Interval, Mask
-from safemip.analysis.newton_systems import DenseSystem
-from safemip.model.budget import Budget
+from safemip.bounds.float_lp import AT_UPPER, BASIC, Doubles, FloatLp, Statuses
 from safemip.model.outcome import Status
 from safemip.oracle import highs
-from safemip.oracle.float_lp import AT_UPPER, BASIC, Doubles, FloatLp, Statuses
+from safemip.runtime.budget import Budget
 
 _ROUNDS = 40
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}

@@ -14,11 +14,11 @@ import numpy as np
 from flint import fmpq
 
 from safemip.analysis.figures import Range, range_json
-from safemip.model.budget import Budget
+from safemip.bounds.float_lp import nearest_doubles
 from safemip.model.numbers import from_double, nearest_double
 from safemip.model.problem import Problem
 from safemip.model.scalars import public
-from safemip.oracle.float_lp import nearest_doubles
+from safemip.runtime.budget import Budget
 
 _BIG_M_RATIO = 10**5
 _PARALLEL_DISTANCE = 1e-6

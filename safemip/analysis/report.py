@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from safemip.analysis.circuits.imbalance import Imbalance, estimate_imbalance
 from safemip.analysis.condition import Condition, Progress, measure_condition
 from safemip.analysis.face import Face, find_face
-from safemip.analysis.imbalance import Imbalance, estimate_imbalance
 from safemip.analysis.overview import Overview, survey
 from safemip.analysis.wording import describe_analysis
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.float_state import standard_floats
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget, LimitReached
 
 
 @dataclass

@@ -12,11 +12,11 @@ from safemip.formats.screen import rounded, table
 from safemip.model.scalars import exact
 
 if TYPE_CHECKING:
+    from safemip.analysis.circuits.imbalance import Imbalance
     from safemip.analysis.condition import Condition
     from safemip.analysis.enclosure import Enclosure
     from safemip.analysis.face import Face
     from safemip.analysis.figures import Range
-    from safemip.analysis.imbalance import Imbalance
     from safemip.analysis.overview import Overview
     from safemip.analysis.report import Analysis
 

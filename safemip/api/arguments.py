@@ -13,15 +13,15 @@ from flint import fmpq
 
 from safemip.api.reporting import warn
 from safemip.formats import Particulars, read_problem
-from safemip.model.budget import Budget
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
-from safemip.model.files import check_writable
 from safemip.model.labelled import aligned, own_labels
 from safemip.model.matrices import dense, vector
 from safemip.model.numbers import nearest_double
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, exact, upper_limit
+from safemip.runtime.budget import Budget
+from safemip.runtime.files import check_writable
 
 FilePath: TypeAlias = str | os.PathLike[str]
 ModelSource: TypeAlias = ModelBuilder | FilePath

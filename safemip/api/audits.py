@@ -22,14 +22,14 @@ from safemip.api.solving import Solution
 from safemip.audit import CheckReport, check_solution
 from safemip.formats import Claim, Particulars, read_solution
 from safemip.formats.solutions import Assertion
-from safemip.model.budget import LimitReached
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import ModelError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, flag
-from safemip.search.settings import Settings
+from safemip.runtime.budget import LimitReached
+from safemip.search.state.settings import Settings
 
 
 def check(

@@ -26,14 +26,14 @@ from safemip.api.progress import Callback, Observer
 from safemip.api.reporting import report, warn
 from safemip.api.result import Result
 from safemip.formats import read_solution
-from safemip.model.budget import LimitReached
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
 from safemip.model.freezing import frozen
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
-from safemip.search.settings import Settings
+from safemip.runtime.budget import LimitReached
+from safemip.search.state.settings import Settings
 
 Solution: TypeAlias = FilePath | Result | Mapping[Any, Number] | Sequence[Number] | np.ndarray
 

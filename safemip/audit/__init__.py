@@ -1,6 +1,9 @@
-"""Judges another solver's answer, and gives the evidence."""
+"""Judges another solver's answer, and gives the evidence.
 
-from safemip.audit.judge import NEARBY, check_solution
+Must be right.
+"""
+
+from safemip.audit.points import NEARBY, check_solution
 from safemip.audit.report import CheckReport
 from safemip.audit.verdict import Verdict
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 from safemip.audit.verdict import Findings, Verdict
 from safemip.formats.solutions import Assertion
-from safemip.model.budget import Budget
 from safemip.model.outcome import Outcome, Snapshot, Status
-from safemip.search.settings import Settings
+from safemip.runtime.budget import Budget
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 
 _NODES_FOR_THE_OPTIMUM = 1000
 """A search that has refuted the claim may use this many nodes in all to find the optimum too."""

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from safemip.audit.fixing import Fixing, within
+from safemip.audit.fixed_lp import Fixing, within
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.numbers import ZERO
 from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget, LimitReached
 
 _MOST_ROWS_TO_SHRINK = 30
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from safemip.audit.fixing import within
+from safemip.audit.fixed_lp import within
 from safemip.audit.projection import size
 from safemip.model.problem import Point, Problem
 

@@ -13,9 +13,9 @@ from dataclasses import replace
 from flint import fmpq
 
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
+from safemip.runtime.budget import Budget
 
 
 def size(value: fmpq) -> fmpq:

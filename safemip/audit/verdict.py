@@ -9,7 +9,7 @@ from pathlib import Path
 from flint import fmpq
 
 from safemip.audit.leaks import Leak
-from safemip.audit.repair import Repair
+from safemip.audit.mending import Repair
 from safemip.audit.violations import Breach
 from safemip.formats import Claim
 from safemip.model.outcome import Outcome

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from flint import fmpq
 
 from safemip.audit.conflict import Conflict
+from safemip.audit.mending import Repair
 from safemip.audit.projection import size
-from safemip.audit.repair import Repair
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import Breach
 from safemip.formats.screen import beside, percent, rounded, with_decimal

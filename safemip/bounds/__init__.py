@@ -1,1 +1,4 @@
-"""Rigorous bounds and Farkas checks from floating-point dual vectors."""
+"""Rigorous bounds and Farkas checks from floating-point dual vectors.
+
+Must be right.
+"""

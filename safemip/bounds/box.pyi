@@ -1,5 +1,5 @@
+from safemip.bounds.float_lp import Doubles
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import Doubles
 from safemip.proof.facts import Fact, Facts
 
 class Box:

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Column bounds in doubles that enclose the exact ones, each with the fact behind it."""
 
 from libc.math cimport ceil, floor
@@ -6,7 +5,7 @@ from libc.stdlib cimport free
 
 import numpy as np
 
-from safemip.model.memory cimport allocate
+from safemip.runtime.memory cimport allocate
 from safemip.bounds.rounding cimport tame_above, tame_below
 
 from safemip.model.numbers import double_above, double_below

@@ -12,6 +12,7 @@ cdef class Rows:
     cdef Fact* lhs_fact
     cdef Fact* rhs_fact
     cdef char* exact    # every coefficient is its double
+    cdef long long* id  # names the row wherever it is copied or moved; at first, its position
 
     cdef int reserve(self, int rows, int entries) except -1
     cdef int append(

@@ -2,8 +2,8 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from safemip.bounds.float_lp import Doubles, FloatLp, Indices
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import Doubles, FloatLp, Indices
 from safemip.proof.facts import Fact, Facts
 
 class Rows:
@@ -14,6 +14,7 @@ class Rows:
     def nonzeros(self) -> int: ...
     def copy_row(self, source: Rows, row: int) -> int: ...
     def keep(self, mask: ArrayLike) -> int: ...
+    def ids(self) -> list[int]: ...
     def row(self, row: int) -> tuple[list[int], list[float], float, float, Fact, Fact]: ...
     def add_exact_row(
         self,

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sparse rows in doubles that enclose exact rows, each side with the fact behind it."""
 
 from libc.stdlib cimport free
@@ -6,7 +5,7 @@ from libc.string cimport memcpy, memmove
 
 import numpy as np
 
-from safemip.model.memory cimport allocate, resize
+from safemip.runtime.memory cimport allocate, resize
 from safemip.bounds.rounding cimport is_tame, tame_above, tame_below
 
 from safemip.model.numbers import double_above, double_below
@@ -27,6 +26,7 @@ cdef class Rows:
         free(self.lhs_fact)
         free(self.rhs_fact)
         free(self.exact)
+        free(self.id)
 
     @staticmethod
     def enclosing(problem, facts, lp):
@@ -58,6 +58,7 @@ cdef class Rows:
             self.lhs_fact = <Fact*>resize(self.lhs_fact, needed, sizeof(Fact))
             self.rhs_fact = <Fact*>resize(self.rhs_fact, needed, sizeof(Fact))
             self.exact = <char*>resize(self.exact, needed, sizeof(char))
+            self.id = <long long*>resize(self.id, needed, sizeof(long long))
             self.row_capacity = needed
         needed = <size_t>self.start[self.count] + entries + 1
         if needed > <size_t>self.entry_capacity:
@@ -87,16 +88,19 @@ cdef class Rows:
         self.lhs_fact[row] = lhs_fact
         self.rhs_fact[row] = rhs_fact
         self.exact[row] = exact
+        self.id[row] = row
         self.count += 1
         return row
 
     cpdef int copy_row(self, Rows source, int row) except -1:
         cdef int first = source.start[row]
-        return self.append(
+        cdef int copy = self.append(
             source.start[row + 1] - first, source.index + first, source.value + first,
             source.lhs[row], source.rhs[row], source.lhs_fact[row], source.rhs_fact[row],
             source.exact[row],
         )
+        self.id[copy] = source.id[row]
+        return copy
 
     cpdef int keep(self, mask) except -1:
         """Drop the rows that `mask` does not mark."""
@@ -118,6 +122,7 @@ cdef class Rows:
             self.lhs_fact[count] = self.lhs_fact[row]
             self.rhs_fact[count] = self.rhs_fact[row]
             self.exact[count] = self.exact[row]
+            self.id[count] = self.id[row]
             end += length
             count += 1
         self.start[count] = end
@@ -127,6 +132,10 @@ cdef class Rows:
     @property
     def nonzeros(self):
         return self.start[self.count]
+
+    def ids(self):
+        cdef int row
+        return [self.id[row] for row in range(self.count)]
 
     def row(self, int row):
         """A row as its columns, coefficients, left side, right side, and the sides' facts."""

@@ -2,8 +2,8 @@ from flint import fmpq
 from numpy.typing import ArrayLike
 
 from safemip.bounds.box import Box
+from safemip.bounds.float_lp import Doubles
 from safemip.bounds.rows import Rows
-from safemip.oracle.float_lp import Doubles
 
 class SafeBound:
     value: float

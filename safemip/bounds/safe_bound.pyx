@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A rigorous lower bound on an LP from any vector of row multipliers.
 
 For every feasible x and any y, with `r = c - A'y`,
@@ -16,7 +15,7 @@ from libc.string cimport memset
 
 import numpy as np
 
-from safemip.model.memory cimport allocate, resize
+from safemip.runtime.memory cimport allocate, resize
 from safemip.bounds.rounding cimport error_of, is_tame
 from safemip.bounds.sums cimport add_product, sum_below
 

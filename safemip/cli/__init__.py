@@ -1,1 +1,4 @@
-"""The `safemip` command: one module for each subcommand, registered by `main`."""
+"""The `safemip` command: its entry point, its output, and what its subcommands share.
+
+Must be right.
+"""

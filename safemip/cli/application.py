@@ -12,7 +12,7 @@ import typer
 
 import safemip
 from safemip.cli.output import ExitCode, complain, show
-from safemip.model.files import content_suffix
+from safemip.runtime.files import content_suffix
 
 COMMANDS = ("solve", "verify", "check", "bounds", "analyze", "scale", "convert")
 _TYPER_INTERRUPTED = 130
@@ -65,7 +65,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(importlib.import_module(f"safemip.cli.{name}").command)
+        app.command(name)(importlib.import_module(f"safemip.cli.commands.{name}").command)
     return app
 
 

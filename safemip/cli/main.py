@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from safemip.cli.output import ExitCode, complain, show
-from safemip.cli.startup import trim_imports
+from safemip.cli.watchdog import allow_exits
 from safemip.model.errors import ProofError, SafeMIPError
 
 
@@ -18,9 +18,6 @@ def main() -> None:
     """Run as a process of its own, which may set what a library must leave alone."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50, 100)  # Each full collection walks every row of the model.
-    trim_imports()
-    from safemip.cli.watchdog import allow_exits  # It imports flint, which must come second.
-
     allow_exits()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -57,7 +54,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
     """Each path imports only what it needs, since start-up time counts."""
     if arguments and arguments[0] == "solve":
         from safemip.cli.shortcut import plain_request
-        from safemip.cli.solving import carry_out
+        from safemip.cli.solve_request import carry_out
 
         if request := plain_request(arguments[1:]):
             return carry_out(request)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from safemip.model.errors import FileError
-from safemip.model.files import check_writable
+from safemip.runtime.files import check_writable
 
 
 def check_outputs(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:

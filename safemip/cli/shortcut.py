@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from safemip.cli.solving import Request
+from safemip.cli.solve_request import Request
 
 _SWITCHES = {"--json": "as_json", "--quiet": "quiet", "-q": "quiet", "--relax": "relax"}
 _PATH = r"[^-].*"

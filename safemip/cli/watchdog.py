@@ -16,9 +16,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from safemip.cli.output import ExitCode, complain
-from safemip.model.budget import Budget
 from safemip.model.errors import SafeMIPError
 from safemip.model.outcome import Status
+from safemip.runtime.budget import Budget
 
 GRACE_SECONDS = 0.7
 """The time that the work has to end by itself, with its fuller report."""

@@ -1,4 +1,7 @@
-"""Readers and writers of models and solutions. No number passes through a double."""
+"""Readers and writers of models and solutions. No number passes through a double.
+
+Must be right.
+"""
 
 from typing import TYPE_CHECKING
 

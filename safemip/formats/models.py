@@ -5,16 +5,16 @@ Those are imported on use, since a run needs one of the four and start-up time c
 
 from __future__ import annotations
 
-from safemip.formats.mps_layout import section_of
+from safemip.formats.mps_files.mps_layout import section_of
 from safemip.formats.particulars import Particulars
 from safemip.formats.portable import restore
 from safemip.formats.sink import write_lines
 from safemip.formats.source import Source, Warn, quoted
-from safemip.model.budget import Budget
-from safemip.model.collector import collector_paused
 from safemip.model.errors import FileError
-from safemip.model.files import StrPath, content_suffix
 from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget
+from safemip.runtime.collector import collector_paused
+from safemip.runtime.files import StrPath, content_suffix
 
 _SUFFIXES = (".mps", ".lp")
 
@@ -28,9 +28,9 @@ def read_problem(
     """Read an MPS or LP file exactly. `warn` hears of each assumption that the file forced."""
     source = Source(path, budget, particulars)
     if _format_of(source) == ".mps":
-        from safemip.formats.mps_reader import read_mps as read
+        from safemip.formats.mps_files.mps_reader import read_mps as read
     else:
-        from safemip.formats.lp_reader import read_lp as read
+        from safemip.formats.lp_files.lp_reader import read_lp as read
     with collector_paused():
         problem = restore(read(source), source)
     source.report_notes(warn)
@@ -41,9 +41,9 @@ def write_problem(problem: Problem, path: StrPath) -> None:
     """Write MPS or LP format, as the suffix says. `read_problem` gives the same problem back."""
     check_model_suffix(path)
     if content_suffix(path) == ".mps":
-        from safemip.formats.mps_writer import mps_lines as lines
+        from safemip.formats.mps_files.mps_writer import mps_lines as lines
     else:
-        from safemip.formats.lp_writer import lp_lines as lines
+        from safemip.formats.lp_files.lp_writer import lp_lines as lines
     write_lines(path, lines(problem))
 
 
@@ -60,7 +60,7 @@ def _format_of(source: Source) -> str:
             continue
         if section_of(line.lstrip(), fields):
             return ".mps"
-        from safemip.formats.lp_tokens import HEADING, TITLE
+        from safemip.formats.lp_files.lp_tokens import HEADING, TITLE
 
         text = line.partition("\\")[0]
         if HEADING.match(text) or TITLE.fullmatch(text):

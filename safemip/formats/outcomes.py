@@ -10,9 +10,9 @@ from flint import fmpq
 
 from safemip.formats.numerals import spell
 from safemip.formats.sink import write_lines
-from safemip.model.files import StrPath, content_suffix
 from safemip.model.outcome import Outcome, relative_gap
 from safemip.model.problem import Problem
+from safemip.runtime.files import StrPath, content_suffix
 
 SOLUTION_HEADER = "# safemip solution"
 SOLUTION_VERSION = 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from safemip.formats.dialects import Construct
-from safemip.model.files import StrPath
+from safemip.runtime.files import StrPath
 
 _PLACES_OF_ONE_KIND = 20
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice
 
-from safemip.model.files import StrPath, atomic_write
+from safemip.runtime.files import StrPath, atomic_write
 
 _BATCH = 10_000
 

@@ -13,9 +13,9 @@ from itertools import chain, islice
 from safemip.formats import limits
 from safemip.formats.dialects import Construct
 from safemip.formats.particulars import Particulars
-from safemip.model.budget import Budget
 from safemip.model.errors import FileError, SafeMIPError
-from safemip.model.files import StrPath
+from safemip.runtime.budget import Budget
+from safemip.runtime.files import StrPath
 
 Warn = Callable[[str], None]
 

@@ -1,1 +1,4 @@
-"""Exact linear programming: every answer comes with a proof that was checked in integers."""
+"""Exact linear programming: every answer comes with a proof that was checked in integers.
+
+Must be right.
+"""

@@ -6,18 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from safemip.bounds.float_lp import BASIC, Doubles, FloatLp, Statuses, row_of_entries
+from safemip.lp.algebra.linear_system import TooLong
+from safemip.lp.algebra.reconstruction import from_approximation
 from safemip.lp.basis_solve import Basis
 from safemip.lp.checks import ExactLp, Primal
-from safemip.lp.linear_system import TooLong
-from safemip.lp.reconstruction import from_approximation
 from safemip.lp.refinement import Refinement
 from safemip.lp.solution import LpSolution, if_infeasible, if_optimal
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.oracle import highs
-from safemip.oracle.float_lp import BASIC, Doubles, FloatLp, Statuses
-from safemip.oracle.highs_scaling import row_of_entries
+from safemip.runtime.budget import Budget
 
 _ROUNDS = 16
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)

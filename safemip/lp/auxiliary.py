@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from safemip.bounds.float_lp import BASIC, Statuses
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import BASIC, Statuses
 
 
 class ElasticLp:

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 
+from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Statuses
+from safemip.lp.algebra.linear_system import LinearSystem
 from safemip.lp.checks import ExactLp
-from safemip.lp.linear_system import LinearSystem
 from safemip.lp.loops import restricted
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.numbers import ZERO
-from safemip.model.problem import Point, Problem
-from safemip.oracle.float_lp import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Statuses
+from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget
 
 
 def placed_on_bounds(lp: ExactLp, statuses: Statuses) -> Statuses:
@@ -108,30 +108,9 @@ class Basis:
         return Vector(scaled, vector.denominator).without_content()
 
 
-def basis_point(problem: Problem, basis: Statuses, budget: Budget) -> Point | None:
-    """The basic solution, feasible or not. `None` if the basis is singular."""
-    factored = Basis(ExactLp(problem), basis, budget)
-    return factored.point().values(budget) if factored.nonsingular else None
-
-
 def basis_duals(
     problem: Problem, basis: Statuses, budget: Budget, cost: Sequence[fmpq] | None = None
 ) -> list[fmpq] | None:
     """The `y` with zero reduced cost on every basic variable. `None` if the basis is singular."""
     factored = Basis(ExactLp(problem, cost), basis, budget)
     return factored.duals(factored.lp.cost).values(budget) if factored.nonsingular else None
-
-
-def basis_ray(
-    problem: Problem, basis: Statuses, variable: int, budget: Budget
-) -> list[fmpq] | None:
-    """The `y` for which `y'(Ax - activities)` has 1 on `variable` and 0 on other basic variables.
-
-    Row `i` is variable `num_cols + i`, and then `y_i = -1`. If the variable cannot come down to its
-    upper bound, `y` is a Farkas proof; if it cannot come up to its lower bound, `-y` is. `None` if
-    the basis is singular or the variable is not basic.
-    """
-    factored = Basis(ExactLp(problem), basis, budget)
-    if not factored.nonsingular or basis[variable] != BASIC:
-        return None
-    return factored.tableau_row(variable).values(budget)

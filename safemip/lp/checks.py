@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from safemip.lp.integer_matrix import IntegerMatrix
 from safemip.lp.loops import Parts
-from safemip.lp.matrix import IntegerMatrix
 from safemip.lp.vector import Vector
 from safemip.model.problem import Problem
 

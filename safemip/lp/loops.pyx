@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The exact LP's loops over nonzeros. They are compiled, but compute with Python's integers."""
 
 from math import lcm

@@ -12,14 +12,14 @@ import math
 import numpy as np
 from flint import fmpq
 
+from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, BASIC, Doubles, FloatLp, Statuses
 from safemip.lp.basis_solve import nonbasic_values, placed_on_bounds
 from safemip.lp.checks import ExactLp
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.oracle import highs
-from safemip.oracle.float_lp import AT_LOWER, AT_UPPER, BASIC, Doubles, FloatLp, Statuses
 from safemip.oracle.highs_scaling import Scaling, shifted, shifted_lower
+from safemip.runtime.budget import Budget
 
 _GROWTH_BITS = 40
 _ERROR_BITS = -4  # errors are magnified to about this size, far above the oracle's tolerance

@@ -7,12 +7,12 @@ from functools import cached_property
 
 from flint import fmpq
 
+from safemip.bounds.float_lp import Statuses
 from safemip.lp.checks import ExactLp, Primal
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.model.problem import Point
-from safemip.oracle.float_lp import Statuses
+from safemip.runtime.budget import Budget
 
 
 @dataclass

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, BASIC, Statuses
 from safemip.lp.attempt import Attempt
 from safemip.lp.auxiliary import ElasticLp, ray_lp
 from safemip.lp.checks import ExactLp, Primal
-from safemip.lp.simplex import rational_simplex
+from safemip.lp.rational_simplex import rational_simplex
 from safemip.lp.solution import LpSolution, if_infeasible, if_unbounded
-from safemip.model.budget import Budget
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import AT_LOWER, AT_UPPER, BASIC, Statuses
+from safemip.runtime.budget import Budget
 
 __all__ = ["LpSolution", "solve_lp"]
 

@@ -12,11 +12,11 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
+from safemip.bounds.float_lp import Doubles
 from safemip.lp.loops import Parts
-from safemip.model.budget import Budget
 from safemip.model.numbers import ZERO
-from safemip.oracle.float_lp import Doubles
 from safemip.oracle.highs_scaling import shifted
+from safemip.runtime.budget import Budget
 
 Integer = Any
 """An `int` or an `fmpz`. The first is faster on small numbers, the second on large ones."""
@@ -33,6 +33,11 @@ class Vector:
 
     numerators: list[Integer]
     denominator: Integer = 1
+
+    def __post_init__(self) -> None:
+        # The checks read signs off the numerators, whoever made the vector.
+        if self.denominator <= 0:
+            raise ValueError("a vector's denominator must be positive")
 
     @classmethod
     def of(cls, values: Sequence[fmpq]) -> Vector:

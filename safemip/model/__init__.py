@@ -1,1 +1,4 @@
-"""The exact model, its solutions and results, and the expression API that builds a model."""
+"""The exact model, its solutions and results, and the expression API that builds a model.
+
+Must be right.
+"""

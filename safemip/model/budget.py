@@ -1,46 +1,5 @@
-"""The deadline and stop request that every long computation polls."""
+"""A released name of `safemip.runtime.budget`, which callers of `presolve` need."""
 
-from __future__ import annotations
+from safemip.runtime.budget import Budget, LimitReached
 
-import math
-import time
-
-from safemip.model.errors import SafeMIPError
-from safemip.model.outcome import Status
-
-
-class LimitReached(SafeMIPError):
-    """Unwinds a computation that has to stop. `status` says why."""
-
-    def __init__(self, status: Status) -> None:
-        super().__init__(status)
-        self.status = status
-
-
-class Budget:
-    """A clock that starts when it is made. Long loops call `check` several times a second."""
-
-    def __init__(self, seconds: float | None = None) -> None:
-        self.started = time.monotonic()
-        self.deadline = math.inf if seconds is None else self.started + seconds
-        self.stopped: Status | None = None
-
-    def elapsed(self) -> float:
-        return time.monotonic() - self.started
-
-    def remaining(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
-
-    def stop(self, status: Status = Status.INTERRUPTED) -> None:
-        """Ask the computation to end. Safe from a signal handler or another thread."""
-        self.stopped = self.stopped or status
-
-    def exhausted(self) -> bool:
-        if self.stopped is None and time.monotonic() >= self.deadline:
-            self.stopped = Status.TIME_LIMIT
-        return self.stopped is not None
-
-    def check(self) -> None:
-        """Raise `LimitReached` once the time is up or a stop was asked for."""
-        if self.exhausted():
-            raise LimitReached(self.stopped or Status.TIME_LIMIT)
+__all__ = ["Budget", "LimitReached"]

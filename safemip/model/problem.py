@@ -56,6 +56,16 @@ class Problem:
             return self
         return replace(self, cost=[-c for c in self.cost], offset=-self.offset, maximize=False)
 
+    def copy(self) -> Problem:
+        """The same problem in lists of its own, for code that may be wrong."""
+        copy = replace(self)
+        for name, value in vars(self).items():
+            if isinstance(value, list):
+                setattr(copy, name, list(value))
+        copy.row_cols = list(map(list, self.row_cols))
+        copy.row_coefs = list(map(list, self.row_coefs))
+        return copy
+
     def relaxation(self) -> Problem:
         """The same problem with every column continuous."""
         return replace(self, integer=[False] * self.num_cols)

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from safemip.model.budget import Budget
+from safemip.bounds.float_lp import AT_ZERO, Doubles, FloatLp, Statuses
 from safemip.model.outcome import Status
-from safemip.oracle.float_lp import AT_ZERO, Doubles, FloatLp, Statuses
 from safemip.oracle.highs_scaling import Scaling, shifted
 from safemip.oracle.highs_thread import run_apart
+from safemip.runtime.budget import Budget
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _ITERATIONS_PER_VARIABLE = 40
@@ -118,8 +118,3 @@ class HighsLp:
 
 def _unscaled(values: Any, exponents: Any) -> Doubles:
     return shifted(np.nan_to_num(np.asarray(values, np.float64)), exponents)
-
-
-def guess_basis(lp: FloatLp, budget: Budget) -> Statuses | None:
-    """The basis at which HiGHS ends, whatever its verdict. Raises `LimitReached`."""
-    return HighsLp(lp, budget).solve().basis

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from safemip.model.budget import Budget
-from safemip.oracle.float_lp import Doubles, FloatLp
-from safemip.oracle.highs_scaling import row_of_entries
+from safemip.bounds.float_lp import Doubles, FloatLp, row_of_entries
 from safemip.oracle.highs_thread import run_apart
+from safemip.runtime.budget import Budget
 
 # HiGHS's branch and bound rescales the model, and then goes on even if its LP solver refuses the
 # result, for an entry of 1e15 or a bound of 1e20. That ends in a segmentation fault. These limits

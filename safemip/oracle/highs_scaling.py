@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from safemip.oracle.float_lp import Doubles, FloatLp, Indices, median
+from safemip.bounds.float_lp import Doubles, FloatLp, Indices, median, row_of_entries
 
 Exponents = NDArray[np.int64]
 
@@ -80,10 +80,6 @@ def shifted(values: Doubles, exponents: Exponents | int, limit: float = _LARGEST
 def shifted_lower(bounds: Doubles, exponents: Exponents | int, limit: float) -> Doubles:
     """The same for lower bounds, of which those at minus infinity stay there."""
     return np.where(bounds == -np.inf, bounds, shifted(bounds, exponents, limit))
-
-
-def row_of_entries(lp: FloatLp) -> Indices:
-    return np.repeat(np.arange(len(lp.lhs), dtype=np.int32), np.diff(lp.start))
 
 
 def _logs(values: Doubles) -> Doubles:

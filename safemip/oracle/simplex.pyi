@@ -2,7 +2,7 @@ from enum import IntEnum
 
 from numpy.typing import ArrayLike
 
-from safemip.oracle.float_lp import Doubles, FloatLp, Statuses
+from safemip.bounds.float_lp import Doubles, FloatLp, Statuses
 
 class LpStatus(IntEnum):
     OPTIMAL = 0
@@ -31,7 +31,6 @@ class DualSimplex:
     def restore(self) -> int: ...
     def snapshot(self) -> bytes: ...
     def resume(self, snapshot: bytes) -> int: ...
-    def tableau_multipliers(self, position: int) -> tuple[int, Doubles]: ...
     def add_rows(
         self, lhs: ArrayLike, rhs: ArrayLike, start: ArrayLike, index: ArrayLike, value: ArrayLike
     ) -> None: ...

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A bounded dual simplex in doubles, built for many warm re-solves. It proves nothing.
 
 This module is the interface: it checks arguments and unscales results. The method is in
@@ -11,14 +10,14 @@ from libc.stdlib cimport free
 
 import numpy as np
 
-from safemip.model.memory cimport allocate
+from safemip.runtime.memory cimport allocate
 from safemip.oracle.lu.backward cimport load_position, solve_backward
 from safemip.oracle.lu.storage cimport Lines, release
-from safemip.oracle.pivoting.checkpoint cimport (
+from safemip.oracle.pivoting.saving cimport (
     Checkpoint, record, return_to_checkpoint, take_checkpoint,
 )
-from safemip.oracle.pivoting.driver cimport optimise
-from safemip.oracle.pivoting.model cimport (
+from safemip.oracle.pivoting.phases cimport optimise
+from safemip.oracle.pivoting.loading cimport (
     append_rows, as_lower, as_upper, change_bounds, change_costs, drop_rows, start_engine,
 )
 from safemip.oracle.pivoting.refresh cimport update_factors
@@ -26,7 +25,7 @@ from safemip.oracle.pivoting.results cimport (
     report_duals, report_fixed_costs, report_point, report_ray,
 )
 from safemip.oracle.pivoting.scaling cimport scale_columns
-from safemip.oracle.pivoting.state cimport STALE_FACTOR, Engine
+from safemip.oracle.pivoting.simplex_state cimport STALE_FACTOR, Engine
 from safemip.oracle.pivoting.statuses cimport (
     actual_status, outer_status, read_snapshot, set_status, snapshot_count, snapshot_size,
     use_slack_basis, write_snapshot,
@@ -217,14 +216,6 @@ cdef class DualSimplex:
                 count += 1
         collect_work(self)
         return count
-
-    def tableau_multipliers(self, int position):
-        """The variable that is basic at `position`, and `basis_inverse_row` as a dense array."""
-        index, value = np.zeros(self.rows, np.int32), np.zeros(self.rows)
-        count = self.basis_inverse_row(position, <int*>address(index), <double*>address(value))
-        dense = np.zeros(self.rows)
-        dense[index[:count]] = value[:count]
-        return self.basic_variable(position), dense
 
     def add_rows(self, lhs, rhs, start, index, value):
         """Append rows, which become basic."""

@@ -1,1 +1,6 @@
-"""The record of derivations, and the writer that turns it into a VIPR certificate."""
+"""The log through which every deduction states its reason, and the certificate made from it.
+
+No answer rests on it: `verify` judges what it writes.
+
+May be wrong.
+"""

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A log that tests each claim at one known point, to find the deduction that cuts the point off.
 
 A sound claim holds wherever its premises do. So the log keeps one flag for each fact, whether it
@@ -63,9 +62,6 @@ cdef class DebugLog(ProofLog):
 
     cpdef Fact assume_bound(self, int column, bint upper, double value) except -2:
         return self.truths.add(meets_bound(self, column, upper, value))
-
-    cdef Fact assume_row(self, int count, const int* index, const double* value, double rhs) except -2:
-        return self.truths.add(meets_row(self, count, index, value, rhs))
 
     cpdef Fact join(self, Fact left, Fact left_assumption, Fact right, Fact right_assumption) except -2:
         cdef Truths truths = self.truths

@@ -20,5 +20,4 @@ cdef class ProofLog:
     ) except -2
 
     cpdef Fact assume_bound(self, int column, bint upper, double value) except -2
-    cdef Fact assume_row(self, int count, const int* index, const double* value, double rhs) except -2
     cpdef Fact join(self, Fact left, Fact left_assumption, Fact right, Fact right_assumption) except -2

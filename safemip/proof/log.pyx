@@ -47,9 +47,6 @@ cdef class ProofLog:
     cpdef Fact assume_bound(self, int column, bint upper, double value) except -2:
         return -1
 
-    cdef Fact assume_row(self, int count, const int* index, const double* value, double rhs) except -2:
-        return -1
-
     cpdef Fact join(self, Fact left, Fact left_assumption, Fact right, Fact right_assumption) except -2:
         """The weaker of two facts, freed of the two assumptions of an integer split.
 
@@ -70,7 +67,7 @@ cdef class ProofLog:
         return NO_FACT
 
     def assume(self, cols, coefs, rhs):
-        """`assume_row` with exact numbers."""
+        """The assumption `coefs'x >= rhs`, in exact numbers."""
         return NO_FACT
 
     def cutoff(self, value):

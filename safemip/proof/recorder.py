@@ -6,36 +6,29 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 from flint import fmpq
 
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import ProofError
-from safemip.model.files import atomic_write
 from safemip.model.numbers import ONE
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
-from safemip.proof.blocks import BlockFile, exported_blocks
 from safemip.proof.facts import Fact
-from safemip.proof.form import Form
-from safemip.proof.journal import Journal
-from safemip.proof.listing import write_derivations
 from safemip.proof.log import NO_FACT
-from safemip.proof.originals import Originals
-from safemip.proof.preamble import claim_sections, problem_sections, vector
-from safemip.proof.recording import RecordingLog
-from safemip.proof.replay import Replay
-from safemip.proof.spool import Spool
-from safemip.proof.statement import Statement
-from safemip.proof.usage import Usage
-
-
-class Inequality(NamedTuple):
-    """`coefs'x >= rhs` over the original columns. A contradiction has no coefficients."""
-
-    coefs: dict[int, fmpq]
-    rhs: fmpq
+from safemip.proof.recording.active_log import RecordingLog
+from safemip.proof.recording.blocks import BlockFile, exported_blocks
+from safemip.proof.recording.journal import Journal
+from safemip.proof.writing.form import Form
+from safemip.proof.writing.listing import write_derivations
+from safemip.proof.writing.originals import Originals
+from safemip.proof.writing.preamble import claim_sections, problem_sections, vector
+from safemip.proof.writing.replay import Replay
+from safemip.proof.writing.spool import Spool
+from safemip.proof.writing.stated_fact import Statement
+from safemip.proof.writing.usage import Usage
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.runtime.files import atomic_write
 
 
 class Recorder(RecordingLog):
@@ -89,20 +82,6 @@ class Recorder(RecordingLog):
                 _write_lines(out, chain(problem_sections(originals, "VER 1.0"), claim))
                 write_derivations(spool, out, poll)
 
-    def check(self, facts: Iterable[Fact] | None = None) -> None:
-        """Raise `ProofError` unless `facts`, or all, and what they cite follow exactly."""
-        self._inspect(None if facts is None else list(facts))
-
-    def statement(self, fact: Fact) -> Inequality:
-        """What `fact` states, once it is checked."""
-        statement = self._inspect([fact])[0].ledger.statement(fact)
-        return Inequality(dict(statement.coefs), statement.rhs)
-
-    def assumptions(self, fact: Fact) -> frozenset[Fact]:
-        """The assumptions on which `fact` rests, once it is checked. Cutoffs are not among them."""
-        replay, spool = self._inspect([fact])
-        return spool.assumptions(replay.ledger.statement(fact))
-
     def export(self, only_new: bool = False) -> bytes:
         """The records for another recorder to absorb: all, or those since the last export."""
         self.journal.flush()
@@ -139,11 +118,6 @@ class Recorder(RecordingLog):
         replay.run(self.journal.file, poll)
         return replay
 
-    def _inspect(self, targets: Sequence[Fact] | None) -> tuple[Replay, Spool]:
-        originals = Originals(self.problem)
-        spool = Spool(None, originals.lines)
-        return self._replay(originals, spool, targets, _interruption(None)), spool
-
     def _conclude(
         self,
         originals: Originals,
@@ -158,7 +132,7 @@ class Recorder(RecordingLog):
             spool.combine(goal, [])
             return
         replay = self._replay(originals, spool, [conclusion], poll)
-        proven = replay.ledger.statement(conclusion)
+        proven = replay.live.statement(conclusion)
         if not (proven.absurd or (proven.coefs == goal.coefs and proven.rhs >= goal.rhs)):
             raise ProofError(f"the conclusion states {proven!r}, which does not give {goal!r}")
         if assumed := spool.assumptions(proven):

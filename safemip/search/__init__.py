@@ -1,1 +1,4 @@
-"""Branch and bound, with its presolve, cuts and heuristics."""
+"""The entry to the solver, for problems with integers and without.
+
+Must be right.
+"""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.outcome import Outcome, Status
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
 from safemip.proof.recorder import Recorder, write_unbounded
+from safemip.runtime.budget import Budget, LimitReached
 
 
 def write_certificate(

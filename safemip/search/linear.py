@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from safemip.lp.solve import LpSolution, solve_lp
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.search.exact_lp import ProvenLp
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.bounding.proven_lp import ProvenLp
 
 
 def solve_linear(problem: Problem, budget: Budget, log: ProofLog) -> tuple[Outcome, Fact]:

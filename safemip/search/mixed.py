@@ -10,20 +10,21 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpz
 
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import ProofError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Point, Problem
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.search.exact_lp import ProvenLp, RelaxationUnbounded
-from safemip.search.incumbent import Incumbent
-from safemip.search.monitor import Monitor
-from safemip.search.position import Position
-from safemip.search.repair import Repair
-from safemip.search.settings import Settings
-from safemip.search.stages import Stages, Team
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.driver.position import Position
+from safemip.search.driver.stages import Stages, Team
+from safemip.search.guidance.tallies import nested
+from safemip.search.heuristics.repair import Repair
+from safemip.search.state.incumbent import Incumbent
+from safemip.search.state.monitor import Monitor
+from safemip.search.state.settings import Settings
 
 if TYPE_CHECKING:
     from safemip.search.checkpoint import Checkpoint
@@ -76,7 +77,7 @@ def _try_start(start: Mapping[int, fmpq], mend: bool, incumbent: Incumbent, budg
     incumbent.offer(point, "start")
     if not mend:
         return
-    repair = Repair(problem, budget)
+    repair = Repair(problem.copy(), budget)
     repaired = repair.complete([int((point[j] + fmpq(1, 2)).floor()) for j in repair.integers])
     if repaired is not None:
         incumbent.offer(repaired, "start")
@@ -132,4 +133,5 @@ def _statistics(monitor: Monitor) -> dict[str, Any]:
         "incumbents": dict(monitor.incumbent.sources),
         "counts": dict(monitor.counts),
         "seconds": dict(monitor.seconds),
+        **nested(monitor.tallies),
     }

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from safemip.model.budget import Budget
 from safemip.model.errors import ModelError
 from safemip.model.float_state import host_floats, standard_floats
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
 from safemip.proof.log import ProofLog
-from safemip.search.interrupts import stopping_on_interrupt
+from safemip.runtime.budget import Budget
+from safemip.runtime.interrupts import stopping_on_interrupt
 from safemip.search.linear import solve_linear
-from safemip.search.settings import Settings
+from safemip.search.state.settings import Settings
 
 if TYPE_CHECKING:
     from safemip.search.checkpoint import Checkpoint
+    from safemip.search.driver.stages import Team
     from safemip.search.parallel.pool import Pool
-    from safemip.search.stages import Team
 
 
 def solve(

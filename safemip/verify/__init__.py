@@ -2,6 +2,8 @@
 
 Read `tokens` (text to numbers), `program` (the problem that a certificate states), `derivations`
 (the rules of inference), `matching` (that problem against a model) and `certificate` (the claim).
+
+Must be right.
 """
 
 from safemip.verify.certificate import verify_certificate

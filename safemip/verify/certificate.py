@@ -7,9 +7,9 @@ from contextlib import suppress
 from flint import fmpq
 
 from safemip.model.errors import FileError
-from safemip.model.files import StrPath
 from safemip.model.numbers import to_fraction
 from safemip.model.problem import Problem
+from safemip.runtime.files import StrPath
 from safemip.verify.derivations import Derivations
 from safemip.verify.matching import match_model
 from safemip.verify.program import Constraint, Program, dot

@@ -16,7 +16,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from safemip.model.errors import FileError
-from safemip.model.files import StrPath
+from safemip.runtime.files import StrPath
 from safemip.verify.verification import Rejected
 
 Number = int | fmpq  # Python's integers are the faster, and the two mix exactly.

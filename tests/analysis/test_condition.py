@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from safemip.analysis.condition import measure_condition
-from safemip.model.budget import Budget
+from safemip.runtime.budget import Budget
 from tests.analysis.models import model, netlib
 
 

@@ -9,9 +9,9 @@ from flint import fmpq
 
 from safemip.analysis import enclose_optimum
 from safemip.analysis.intervals import Interval
-from safemip.model.budget import Budget
 from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import from_double, to_fraction
+from safemip.runtime.budget import Budget
 from tests.analysis.models import model, named, netlib, rosen_suzuki
 from tests.lp.lying_oracle import install_lying_oracle
 from tests.lp.random_lps import eliminate, random_lp

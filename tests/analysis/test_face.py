@@ -5,8 +5,8 @@ import pytest
 from flint import fmpq
 
 from safemip.analysis.face import find_face
-from safemip.model.budget import Budget
 from safemip.model.scalars import exact
+from safemip.runtime.budget import Budget
 from tests.analysis.models import model, named, netlib
 from tests.lp.lying_oracle import install_lying_oracle
 from tests.lp.random_lps import eliminate, random_lp

@@ -7,12 +7,12 @@ import pytest
 from flint import fmpq, fmpz_mat
 
 from safemip.analysis import scale_problem
-from safemip.analysis.balancing import balancing_shifts, largest_weight
-from safemip.analysis.imbalance import estimate_imbalance
+from safemip.analysis.circuits.balancing import balancing_shifts, largest_weight
+from safemip.analysis.circuits.imbalance import estimate_imbalance
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget
 from safemip.model.numbers import to_fraction
 from safemip.model.scalars import exact
+from safemip.runtime.budget import Budget
 from tests.analysis.models import model, named
 from tests.lp.random_lps import eliminate, random_lp, wild_number
 

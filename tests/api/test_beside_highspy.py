@@ -8,9 +8,9 @@ import pytest
 
 _SCRIPT = """
 import sys, threading, highspy
-from safemip.model.budget import Budget
-from safemip.oracle.float_lp import FloatLp
-from safemip.oracle.highs import guess_basis
+from safemip.runtime.budget import Budget
+from safemip.bounds.float_lp import FloatLp
+from safemip.oracle.highs import HighsLp
 from tests.api.models import hard_model, production
 
 def host(threads):
@@ -22,7 +22,8 @@ def host(threads):
 
 for step in sys.argv[1:]:
     if step == "safemip":
-        assert guess_basis(FloatLp.from_problem(production()[0].to_problem()), Budget()) is not None
+        lp = FloatLp.from_problem(production()[0].to_problem())
+        assert HighsLp(lp, Budget()).solve().basis is not None
         assert production()[0].solve().objective == 36
         hard_model().solve(node_limit=20)
         assert threading.active_count() == 1

@@ -8,10 +8,10 @@ import pytest
 
 import safemip
 from safemip.search.checkpoint.file import read_checkpoint
-from safemip.search.node_solver import NodeSolver
+from safemip.search.heuristics.guesses import Guesses
 from safemip.search.parallel import pacing, worker
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from tests.api.models import knapsack, production
 from tests.float_states import STATES, current, enter, needs_control, restored, within
 from tests.search.parallel.models import market_split
@@ -83,13 +83,13 @@ def test_a_float_means_the_same_number_in_any_state(state):
 
 @pytest.mark.parametrize("state", STATES)
 def test_a_callback_has_the_hosts_state_and_the_search_its_own(monkeypatch, state):
-    seen, offer = {"callback": set(), "search": set()}, NodeSolver.offer
+    seen, offer = {"callback": set(), "search": set()}, Guesses.offer
 
     def spy(*arguments, **options):
         seen["search"].add(current())
         return offer(*arguments, **options)
 
-    monkeypatch.setattr(NodeSolver, "offer", spy)
+    monkeypatch.setattr(Guesses, "offer", spy)
     model, optimum = knapsack(1, size=25)
     with within(state):
         result = model.solve(callback=lambda _: seen["callback"].add(current()))
@@ -143,13 +143,13 @@ def test_a_worker_sets_its_own_state(monkeypatch, state):
 @pytest.mark.parametrize("state", STATES)
 def test_a_state_that_changes_under_the_search_gives_no_answer(monkeypatch, tmp_path, state):
     """A signal handler or a finaliser can do this."""
-    offer = NodeSolver.offer
+    offer = Guesses.offer
 
     def meddle(*arguments, **options):
         enter(state)
         return offer(*arguments, **options)
 
-    monkeypatch.setattr(NodeSolver, "offer", meddle)
+    monkeypatch.setattr(Guesses, "offer", meddle)
     model, _ = knapsack(1, size=25)
     with restored():
         with pytest.raises(safemip.SafeMIPError, match="rounding mode"):

@@ -32,7 +32,7 @@ from safemip.formats import read_problem
 problem = read_problem(sys.argv[1])
 """
 _PRESOLVE = """
-from safemip.model.budget import Budget
+from safemip.runtime.budget import Budget
 from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
 from safemip.search.presolve import presolve

@@ -24,7 +24,7 @@ from typing import Annotated
 import typer
 
 from safemip.formats.screen import rounded
-from safemip.model.files import content_suffix
+from safemip.runtime.files import content_suffix
 from tests.benchmarks import process
 from tests.benchmarks.costs import costs
 from tests.benchmarks.reference import Reference, disagreement, read_references

@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 import typer
 
-from safemip.model.files import content_suffix
+from safemip.runtime.files import content_suffix
 from tests.benchmarks import process
 
 _LEAST_NODES = 1000

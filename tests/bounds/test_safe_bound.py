@@ -8,11 +8,11 @@ import pytest
 from flint import fmpq
 
 from safemip.bounds.box import Box
+from safemip.bounds.float_lp import FloatLp
 from safemip.bounds.rows import Rows
 from safemip.bounds.safe_bound import SafeBound
 from safemip.model.numbers import to_fraction
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import FloatLp
 from safemip.proof.facts import Facts
 
 TINY, HUGE = 2.0**-250, 2.0**250

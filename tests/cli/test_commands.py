@@ -145,7 +145,7 @@ def test_bad_input_gets_one_message_and_exit_2(command, words, cause):
 
 
 def test_a_crash_is_not_taken_for_a_refutation(command, monkeypatch):
-    monkeypatch.setattr("safemip.cli.solving.read_problem", None)
+    monkeypatch.setattr("safemip.cli.solve_request.read_problem", None)
     code, _, errors = command("solve", DEPOTS)
     assert code == 2 and "a fault in safemip" in errors
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from safemip.cli import solve
 from safemip.cli.application import dispatch
+from safemip.cli.commands import solve
 from safemip.cli.shortcut import plain_request
 
 
@@ -38,18 +38,9 @@ def test_leaves_the_rest_to_typer(line):
 def test_a_small_solve_leaves_the_slow_imports_out():
     model = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
     program = (
-        "import sys; from safemip.cli.main import run, trim_imports; trim_imports();"
+        "import sys; from safemip.cli.main import run;"
         "import numpy; lazy = {'numpy.ma', 'numpy.random'} if numpy.__version__ > '2' else set();"
-        "slow = {'typer', 'highspy', 'flint.types.arb', *lazy};"
+        "slow = {'typer', 'highspy', *lazy};"
         "sys.exit(run(['solve', sys.argv[1]]) or bool(slow & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", program, model], check=False).returncode == 0
-
-
-def test_the_rest_of_flint_loads_on_demand():
-    program = (
-        "from safemip.cli.startup import trim_imports; trim_imports();"
-        "from flint import fmpq; from flint import fmpq_mat;"
-        "print(fmpq_mat([[fmpq(1, 2), 1], [1, 4]]).det())"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"1"

@@ -13,7 +13,7 @@ MODEL = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
 PROGRAM = """
 import importlib, os, signal, sys, time
 from safemip.cli import main, watchdog
-from safemip.model.budget import Budget
+from safemip.runtime.budget import Budget
 module, name, stop = sys.argv[1:4]
 del sys.argv[1:4]
 def hang(*arguments, **_):
@@ -49,7 +49,7 @@ def test_a_stuck_solve_reports_and_writes_its_incumbent(tmp_path):
 
 def test_a_stuck_check_keeps_its_verdict_so_far(tmp_path):
     (tmp_path / "answer").write_text("".join(f"x{j + 1} {1 + j % 2}\n" for j in range(20)))
-    report = stuck("safemip.audit.judge.solve", "time_limit", "check", MODEL, tmp_path / "answer")
+    report = stuck("safemip.audit.points.solve", "time_limit", "check", MODEL, tmp_path / "answer")
     assert (report["verdict"], report["objective"], report["optimum"]) == ("feasible", "-2", None)
 
 

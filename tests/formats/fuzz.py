@@ -23,8 +23,8 @@ from safemip.formats import read_problem, read_solution
 from safemip.model.errors import FileError, ProofError
 from safemip.search.checkpoint.file import read_checkpoint, write_checkpoint
 from safemip.search.checkpoint.proof_file import proof_path
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.formats.damage import damaged_bytes, damaged_data, damaged_file
 from tests.formats.samples import LP, MPS

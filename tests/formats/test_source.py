@@ -6,8 +6,8 @@ import lzma
 import pytest
 
 from safemip.formats import limits, read_problem
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import FileError
+from safemip.runtime.budget import Budget, LimitReached
 from tests.formats.samples import LP, MPS, content
 
 

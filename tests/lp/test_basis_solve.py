@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpz, fmpz_mat
 
-from safemip.lp.basis_solve import basis_duals, basis_point, basis_ray
-from safemip.lp.checks import dual_bound
-from safemip.lp.linear_system import PRIMES, LinearSystem
-from safemip.lp.reconstruction import from_approximation, from_residue
+from safemip.lp.algebra.linear_system import PRIMES, LinearSystem
+from safemip.lp.algebra.reconstruction import from_approximation, from_residue
+from safemip.lp.basis_solve import Basis, basis_duals
+from safemip.lp.checks import ExactLp, dual_bound
 from safemip.lp.vector import Vector
-from safemip.model.budget import Budget
+from safemip.runtime.budget import Budget
 from tests.lp.random_lps import dense_problem
 
 # min x + 2y + 5 with x + 3y >= 2, 3x + y >= 1 and x + y <= 1/2, at the first two rows.
@@ -66,11 +66,12 @@ def test_fractions_are_recovered_from_doubles():
 
 
 def test_point_duals_and_tableau_row_of_a_basis():
-    assert basis_point(PROBLEM, BASIS, Budget()) == [fmpq(1, 8), fmpq(5, 8)]
+    basis = Basis(ExactLp(PROBLEM), BASIS, Budget())
+    assert basis.point().values() == [fmpq(1, 8), fmpq(5, 8)]
     y = basis_duals(PROBLEM, BASIS, Budget())
     assert y == [fmpq(5, 8), fmpq(1, 8), 0]
     assert dual_bound(PROBLEM, y) == (fmpq(11, 8), [0, 0])
-    farkas = basis_ray(PROBLEM, BASIS, 4, Budget())
+    farkas = basis.tableau_row(4).values()
     assert farkas == [fmpq(1, 4), fmpq(1, 4), -1]
     assert dual_bound(PROBLEM, farkas, [fmpq(0)] * 2)[0] == fmpq(1, 4)
 
@@ -80,6 +81,6 @@ def test_duals_of_the_wrong_sign_prove_no_bound():
 
 
 def test_a_singular_basis_has_no_solution():
-    assert basis_point(PROBLEM, np.array([1, 1, 1, 1, 0], np.int8), Budget()) is None
+    assert basis_duals(PROBLEM, np.array([1, 1, 1, 1, 0], np.int8), Budget()) is None
     parallel = dense_problem([1, 1], [[1, 2], [2, 4]], [0, 0], [1, 1])
     assert basis_duals(parallel, np.array([1, 1, 0, 0], np.int8), Budget()) is None

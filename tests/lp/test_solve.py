@@ -6,11 +6,11 @@ from flint import fmpq
 
 from safemip.formats import read_problem
 from safemip.lp.checks import ExactLp
-from safemip.lp.simplex import rational_simplex
+from safemip.lp.rational_simplex import rational_simplex
 from safemip.lp.solve import solve_lp
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.problem import Problem
 from safemip.oracle import highs
+from safemip.runtime.budget import Budget, LimitReached
 from tests.lp.lying_oracle import install_lying_oracle
 from tests.lp.random_lps import (
     close_number,

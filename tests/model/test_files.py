@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from safemip.model.errors import FileError
-from safemip.model.files import atomic_write
+from safemip.runtime.files import atomic_write
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

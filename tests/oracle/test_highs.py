@@ -6,10 +6,10 @@ import pytest
 from flint import fmpq
 from highspy import _core
 
-from safemip.model.budget import Budget, LimitReached
-from safemip.oracle.float_lp import AT_UPPER, BASIC, FloatLp
-from safemip.oracle.highs import HighsLp, guess_basis
+from safemip.bounds.float_lp import AT_UPPER, BASIC, FloatLp
+from safemip.oracle.highs import HighsLp
 from safemip.oracle.highs_mip import Leash, search_points
+from safemip.runtime.budget import Budget, LimitReached
 from tests.analysis.models import rosen_suzuki
 from tests.lp.random_lps import dense_problem
 
@@ -35,7 +35,7 @@ def test_scaling_hides_extreme_magnitudes_from_highs(exponent):
     unit = fmpq(10) ** exponent
     problem = dense_problem([-unit, -1], [[3 * unit, 1], [unit, 3]], [None, None], [unit, unit])
     lp = FloatLp.from_problem(problem)
-    assert guess_basis(lp, Budget()).tolist() == [BASIC, BASIC, AT_UPPER, AT_UPPER]
+    assert HighsLp(lp, Budget()).solve().basis.tolist() == [BASIC, BASIC, AT_UPPER, AT_UPPER]
     assert np.allclose(HighsLp(lp, Budget()).solve().x / [1, 10.0**exponent], 0.25)
 
 
@@ -51,7 +51,7 @@ def test_a_running_solve_is_stopped(monkeypatch, error):
 
     budget = BudgetWithEvent(Budget.stop if error is LimitReached else press_ctrl_c)
     with pytest.raises(error):
-        guess_basis(FloatLp.from_problem(rosen_suzuki(40, 20, 40)[0]), budget)
+        HighsLp(FloatLp.from_problem(rosen_suzuki(40, 20, 40)[0]), budget).solve()
     assert budget.polls < 10
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from highspy import _core
 
-from safemip.model.budget import Budget
-from safemip.oracle.float_lp import FloatLp
+from safemip.bounds.float_lp import FloatLp
 from safemip.oracle.highs_mip import Leash, search_points
+from safemip.runtime.budget import Budget
 from tests.lp.random_lps import dense_problem
 from tests.search import differential
 

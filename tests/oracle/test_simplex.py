@@ -10,8 +10,9 @@ import highspy
 import numpy as np
 import pytest
 
-from safemip.oracle.float_lp import AT_LOWER, AT_UPPER, BASIC, Doubles, FloatLp
+from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, BASIC, Doubles, FloatLp
 from safemip.oracle.simplex import DualSimplex, LpStatus
+from tests.compiling import c_interfaces
 
 INF = math.inf
 MANY = 10**9
@@ -227,7 +228,7 @@ def test_inverse_rows_combine_to_unit_columns_of_the_basis() -> None:
     solve_and_check(simplex, lp)
     basic = np.flatnonzero(simplex.get_basis() == BASIC)
     for position in range(30):
-        variable, multipliers = simplex.tableau_multipliers(position)
+        variable, multipliers = c_interfaces().tableau_multipliers(simplex, position)
         row = np.append(multipliers @ lp.matrix, multipliers)
         assert np.allclose(row[basic], basic == variable, atol=1e-7)
     assert np.all(simplex.row_weights() > 0)

@@ -8,10 +8,9 @@ from flint import fmpq
 
 from safemip.model.errors import ProofError
 from safemip.model.numbers import double_below, nearest_double
-from safemip.proof import rational
 from safemip.proof.facts import Facts
-from safemip.proof.floats import Staged
-from safemip.proof.recorder import Recorder
+from safemip.proof.writing import rational
+from tests.proof.inspected import Recorder, staged
 from tests.proof.models import accepted, build, exact
 
 NUMBERS = {
@@ -48,7 +47,7 @@ class Case:
         self.coefs, self.rhs = [fmpq(0) for _ in self.columns], fmpq(0)
         for fact, weight in self.weights:
             self._add(fact, exact(weight) * (-1 if fact % 2 else 1))
-        self.staged = Staged(self.log, self.weights, self.bounds)
+        self.premises = staged(self.log, self.weights, self.bounds)
 
     def _weight(self, kind):
         rng = self.rng
@@ -79,7 +78,7 @@ class Case:
 
     def claim_bound(self, j, rhs):
         upper = self.coefs[j] < 0
-        return self.staged.claim_bound(j, upper, -rhs if upper else rhs)
+        return self.premises.claim_bound(j, upper, -rhs if upper else rhs)
 
     def certify(self, facts, path):
         """Write a certificate that uses `facts`, and have it checked."""
@@ -126,14 +125,14 @@ def test_rows_and_objectives_hold_up_to_their_limit(kind, tmp_path):
         limit = double_below(case.limit(row))
         value = double_below(case.limit(case.problem.cost))
         coefs = dict(enumerate(row))
-        facts = [case.staged.claim_row(coefs, limit), case.staged.claim_objective(value)]
+        facts = [case.premises.claim_row(coefs, limit), case.premises.claim_objective(value)]
         assert case.log.statement(facts[0]) == (
             {j: exact(a) for j, a in coefs.items() if a},
             exact(limit),
         )
         case.certify(facts, tmp_path / "a.vipr")
-        case.refuses(case.staged.claim_row(coefs, beyond(limit)))
-        case.refuses(case.staged.claim_objective(beyond(value)))
+        case.refuses(case.premises.claim_row(coefs, beyond(limit)))
+        case.refuses(case.premises.claim_objective(beyond(value)))
 
 
 @pytest.mark.parametrize("kind", ["small", "doubles", "decimals"])
@@ -142,8 +141,8 @@ def test_rounded_rows_hold_up_to_the_next_integer(kind, tmp_path):
         row = [case.rng.randint(-3, 3) * integer for integer in case.problem.integer]
         limit = double_below(fmpq(case.limit(row).ceil()))
         coefs = dict(enumerate(row))
-        case.certify([case.staged.claim_row(coefs, limit, True)], tmp_path / "a.vipr")
-        case.refuses(case.staged.claim_row(coefs, beyond(limit), True))
+        case.certify([case.premises.claim_row(coefs, limit, True)], tmp_path / "a.vipr")
+        case.refuses(case.premises.claim_row(coefs, beyond(limit), True))
 
 
 @pytest.mark.parametrize("kind", NUMBERS)
@@ -155,7 +154,7 @@ def test_contradictions_hold_by_any_margin_and_not_without(kind):
         facts = []
         for rhs in (margin - bound, -bound):
             cutoff = case.log.assume(case.columns, negated, rhs)
-            facts.append(Staged(case.log, [*case.weights, (cutoff, 1)], case.bounds).claim_absurd())
+            facts.append(staged(case.log, [*case.weights, (cutoff, 1)], case.bounds).claim_absurd())
         assert case.log.statement(facts[0]).coefs == {}
         if any(negated) or bound >= 0:
             case.refuses(facts[1])
@@ -171,7 +170,7 @@ def test_rounded_weights_give_valid_contradictions(kind, tmp_path):
         problem.lhs.append(None)
         problem.rhs.append(bound - margin)
         log, cutoff = Recorder(problem), Facts.original(problem).rhs[-1]
-        absurd = Staged(log, [*case.weights, (cutoff, 1)], case.bounds).claim_absurd()
+        absurd = staged(log, [*case.weights, (cutoff, 1)], case.bounds).claim_absurd()
         log.write(tmp_path / "a.vipr", absurd, None, None)
         assert accepted(tmp_path / "a.vipr", problem).claim == "infeasible"
 
@@ -182,6 +181,6 @@ def test_ordinary_claims_need_no_rational_arithmetic(monkeypatch):
         for j in case.columns:
             if case.coefs[j]:
                 case.claim_bound(j, double_below(case.bound_limit(j) - fmpq(1, 8)))
-        fact = case.staged.claim_objective(double_below(case.limit(case.problem.cost)))
+        fact = case.premises.claim_objective(double_below(case.limit(case.problem.cost)))
         case.log.check()
         assert case.log.assumptions(fact) == frozenset()

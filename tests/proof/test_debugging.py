@@ -3,7 +3,7 @@ from flint import fmpq
 
 from safemip.model.errors import ProofError
 from safemip.proof.debugging import DebugLog
-from safemip.proof.floats import Staged, assume_row
+from tests.proof.inspected import staged
 from tests.proof.models import build
 
 ROW = 4
@@ -17,10 +17,10 @@ def log():
 
 
 FALSE_CLAIMS = {
-    "absurd": lambda log, fact: Staged(log, [(fact, 1)]).claim_absurd(),
-    "bound": lambda log, fact: Staged(log, [(ROW, 1)], [fact]).claim_bound(1, True, 1 / 3),
-    "row": lambda log, fact: Staged(log, [(fact, 1)]).claim_row({0: 1, 1: 3}, 2.0000001),
-    "objective": lambda log, fact: Staged(log, [(fact, 1)]).claim_objective(2.5),
+    "absurd": lambda log, fact: staged(log, [(fact, 1)]).claim_absurd(),
+    "bound": lambda log, fact: staged(log, [(ROW, 1)], [fact]).claim_bound(1, True, 1 / 3),
+    "row": lambda log, fact: staged(log, [(fact, 1)]).claim_row({0: 1, 1: 3}, 2.0000001),
+    "objective": lambda log, fact: staged(log, [(fact, 1)]).claim_objective(2.5),
     "exact absurd": lambda log, fact: log.refute([(ROW, 1)], [fact]),
     "exact row": lambda log, fact: log.derive([0], [1], 2, [(fact, 1)]),
     "exact objective": lambda log, fact: log.derive_objective(3, [(fact, 1)]),
@@ -30,7 +30,7 @@ FALSE_CLAIMS = {
 
 @pytest.mark.parametrize("claim", FALSE_CLAIMS.values(), ids=FALSE_CLAIMS)
 def test_a_false_claim_raises_only_where_its_premises_hold(log, claim):
-    for elsewhere in (log.assume_bound(0, False, 2), log.cutoff(1), assume_row(log, {0: -1}, 0)):
+    for elsewhere in (log.assume_bound(0, False, 2), log.cutoff(1), log.assume([0], [-1], 0)):
         claim(log, claim(log, elsewhere))
     for here in (ROW, log.assume_bound(0, True, 1), log.cutoff(2), log.assume([1], [3], 1)):
         with pytest.raises(ProofError, match="cuts off the known point"):
@@ -38,10 +38,10 @@ def test_a_false_claim_raises_only_where_its_premises_hold(log, claim):
 
 
 def test_true_claims_pass(log):
-    staged = Staged(log, [(ROW, 1)])
+    premises = staged(log, [(ROW, 1)])
     facts = [
-        staged.claim_bound(1, False, 1 / 3),
-        staged.claim_objective(2),
+        premises.claim_bound(1, False, 1 / 3),
+        premises.claim_objective(2),
         log.derive([1], [3], 1, [(ROW, 1)]),
     ]
     assert facts == [6, 7, 8]

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from flint import fmpq
 
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from tests.proof.models import accepted, build
 
 _RATIO, _LENGTH = 1_000_003, 30

@@ -1,7 +1,7 @@
 import pytest
 from flint import fmpq
 
-from safemip.proof.numerals import number_text
+from safemip.proof.words.spelling import number_text
 
 
 @pytest.mark.parametrize("bits", [0, 61, 62, 63, 64, 200])

@@ -3,13 +3,13 @@ import gzip
 import pytest
 from flint import fmpq
 
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import FileError, ProofError
 from safemip.proof.facts import Facts
-from safemip.proof.floats import Staged, assume_row
 from safemip.proof.log import NO_FACT
-from safemip.proof.recorder import Recorder, write_unbounded
+from safemip.proof.recorder import write_unbounded
+from safemip.runtime.budget import Budget, LimitReached
 from safemip.verify import verify_certificate
+from tests.proof.inspected import Recorder, staged
 from tests.proof.models import accepted, build
 
 FREE = (None, None)
@@ -31,7 +31,7 @@ def branch(log, problem, side):
     facts = Facts.original(problem)
     assumption = log.assume_bound(0, side == 0, side)
     row = facts.rhs[1] if side else facts.lhs[0]
-    return Staged(log, [(row, 1.0)], [assumption]).claim_objective(1), assumption
+    return staged(log, [(row, 1.0)], [assumption]).claim_objective(1), assumption
 
 
 def prove(log, problem):
@@ -74,7 +74,7 @@ def test_join_takes_its_assumptions_in_either_order(wedge):
 def test_a_refuted_side_gives_the_other(path):
     problem = build([-1, -1], [(0, 9), (0, 9)], [(None, [2, 2], 5)])
     log, facts = Recorder(problem), Facts.original(problem)
-    over, under = assume_row(log, {0: 1, 1: 1}, 3), log.assume([1, 0], [-1, -1], -2)
+    over, under = log.assume([0, 1], [1, 1], 3), log.assume([1, 0], [-1, -1], -2)
     absurd = log.refute([(facts.rhs[0], 1), (over, 2)])
     joined = log.join(absurd, over, under, under)
     assert log.statement(joined) == ({0: -1, 1: -1}, -2)
@@ -86,7 +86,7 @@ def test_join_restates_a_fact_whose_line_has_the_other_sense(path):
     problem = build([-1, 0], [(0, 9), (0, 1)], [(None, [1, 1], 4), (None, [1, -1], 3)])
     log, facts = Recorder(problem), Facts.original(problem)
     down, up = log.assume_bound(1, True, 0), log.assume_bound(1, False, 1)
-    left = Staged(log, [(facts.rhs[1], 1)], [down]).claim_bound(0, True, 3)
+    left = staged(log, [(facts.rhs[1], 1)], [down]).claim_bound(0, True, 3)
     right = log.derive([0], [-1], -3, [(facts.rhs[0], 1)], [up])
     log.write(path, log.join(left, down, right, up), None, fmpq(-3))
     assert accepted(path, problem).lower == -3
@@ -155,7 +155,7 @@ def test_an_interruption_leaves_no_file_and_a_time_limit_does_not_count(wedge, p
 def test_a_cutoff_fixes_a_column(path):
     problem = build([1, 5], [(2, 9), (0, 1)], [])
     log, facts = Recorder(problem), Facts.original(problem)
-    fixed = Staged(log, [(log.cutoff(2), 1)], facts.lower).claim_bound(1, True, 0)
+    fixed = staged(log, [(log.cutoff(2), 1)], facts.lower).claim_bound(1, True, 0)
     conclusion = log.derive_objective(2, [(fixed, 1)], facts.lower)
     log.write(path, conclusion, [fmpq(2), fmpq(0)], fmpq(2))
     assert accepted(path, problem).claim == "optimal"
@@ -166,7 +166,7 @@ def test_a_sum_of_equations_is_rounded(path):
     problem = build([1, 1], [FREE, FREE], [(1, [2, 2], 1)])
     log, facts = Recorder(problem), Facts.original(problem)
     above = log.derive([0, 1], [1, 1], 1, [(facts.lhs[0], fmpq(1, 2))], rounded=True)
-    below = Staged(log, [(facts.rhs[0], 1), (facts.lhs[0], 0.5)]).claim_row({0: -1, 1: -1}, 0, True)
+    below = staged(log, [(facts.rhs[0], 1), (facts.lhs[0], 0.5)]).claim_row({0: -1, 1: -1}, 0, True)
     log.write(path, log.refute([(above, 1), (below, 1)]), None, None)
     assert accepted(path, problem).claim == "infeasible"
 
@@ -174,7 +174,7 @@ def test_a_sum_of_equations_is_rounded(path):
 def test_an_absurd_premise_gives_any_claim(path):
     problem = build([1, 1], [FREE, FREE], [(1, [0, 0], None), (0, [1, 1], None)])
     log, facts = Recorder(problem), Facts.original(problem)
-    bound = Staged(log, [(facts.lhs[0], 1), (facts.lhs[1], 1)]).claim_bound(0, True, -7)
+    bound = staged(log, [(facts.lhs[0], 1), (facts.lhs[1], 1)]).claim_bound(0, True, -7)
     log.write(path, log.derive_objective(3, [(bound, 1)], [facts.lhs[0]]), None, fmpq(3))
     assert accepted(path, problem).lower == 3
 
@@ -192,19 +192,19 @@ def test_an_absurd_premise_gives_any_claim(path):
 def test_bad_premises_are_named(wedge, weights, message):
     log = Recorder(wedge)
     with pytest.raises(ProofError, match=message):
-        log.check([Staged(log, weights).claim_absurd()])
+        log.check([staged(log, weights).claim_absurd()])
 
 
 def test_views_nest_and_have_their_own_cost():
     problem = build([1, 1, 1], [(1, 1), (0, 5), (0, 5)], [(4, [1, 0, 2], None)])
     log, facts = Recorder(problem), Facts.original(problem)
     view = log.restrict([2, 1], [fmpq(1), fmpq(1)]).restrict([1, 0], [fmpq(0), fmpq(2)])
-    staged = Staged(view, [(facts.lhs[0], 1)], [facts.upper[0]])
-    first = staged.claim_bound(1, False, 2)
+    premises = staged(view, [(facts.lhs[0], 1)], [facts.upper[0]])
+    first = premises.claim_bound(1, False, 2)
     between = view.derive([1], [4], 6, [(facts.lhs[0], 2)], [facts.upper[0]])
     assert log.statement(first) == ({2: 1}, 2)
     assert log.statement(between) == ({2: 4}, 6)
-    assert log.statement(staged.claim_objective(3)) == ({2: 2}, 3)
+    assert log.statement(premises.claim_objective(3)) == ({2: 2}, 3)
     with pytest.raises(IndexError):
         view.assume_bound(2, True, 0)
 
@@ -215,8 +215,8 @@ def test_many_bounds_from_one_row_share_their_numbers(path, coefficient):
     bounds = [(1, 1)] + [(0, 1)] * size
     problem = build([-1] * (size + 1), bounds, [(None, [coefficient] * (size + 1), coefficient)])
     log, facts = Recorder(problem), Facts.original(problem)
-    staged = Staged(log, [(facts.rhs[0], 1)], facts.lower)
-    fixed = [staged.claim_bound(j, True, 0) for j in range(1, size + 1)]
+    premises = staged(log, [(facts.rhs[0], 1)], facts.lower)
+    fixed = [premises.claim_bound(j, True, 0) for j in range(1, size + 1)]
     log.write(path, log.derive_objective(-1, [], [facts.upper[0], *fixed]), None, fmpq(-1))
     assert accepted(path, problem).lower == -1
     assert sum(len(line.split()) for line in derivations(path)) < size * size // 4
@@ -262,7 +262,7 @@ def test_a_long_chain_spans_many_blocks(path):
     log, facts = Recorder(problem), Facts.original(problem)
     bound = facts.lower[0]
     for step in range(steps):
-        bound = Staged(log, [(facts.lhs[step % 2], 1)], [bound]).claim_bound(
+        bound = staged(log, [(facts.lhs[step % 2], 1)], [bound]).claim_bound(
             1 - step % 2, False, step // 2 + 1
         )
     log.write(path, bound, None, fmpq(steps // 2))
@@ -276,7 +276,7 @@ def test_workers_and_a_coordinator_cite_one_another(wedge, path):
     joined = []
     for side, worker in enumerate(workers):
         assumption = log.assume_bound(0, side == 0, side)
-        bound = Staged(worker, [(rows[side], 1)], [assumption]).claim_bound(1, False, 1)
+        bound = staged(worker, [(rows[side], 1)], [assumption]).claim_bound(1, False, 1)
         log.absorb(worker.export(only_new=True))
         joined += [worker.derive_objective(1, [(bound, 1)]), assumption]
         log.absorb(worker.export(only_new=True))

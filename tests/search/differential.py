@@ -1,4 +1,4 @@
-"""Compares the solver with enumeration on seeded models, and verifies each certificate.
+"""Compares the solver with enumeration and with verified certificates, on seeded models.
 
 The quick tests run a few seeds of each family. For many, with an optional first seed:
 
@@ -20,20 +20,23 @@ from pathlib import Path
 
 import pytest
 
-from safemip.model.budget import Budget
 from safemip.model.numbers import to_fraction
-from safemip.search import stage
-from safemip.search.branch_and_bound import BranchAndBound
-from safemip.search.heuristics.schedule import Heuristics
-from safemip.search.presolve.result import extract, refuted
-from safemip.search.presolve.rows import normalize_row
+from safemip.runtime.budget import Budget
+from safemip.search.driver.branch_and_bound import BranchAndBound
+from safemip.search.driver.restarts import Restarts
+from safemip.search.heuristics import schedule
+from safemip.search.heuristics.highs_search import HighsSearch
+from safemip.search.presolve.presolved import extract, refuted
+from safemip.search.presolve.reductions.single_rows import normalize_row
 from safemip.search.presolve.workspace import Infeasible, Workspace
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state import stage
+from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
+from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
 
 MODES = ("honest", "lying", "bare", "bare_lying")
 ALL_MODES = (*MODES, "eager", "idle")
@@ -41,7 +44,7 @@ ALL_MODES = (*MODES, "eager", "idle")
 _HANG_SECONDS = 120
 
 
-def _normalize_only(problem, facts, log, budget, dual):
+def _normalize_only(problem, facts, log, budget, dual, tallies):
     try:
         model = Workspace(problem, facts, log, budget)
         model.remove_fixed_columns()
@@ -52,14 +55,16 @@ def _normalize_only(problem, facts, log, budget, dual):
     return extract(model, problem, log)
 
 
-def _has_fixed_a_column(search, _share=None):
-    domain = search.solver.domain
+def _has_fixed_a_column(restarts, _tree, _share=None):
+    domain = restarts._engine.domain
     return domain.fixed_integers() > 0 and not domain.infeasible
 
 
-def _ask_the_oracle_at_the_root(heuristics, tree):
+def _ask_the_oracle_at_the_root(heuristics):
+    tree = heuristics.bench.site._tree()
     if not tree.closed_share and len(tree) == 2:
-        heuristics._ask_oracle(heuristics._node_solution(), tree)
+        oracle = next(one for one in heuristics.heuristics if isinstance(one, HighsSearch))
+        oracle._ask(heuristics.bench.node_solution())
 
 
 def set_mode(monkeypatch, mode):
@@ -76,8 +81,8 @@ def set_mode(monkeypatch, mode):
     if mode == "idle":
         monkeypatch.setattr(BranchAndBound, "strengthen_root", lambda _: None)
     if mode == "eager":
-        monkeypatch.setattr(BranchAndBound, "_should_restart", _has_fixed_a_column)
-        monkeypatch.setattr(Heuristics, "at_node", _ask_the_oracle_at_the_root)
+        monkeypatch.setattr(Restarts, "is_due", _has_fixed_a_column)
+        monkeypatch.setattr(schedule.Schedule, "at_node", _ask_the_oracle_at_the_root)
 
 
 def _runner_up(problem, expected):
@@ -117,10 +122,35 @@ def compare(family, seed, folder):
     return plain
 
 
+def compare_structured(family, seed, folder):
+    """Solve one model and its disguise, with heuristics and without. Returns those four outcomes.
+
+    Heuristics would hide a lost optimum if they found it first, so each is also solved without.
+    """
+    problem, certificate = structured_mip(family, seed), Path(folder) / "proof.vipr"
+    outcomes = []
+    with warnings.catch_warnings(action="error"):
+        optimum = solve(problem, Settings(certificate=certificate), Budget(_HANG_SECONDS)).objective
+        verification = verify_certificate(certificate, problem)
+        assert verification.valid, (family, seed, verification.reason)
+        assert verification.lower == verification.upper == to_fraction(optimum), (family, seed)
+        for model, heuristics in product((problem, disguised(problem, seed)), (True, False)):
+            with pytest.MonkeyPatch.context() as monkeypatch:
+                monkeypatch.setattr(schedule, "HEURISTICS", schedule.HEURISTICS * heuristics)
+                outcome = solve(model, Settings(), Budget(_HANG_SECONDS))
+            found = (outcome.status, outcome.objective, outcome.dual_bound)
+            case = (family, seed, "plain" if model is problem else "disguised", heuristics, found)
+            assert found == ("optimal", optimum, optimum), f"{case} differs from the certificate"
+            assert model.is_feasible(outcome.point), case
+            outcomes.append(outcome)
+    return outcomes
+
+
 def main(count, first_seed=0):
     """A seed names its mode and its family, so a fault repeats with a count of one."""
     statuses, closed, counts, faults = Counter(), Counter(), Counter(), 0
     cases = list(product(FAMILIES | LARGER_FAMILIES, ALL_MODES))
+    cases += [(family, "honest") for family in STRUCTURED_FAMILIES] * (len(cases) // 12)
     started = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(first_seed, first_seed + count):
@@ -129,7 +159,10 @@ def main(count, first_seed=0):
             with pytest.MonkeyPatch.context() as monkeypatch:
                 set_mode(monkeypatch, mode)
                 try:
-                    outcome = compare(family, seed, folder)
+                    if family in STRUCTURED_FAMILIES:
+                        outcome = compare_structured(family, seed, folder)[0]
+                    else:
+                        outcome = compare(family, seed, folder)
                 except Exception:
                     faults += 1
                     print(mode, family, seed, traceback.format_exc(-2), flush=True)

@@ -11,26 +11,27 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from safemip.model.budget import Budget
+from safemip.bounds.float_lp import AT_LOWER, BASIC
 from safemip.model.numbers import double_above, from_double
-from safemip.oracle.float_lp import AT_LOWER, BASIC
 from safemip.oracle.simplex import LpStatus
 from safemip.proof.facts import Facts
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.proof.recorder import Recorder
-from safemip.search.branch_and_bound import BranchAndBound
-from safemip.search.cutoff import Cutoff, granularity
-from safemip.search.exact_lp import ProvenLp
-from safemip.search.exact_node import ExactNodeSolver, Fractional
-from safemip.search.heuristics.schedule import Record
-from safemip.search.incumbent import Incumbent
-from safemip.search.lp_bounds import prove_bounds
+from safemip.runtime.budget import Budget
+from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.exact_node import ExactNodeSolver, Fractional
+from safemip.search.bounding.lp_bounds import prove_bounds
+from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.driver.branch_and_bound import BranchAndBound
+from safemip.search.heuristics.record import Record
 from safemip.search.mixed import solve_mixed
-from safemip.search.monitor import Monitor
-from safemip.search.node_solver import NodeSolver
-from safemip.search.settings import Settings
-from safemip.search.stage import Stage
-from safemip.search.tree import Node, Tree
+from safemip.search.state.cutoff import Cutoff, granularity
+from safemip.search.state.incumbent import Incumbent
+from safemip.search.state.monitor import Monitor
+from safemip.search.state.settings import Settings
+from safemip.search.state.stage import Stage
+from safemip.search.tree.node import Node
+from safemip.search.tree.search_tree import Tree
+from tests.proof.inspected import Recorder
 from tests.search.cuts.models import BINARY, build
 from tests.search.differential import set_mode
 from tests.search.random_mips import random_mip
@@ -45,8 +46,8 @@ def cutoff_of(problem, point=None, stage_problem=None):
     return cutoff, incumbent
 
 
-def solver_of(problem):
-    return NodeSolver(*cutoff_of(problem), Budget())
+def engine_of(problem):
+    return Engine(cutoff_of(problem)[0], Budget())
 
 
 def lp_of(problem):
@@ -55,7 +56,7 @@ def lp_of(problem):
 
 @pytest.mark.parametrize(("cutoff", "refuted"), [(1.0, False), (1 - 1e-12, True)])
 def test_a_bound_refutes_only_beyond_the_cutoff(cutoff, refuted):
-    prover = solver_of(build([(1, 0, 9, False)], [({0: 1}, 1, None)])).prover
+    prover = engine_of(build([(1, 0, 9, False)], [({0: 1}, 1, None)])).prover
     prover.set_cutoff(cutoff, NO_FACT)
     assert prover.reuse_duals([1.0]) == refuted
     assert prover.closes_node() == refuted
@@ -66,12 +67,12 @@ def test_a_bound_refutes_only_beyond_the_cutoff(cutoff, refuted):
     ("bound", "ray"), [(9, [1, -1]), (9, [0, 0]), (None, [1, 0]), (None, [1, -1 + 1e-12])]
 )
 def test_no_ray_refutes_a_feasible_lp(bound, ray, cutoff):
-    solver = solver_of(build([(1, 0, bound, False)], [({0: 1}, 1, None), ({0: 1}, None, 1)]))
+    engine = engine_of(build([(1, 0, bound, False)], [({0: 1}, 1, None), ({0: 1}, None, 1)]))
     if cutoff is not None:
-        solver.prover.set_cutoff(cutoff, NO_FACT)
-    solver.relaxation.solve()
-    solver.relaxation.simplex.farkas()[:] = ray
-    assert not solver.prover.refutes(LpStatus.INFEASIBLE)
+        engine.prover.set_cutoff(cutoff, NO_FACT)
+    engine.relaxation.solve()
+    engine.relaxation.simplex.farkas()[:] = ray
+    assert not engine.prover.refutes(LpStatus.INFEASIBLE)
 
 
 @pytest.mark.parametrize("size", [0, 10**9])
@@ -80,7 +81,7 @@ def test_reduced_cost_fixing_keeps_the_value_that_just_meets_the_cutoff(size):
     for _ in range(40):
         rate, steps = fmpq(rng.randint(1, 99), 7), rng.randint(1, 50)
         a = size + fmpq(rng.randint(1, 99), 3)
-        prover = solver_of(build([(a + rate, 0, 99, True)], [({0: a}, 0, None)])).prover
+        prover = engine_of(build([(a + rate, 0, 99, True)], [({0: a}, 0, None)])).prover
         prover.set_cutoff(double_above(rate * steps), NO_FACT)
         assert not prover.reuse_duals([1.0])
         prover.fix_by_reduced_cost()
@@ -92,34 +93,34 @@ def test_what_is_learnt_at_a_node_holds_where_a_rounding_error_meets_a_large_bou
     rows = [({0: 1, 1: 1 + fmpq(1, 2**60), 2: -1}, 1, None), ({1: 1, 2: -1}, None, 0)]
     problem = build([(0, *BINARY)] + [(0, 0, 2**60, False)] * 2, rows)
     assert problem.is_feasible([fmpq(0), fmpq(2**60), fmpq(2**60)])
-    solver = solver_of(problem)
-    domain = solver.domain
+    engine = engine_of(problem)
+    domain = engine.domain
     domain.push()
     for column, value in enumerate([0, 1, 1]):
         domain.assume(column, True, value)
-    solver.relaxation.solve()
-    solver.relaxation.simplex.farkas()[:] = [1, -1]
-    assert solver.prover.refutes(LpStatus.INFEASIBLE)
+    engine.relaxation.solve()
+    engine.relaxation.simplex.farkas()[:] = [1, -1]
+    assert engine.prover.refutes(LpStatus.INFEASIBLE)
     domain.pop()
-    domain.refresh()
+    engine.constraints.refresh(domain)
     assert domain.tighten(0, True, 0, NO_FACT) and domain.propagate()
 
 
 def test_a_forgotten_constraint_explains_nothing():
     # Once x >= 5a is forgotten, the conflict of a and b must not be blamed on b alone.
     rows = [({0: 1, 2: 5, 3: -5}, None, 9), ({2: 1, 3: 1}, None, 1), ({0: 1, 2: 1}, 0, None)]
-    solver = solver_of(build([(0, 0, 9, False)] + [(0, *BINARY)] * 3, rows))
-    domain = solver.domain
-    domain.require([0, 1], [1.0, -5.0], 0, NO_FACT)
+    engine = engine_of(build([(0, 0, 9, False)] + [(0, *BINARY)] * 3, rows))
+    domain = engine.domain
+    engine.constraints.require(domain, [0, 1], [1.0, -5.0], 0, NO_FACT)
     domain.push()
     domain.assume(1, False, 1)
     assert domain.propagate()
-    domain.forget(0)
+    engine.constraints.forget(domain, 0)
     domain.push()
     domain.assume(2, False, 1)
     domain.assume(3, True, 0)
     assert not domain.propagate()
-    solver.prover.clauses.learn_from_propagation()
+    engine.prover.clauses.learn_from_propagation()
     domain.pop()
     domain.pop()
     domain.push()
@@ -180,9 +181,9 @@ def test_exact_lp_values_are_rounded_to_the_safe_side(value):
     ExactNodeSolver(*cutoff_of(problem), Budget()).solve(node, lp_of(problem), None)
     assert from_double(node.bound) <= value
 
-    domain = solver_of(problem).domain
-    prove_bounds(lp_of(problem), domain, Budget(), 1)
-    _, coefs, lhs, *_ = domain.constraints.row(domain.model_constraints)
+    engine = engine_of(problem)
+    prove_bounds(lp_of(problem), engine.domain, engine.constraints, Budget(), 1)
+    _, coefs, lhs, *_ = engine.constraints.reasons.row(engine.constraints.model_count)
     assert coefs == [-1] and from_double(-lhs) >= value
 
 
@@ -191,7 +192,7 @@ def test_a_node_whose_bound_ties_with_the_limit_is_searched():
     cutoff, incumbent = cutoff_of(problem, [1])
     monitor = Monitor(incumbent, Settings(), Budget(), 1)
     tree = Tree(ProofLog(), monitor.closed)
-    tree.root.bound = 0.0
+    tree.root.bound, monitor.current = 0.0, (tree, cutoff)
     BranchAndBound(tree, cutoff, monitor, Record(), None).explore()
     assert incumbent.value == 0
 

@@ -10,15 +10,15 @@ import pytest
 from flint import fmpq
 
 from safemip.formats import read_problem
-from safemip.model.budget import Budget
 from safemip.model.outcome import relative_gap
 from safemip.model.problem import Problem
 from safemip.model.scalars import exact
 from safemip.proof.recorder import Recorder
-from safemip.search import tree
-from safemip.search.heuristics import schedule
-from safemip.search.settings import Settings
+from safemip.runtime.budget import Budget
+from safemip.search.heuristics import highs_search
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
+from safemip.search.tree import search_tree
 from safemip.verify import verify_certificate
 from tests.families import neumaier_shcherbina, shuffled
 from tests.requirements import SHARED, answers
@@ -97,7 +97,7 @@ def test_the_neumaier_shcherbina_family(s, n):
 @pytest.mark.parametrize("mode", MODES)
 def test_a_large_tree_has_the_right_optimum_and_a_certificate(mode, monkeypatch, tmp_path):
     set_mode(monkeypatch, mode)
-    monkeypatch.setattr(schedule, "_FIRST_ORACLE_RUN", 0)
+    monkeypatch.setattr(highs_search, "_FIRST_RUN", 0)
     problem, optimum = market_split(1, 11 if "lying" in mode else 15)
     outcome = certified(problem, tmp_path)
     assert (outcome.status, outcome.objective) == ("optimal", optimum)
@@ -105,7 +105,7 @@ def test_a_large_tree_has_the_right_optimum_and_a_certificate(mode, monkeypatch,
 
 
 def test_depth_first_under_memory_pressure_keeps_few_nodes_open(monkeypatch):
-    monkeypatch.setattr(tree, "MEMORY_FOR_NODES", 0)
+    monkeypatch.setattr(search_tree, "MEMORY_FOR_NODES", 0)
     problem, optimum = market_split(2)
     seen = []
     outcome = solve(problem, Settings(observer=lambda now: seen.append(now.open_nodes)))

@@ -104,10 +104,10 @@ def test_no_mutation_crashes_or_proves_a_falsehood(verify):
     assert 0 < accepted < 300
 
 
-def test_the_checker_has_no_floats_and_imports_only_the_model():
+def test_the_checker_has_no_floats_and_imports_nothing_of_the_solver():
     for path in Path(safemip.verify.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
             assert not (isinstance(node, ast.Name) and node.id == "float")
             if isinstance(node, ast.ImportFrom) and node.module.startswith("safemip"):
-                assert node.module.split(".")[1] in ("model", "verify")
+                assert node.module.split(".")[1] in ("model", "runtime", "verify")

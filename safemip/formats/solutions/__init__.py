@@ -1,4 +1,7 @@
-"""Solution files of many solvers. Each module parses one family into a `Statement`."""
+"""Solution files of many solvers. Each module parses one family into a `Statement`.
+
+Must be right.
+"""
 
 from safemip.formats.solutions.claim import Assertion, Claim
 from safemip.formats.solutions.reading import read_solution

@@ -61,7 +61,7 @@ class ColumnLookup:
     @cached_property
     def _rows(self) -> set[str]:
         """Their names, and the stand-ins that they have in our MPS files."""
-        from safemip.formats import mps_writer
+        from safemip.formats.mps_files import mps_writer
 
         names = [self.problem.objective_name, *self.problem.row_names]
         return {*names, *usable_names(names, mps_writer.is_usable, "r")}
@@ -79,7 +79,8 @@ class ColumnLookup:
     @cached_property
     def _aliases(self) -> dict[str, int]:
         """Names as solvers respell them, and the stand-ins of our writers, where unambiguous."""
-        from safemip.formats import lp_writer, mps_writer
+        from safemip.formats.lp_files import lp_writer
+        from safemip.formats.mps_files import mps_writer
 
         names = self.problem.col_names
         meanings: dict[str, set[int]] = {}

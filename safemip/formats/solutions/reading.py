@@ -16,15 +16,15 @@ from safemip.formats.solutions.renaming import undo_renaming
 from safemip.formats.solutions.statement import Statement
 from safemip.formats.source import Malformed, Source, Warn, quoted
 from safemip.model.errors import FileError
-from safemip.model.files import StrPath
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
+from safemip.runtime.files import StrPath
 
 _OPENINGS = {
     "own": r"# safemip solution",
     "cplex": r"<",
     "json_file": r"(?:(?:```|//).*\n\s*)*\{",
-    "highs": r"Model status|Columns\s+Index\s|\d+ \d+ : Number of columns",
+    "highs_styles": r"Model status|Columns\s+Index\s|\d+ \d+ : Number of columns",
     "glpk": r"(?:c )?Problem:.*\s+(?:c )?Rows:|(?:c(?: .*)?\n)*s (?:mip|bas|ipt) \d",
     "cbc": r".*[-\N{EN DASH}] objective value",
     "scip": r"solution status:|objective value:|no solution available",

@@ -1,8 +1,11 @@
-"""safemip as a Pyomo solver: importing this registers `SolverFactory("safemip")`."""
+"""safemip as a Pyomo solver: importing this registers `SolverFactory("safemip")`.
+
+Must be right.
+"""
 
 from safemip.integrations.hosts import importing
 
 with importing("pyomo"):
-    from safemip.integrations.pyomo.solver import SafeMIP
+    from safemip.integrations.pyomo.adapter import SafeMIP
 
 __all__ = ["SafeMIP"]

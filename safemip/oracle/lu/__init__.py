@@ -1,1 +1,4 @@
-"""Sparse LU factors of a simplex basis, as inline Cython compiled into `oracle.simplex`."""
+"""Sparse LU factors of a simplex basis, as inline Cython compiled into `oracle.simplex`.
+
+May be wrong.
+"""

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The part of a basis that is still to be eliminated, and the record of each pivot."""
 
 from safemip.oracle.lu.factor cimport Factor

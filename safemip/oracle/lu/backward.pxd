@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Solve `B'y = c`, with `c` loaded by position and `y` indexed by row."""
 
 from libc.math cimport fabs

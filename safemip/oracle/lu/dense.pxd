@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Gaussian elimination with partial pivoting, for what is left once sparsity is gone."""
 
 from libc.math cimport fabs

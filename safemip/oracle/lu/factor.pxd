@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The LU factors of a basis, and their Forrest-Tomlin update.
 
 Rows and basis positions are both numbered in pivot order, slacks first, so L and U are plainly

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Factorise a basis: slacks, then singletons, then a sparse kernel, then a dense one."""
 
 from libc.math cimport fabs

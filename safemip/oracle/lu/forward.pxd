@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Solve `B x = b` for two right-hand sides at once.
 
 An iteration needs two solves of much the same sparsity: the entering column, and the vector that

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sparse elimination with threshold pivoting, choosing pivots by their Markowitz count."""
 
 from libc.math cimport INFINITY, fabs

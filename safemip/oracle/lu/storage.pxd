@@ -1,10 +1,9 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Growable arrays with one owner, and the sparse containers built from them."""
 
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from safemip.model.memory cimport resize
+from safemip.runtime.memory cimport resize
 
 
 cdef struct Arena:

@@ -1,1 +1,4 @@
-"""The steps of the simplex method, as inline Cython compiled into `oracle.simplex`."""
+"""The steps of the simplex method, as inline Cython compiled into `oracle.simplex`.
+
+May be wrong.
+"""

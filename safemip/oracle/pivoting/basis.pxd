@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Changes of basis: one exchange with its updates, or a new factorisation with repair."""
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -10,11 +9,11 @@ from safemip.oracle.lu.factor cimport MAX_UPDATES, Pair, update_factor
 from safemip.oracle.lu.factorise cimport factorise
 from safemip.oracle.lu.forward cimport load_second, solve_forward
 from safemip.oracle.lu.storage cimport larger, smaller
-from safemip.oracle.pivoting.state cimport (
+from safemip.oracle.pivoting.simplex_state cimport (
     DOWN, STALE_FACTOR, STALE_VALUES, UP, Basic, Engine, Variable, list_basics, make_basic,
     mark_stale,
 )
-from safemip.oracle.pivoting.values cimport (
+from safemip.oracle.pivoting.basic_values cimport (
     copy_bounds, load_variable, move_basics, place_on_bound, watch,
 )
 

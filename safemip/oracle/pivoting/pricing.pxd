@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The pivot row, computed without the fixed columns.
 
 The priced columns include all that are not fixed. A column joins when it is freed. Fixed ones are
@@ -9,7 +8,7 @@ from libc.math cimport fabs
 
 from safemip.oracle.lu.factor cimport NOISE
 from safemip.oracle.lu.storage cimport Packed, dot, length, reserve_entries
-from safemip.oracle.pivoting.state cimport STILL, Engine, is_fixed
+from safemip.oracle.pivoting.simplex_state cimport STILL, Engine, is_fixed
 
 
 cdef inline void start_pricing(Engine* e, int column) noexcept:

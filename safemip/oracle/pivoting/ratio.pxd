@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The dual ratio test, with bound flipping and Harris's tolerance.
 
 The dual objective rises along the step at a slope that starts as the leaving variable's violation.
@@ -9,7 +8,7 @@ taken in groups that tie within the tolerance, so that a large pivot can be pick
 from libc.math cimport INFINITY
 
 from safemip.oracle.lu.storage cimport larger, smaller
-from safemip.oracle.pivoting.state cimport EITHER, Breakpoint, Engine, Variable
+from safemip.oracle.pivoting.simplex_state cimport EITHER, Breakpoint, Engine, Variable
 
 cdef enum:
     MAX_GROUPS = 64

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Rebuild whatever is out of date, and restore dual feasibility by flips and cost shifts."""
 
 from libc.math cimport fabs
@@ -6,11 +5,11 @@ from libc.math cimport fabs
 from safemip.oracle.lu.storage cimport transpose
 from safemip.oracle.pivoting.basis cimport refactorise
 from safemip.oracle.pivoting.pricing cimport reset_pricing, start_pricing
-from safemip.oracle.pivoting.state cimport (
+from safemip.oracle.pivoting.simplex_state cimport (
     EITHER, FRESH, STALE_FACTOR, STALE_MATRIX, STILL, Engine, dual_violation, is_fixed, next_random,
     preferred_direction, shift_cost,
 )
-from safemip.oracle.pivoting.values cimport (
+from safemip.oracle.pivoting.basic_values cimport (
     apply_bound_changes, compute_duals, compute_primal, place_by_cost, place_on_bound,
 )
 

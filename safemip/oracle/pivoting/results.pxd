@@ -1,12 +1,11 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Copy the engine's answer out, in the units of the LP as it was given."""
 
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from safemip.oracle.lu.storage cimport larger, smaller
-from safemip.oracle.pivoting.state cimport STALE_MATRIX, STILL, Engine, Variable, is_fixed
-from safemip.oracle.pivoting.values cimport objective_of
+from safemip.oracle.pivoting.simplex_state cimport STALE_MATRIX, STILL, Engine, Variable, is_fixed
+from safemip.oracle.pivoting.basic_values cimport objective_of
 
 
 cdef inline double report_point(Engine* e, double* x, double* activity, bint feasible) noexcept:

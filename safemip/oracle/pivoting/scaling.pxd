@@ -1,10 +1,9 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Scale factors that are powers of two, so that scaling itself rounds nothing."""
 
 from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 from libc.stdlib cimport free
 
-from safemip.model.memory cimport allocate
+from safemip.runtime.memory cimport allocate
 from safemip.oracle.lu.storage cimport Lines, larger, smaller
 
 cdef enum:

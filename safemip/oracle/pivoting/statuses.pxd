@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A basis as one status for each variable, and in the compact form of a snapshot.
 
 A snapshot holds the number of variables, their statuses at two bits each, and a byte for the
@@ -9,11 +8,11 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from safemip.oracle.lu.storage cimport larger, smaller
-from safemip.oracle.pivoting.state cimport (
+from safemip.oracle.pivoting.simplex_state cimport (
     AT_LOWER, AT_UPPER, AT_ZERO, BASIC, DOWN, STALE_FACTOR, STALE_VALUES, UP, Engine, Variable,
     list_basics, mark_stale,
 )
-from safemip.oracle.pivoting.values cimport place_on_bound, restore_costs
+from safemip.oracle.pivoting.basic_values cimport place_on_bound, restore_costs
 
 cdef enum:
     # A weight's byte is the exponent and three more bits of its double, counted from 2 ** -7.

@@ -1,4 +1,7 @@
-"""A file from which a later run, with any number of workers, takes up the search."""
+"""A file from which a later run, with any number of workers, takes up the search.
+
+Must be right.
+"""
 
 from safemip.search.checkpoint.session import Checkpoint, open_checkpoint
 

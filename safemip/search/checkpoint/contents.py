@@ -15,19 +15,19 @@ import safemip
 from safemip.model.problem import Point
 from safemip.oracle.simplex import is_snapshot
 from safemip.proof.log import ProofLog
-from safemip.search.branch_and_bound import BranchAndBound
-from safemip.search.monitor import Monitor
-from safemip.search.parallel.packing.exact import Numbers, Plain, Speller, check_columns
-from safemip.search.parallel.packing.roots import pack_root, unpack_root
-from safemip.search.parallel.packing.stages import (
+from safemip.search.driver.branch_and_bound import BranchAndBound
+from safemip.search.driver.position import Position
+from safemip.search.guidance.pseudocosts import Pseudocosts
+from safemip.search.packing.exact import Numbers, Plain, Speller, check_columns
+from safemip.search.packing.roots import pack_root, unpack_root
+from safemip.search.packing.stage_data import (
     pack_splits,
     pack_stage,
     unpack_splits,
     unpack_stage,
 )
-from safemip.search.parallel.packing.trees import pack_paths, unpack_paths
-from safemip.search.position import Position
-from safemip.search.pseudocosts import Pseudocosts
+from safemip.search.packing.trees import pack_paths, unpack_paths
+from safemip.search.state.monitor import Monitor
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class _SavedSearch:
 
     def reopen(self, search: BranchAndBound) -> None:
         tree = search.tree
-        unpack_root(self.data["root"], search.solver)
+        unpack_root(self.data["root"], search.engine)
         tree.take(math.inf)
         tree.current, tree.closed_share = None, self.data["closed_share"]
         for node in unpack_paths(self.data["paths"], [tree.root]):
@@ -48,7 +48,7 @@ def pack_solve(monitor: Monitor, position: Position) -> Plain:
     spell, point = Speller(), monitor.incumbent.point
     stage = None if position.finished else position.stage
     search = position.search
-    history = position.history if search is None else search.solver.pseudocosts.table
+    history = position.history if search is None else search.engine.pseudocosts.table
     return {
         "release": safemip.__version__,
         "point": None if point is None else spell.many(point),
@@ -98,7 +98,7 @@ def _pack_search(position: Position) -> Plain | None:
         return None
     tree = search.tree
     return {
-        "root": pack_root(search.solver),
+        "root": pack_root(search.engine),
         "paths": pack_paths(tree, {tree.root: 0}),
         "closed_share": tree.closed_share,
         "conclusion": tree.conclusion,

@@ -14,9 +14,9 @@ from typing import Any
 
 from safemip.formats.source import check_expansion
 from safemip.model.errors import FileError
-from safemip.model.files import COMPRESSORS, atomic_write
 from safemip.model.problem import Problem
-from safemip.search.parallel.packing.exact import Plain, pack_problem
+from safemip.runtime.files import COMPRESSORS, atomic_write
+from safemip.search.packing.exact import Plain, pack_problem
 
 VERSION = 1
 _MAGIC = b"safemip checkpoint "

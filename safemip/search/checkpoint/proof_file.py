@@ -12,7 +12,7 @@ from typing import BinaryIO
 from safemip.model.errors import FileError
 from safemip.model.problem import Problem
 from safemip.proof.recorder import Recorder
-from safemip.search.parallel.packing.exact import Plain
+from safemip.search.packing.exact import Plain
 
 _TAIL_BYTES = 1 << 16
 

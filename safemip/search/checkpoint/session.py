@@ -9,18 +9,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from safemip.model.budget import Budget
 from safemip.model.errors import FileError, ProofError
 from safemip.model.float_state import require_standard_floats
 from safemip.model.problem import Problem
 from safemip.proof.log import ProofLog
+from safemip.runtime.budget import Budget
 from safemip.search.checkpoint.contents import pack_solve, unpack_solve
 from safemip.search.checkpoint.file import fingerprint, read_checkpoint, write_checkpoint
 from safemip.search.checkpoint.proof_file import ProofFile, open_proof_file, proof_path
 from safemip.search.checkpoint.shape import check_shape
-from safemip.search.monitor import Monitor
-from safemip.search.parallel.packing.exact import Plain
-from safemip.search.position import Position
+from safemip.search.driver.position import Position
+from safemip.search.packing.exact import Plain
+from safemip.search.state.monitor import Monitor
 
 # A kill costs about a tenth of the run so far, and at most a minute unless saving is slow.
 SHORTEST_PAUSE = 0.5

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from safemip.search.parallel.packing.exact import Plain
+from safemip.search.packing.exact import Plain
 
 _DECISION = struct.Struct("=idq")
 

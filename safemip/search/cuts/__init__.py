@@ -1,5 +1,4 @@
-"""Cutting planes: searched for in floating point, and proven before they enter the LP."""
+"""The loop that adds cuts to the root's LP.
 
-from safemip.search.cuts.loop import CutLoop
-
-__all__ = ["CutLoop"]
+Must be right.
+"""

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
+from safemip.bounds.rows import Rows
 from safemip.oracle.simplex import LpStatus
-from safemip.search.cuts.effort import Effort
-from safemip.search.cuts.progress import Progress
-from safemip.search.cuts.separation import Separation
-
-if TYPE_CHECKING:
-    from safemip.bounds.rows import Rows
-    from safemip.model.budget import Budget
-    from safemip.proof.log import ProofLog
-    from safemip.search.domain import Domain
-    from safemip.search.relaxation import Relaxation
+from safemip.search.bounding.relaxation import Relaxation
+from safemip.search.cuts.judge.cut_prover import CutProver
+from safemip.search.cuts.separators.effort import Effort
+from safemip.search.cuts.separators.separation import Separation
+from safemip.search.cuts.separators.stalling import Progress
+from safemip.search.state.cut_pool import CutPool
+from safemip.search.views.node_view import NodeView
 
 _MOST_ROUNDS = 60
 _MOST_CUTS_A_ROUND = 500
@@ -27,22 +24,20 @@ _MOST_WORK_BETWEEN_POLLS = 1e8
 
 
 class CutLoop:
-    """Strengthens a solved root LP with cuts that hold for every point of the domain.
+    """Strengthens a solved root LP with cuts that hold for every point within the root's bounds.
 
     `statistics` counts the rounds, and by separator the cuts that entered the LP.
     """
 
-    def __init__(
-        self, relaxation: Relaxation, domain: Domain, log: ProofLog, budget: Budget
-    ) -> None:
+    def __init__(self, relaxation: Relaxation, pool: CutPool) -> None:
         self.relaxation = relaxation
-        self.domain = domain
-        self.budget = budget
-        self.separation = Separation(relaxation, domain, log)
+        self.domain = domain = relaxation.domain
+        self.pool = pool
+        self.separation = Separation(NodeView(relaxation), CutProver(domain, relaxation.rows, pool))
         self.statistics: Counter[str] = Counter()
         row_starts = relaxation.rows.arrays()[2]
         self._size = int(row_starts[relaxation.model_rows]) + relaxation.model_rows + domain.columns
-        self._idle_rounds: list[int] = []
+        self._idle_rounds: dict[int, int] = {}
 
     def run(self, max_rounds: int | None = None, persistence: int = 1) -> None:
         """Cut while it pays. Ends early if the LP is no longer optimal or the domain is empty.
@@ -55,7 +50,7 @@ class CutLoop:
         separation.allow_probing(min(1e7 + 200 * self._size, _MOST_WORK_BETWEEN_POLLS))
         efforts = {name: Effort() for name in separation.appetites}
         progress = Progress([relaxation.simplex.objective], persistence)
-        self._idle_rounds = []
+        self._idle_rounds = {}
         for _ in range(_MOST_ROUNDS if max_rounds is None else max_rounds):
             if not separation.look():
                 break
@@ -79,36 +74,47 @@ class CutLoop:
         work_per_cut = 5e4 + 20 * self._size
         due = {name: effort for name, effort in efforts.items() if effort.is_due()}
         for name, effort in due.items():
-            self.budget.check()
+            self.relaxation.budget.check()
             work = effort.credit * self.separation.appetites[name] * work_per_cut
             self.separation.separate(name, min(work, _MOST_WORK_BETWEEN_POLLS))
         chosen: Counter[str] = Counter()
-        cuts = self.separation.select(_MOST_CUTS_A_ROUND, 2000 + self._size // 2, chosen)
+        ids = self.separation.select(self.pool.view(), _MOST_CUTS_A_ROUND, 2000 + self._size // 2)
+        cuts = self.pool.release(ids, self.domain.log, chosen)
         for name, effort in due.items():
             effort.reward(chosen[name])
         self.statistics.update(chosen, rounds=1)
         return cuts
 
     def _retire_idle_cuts(self) -> None:
-        slack = [basic for basic, _, _ in self.separation.cut_states()]
-        earlier = self._idle_rounds + [0] * (len(slack) - len(self._idle_rounds))
-        idle = [age + 1 if basic else 0 for age, basic in zip(earlier, slack, strict=True)]
-        self._retire([age >= _MOST_IDLE_ROUNDS for age in idle])
-        self._idle_rounds = [age for age in idle if age < _MOST_IDLE_ROUNDS]
+        self._idle_rounds = idle = {
+            cut: self._idle_rounds.get(cut, 0) + 1
+            for cut, (basic, _, _) in self.separation.cut_states().items()
+            if basic
+        }
+        retired = {cut for cut, rounds in idle.items() if rounds >= _MOST_IDLE_ROUNDS}
+        self._retire(retired)
+        for cut in retired:
+            del idle[cut]
 
     def _keep_useful_cuts(self) -> None:
         """Every node pays for what is left, so a long cut stays only if the bound rests on it."""
         self._retire(
-            [
-                basic or (dual == 0 and size > _LONGEST_UNPRICED_CUT)
-                for basic, dual, size in self.separation.cut_states()
-            ]
+            {
+                cut
+                for cut, (basic, dual, size) in self.separation.cut_states().items()
+                if basic or (dual == 0 and size > _LONGEST_UNPRICED_CUT)
+            }
         )
         self.relaxation.solve()
 
-    def _retire(self, marks: list[bool]) -> None:
-        first = self.relaxation.model_rows
-        self.separation.retire([first + k for k, marked in enumerate(marks) if marked])
+    def _retire(self, ids: set[int]) -> None:
+        """Move these cuts from the LP to the pool."""
+        rows = self.relaxation.rows
+        kept = [row not in ids for row in rows.ids()]
+        for place in range(self.relaxation.model_rows, rows.count):
+            if not kept[place]:
+                self.pool.take_back(rows, place)
+        self.relaxation.keep_rows(kept)
 
     def _work(self) -> float:
         return self.relaxation.work + self.separation.work

@@ -1,1 +1,4 @@
-"""Guesses at good points. Each is repaired and checked exactly before it counts."""
+"""Guesses at good points. A heuristic sees the search through a `Site`.
+
+May be wrong.
+"""

@@ -9,9 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from safemip.oracle.float_lp import Doubles, FloatLp, Indices
-from safemip.oracle.highs_scaling import row_of_entries
+from safemip.bounds.float_lp import Doubles, FloatLp, Indices, row_of_entries
 from safemip.search.heuristics.noise import Noise
+from safemip.search.heuristics.subsearch import fix_columns
+from safemip.search.views.site import Site
 
 _LONGEST_LINK = 200
 
@@ -93,3 +94,26 @@ class Neighbourhood:
         self.free_share = min(
             0.9, self.free_share * factor if too_small else self.free_share / factor
         )
+
+
+class Fixer:
+    """Fixes the sandbox, which is on an excursion from the root, to a neighbourhood."""
+
+    def __init__(self, site: Site, random: Noise) -> None:
+        self.integer = np.array(site.problem.integer)
+        self._site = site
+        self._graph = RowGraph(site.sandbox.lp)
+        self._random = random
+
+    def fix(self, neighbourhood: Neighbourhood, relaxed: Doubles) -> Doubles:
+        """Returns the neighbourhood's centre."""
+        sandbox, centre = self._site.sandbox, self._site.incumbent()
+        if centre is None:
+            centre = np.where(self.integer, np.rint(relaxed), relaxed)
+        lower, upper = sandbox.box.bounds()
+        free = np.flatnonzero(self.integer & (lower < upper))
+        keys = neighbourhood.order(Surroundings(relaxed, centre, self._graph, self._random))
+        order = free[np.argsort(keys[free], kind="stable")]
+        wanted = int((1 - neighbourhood.free_share) * len(free))
+        fix_columns(sandbox, order.tolist(), np.rint(centre[order]).tolist(), wanted)
+        return centre

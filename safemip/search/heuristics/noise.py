@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from safemip.oracle.float_lp import Doubles
+from safemip.bounds.float_lp import Doubles
 
 
 class Noise:

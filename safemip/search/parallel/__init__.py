@@ -1,1 +1,4 @@
-"""The search of one tree by several processes, on this machine or on a Dask cluster."""
+"""The search of one tree by several processes, on this machine or on a Dask cluster.
+
+Must be right.
+"""

@@ -17,23 +17,23 @@ from typing import TYPE_CHECKING, cast
 from flint import fmpq
 
 import safemip
-from safemip.model.budget import LimitReached
 from safemip.model.errors import ProofError
 from safemip.model.outcome import Status
 from safemip.proof.log import ProofLog
-from safemip.search.branch_and_bound import BranchAndBound, Restart
+from safemip.runtime.budget import LimitReached
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart
+from safemip.search.driver.position import Position
+from safemip.search.packing.exact import Numbers, Speller, pack_problem
+from safemip.search.packing.roots import pack_root
+from safemip.search.packing.stage_data import pack_stage, unpack_splits
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.lending import LendingTree, Loan
 from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
 from safemip.search.parallel.pacing import Pacing
-from safemip.search.parallel.packing.exact import Numbers, Speller, pack_problem
-from safemip.search.parallel.packing.roots import pack_root
-from safemip.search.parallel.packing.stages import pack_stage, unpack_splits
 from safemip.search.parallel.pool import Link, Lost, Pool
-from safemip.search.position import Position
 
 if TYPE_CHECKING:
-    from safemip.oracle.float_lp import Doubles
+    from safemip.bounds.float_lp import Doubles
     from safemip.proof.recorder import Recorder
 
 _SECONDS_BETWEEN_POLLS = 0.1
@@ -91,7 +91,7 @@ class _Coordinator:
             # A better incumbent may call for a restart, which it takes a turn to see.
             if (
                 tree.at_hand
-                and (searches or search.solver.root_is_stale)
+                and (searches or search.engine.root_is_stale)
                 and self._has_nodes_left()
             ):
                 restart = self._take_turn(self._pacing.turn() if searches else 1)
@@ -123,10 +123,7 @@ class _Coordinator:
 
     def _take_turn(self, work: float) -> Restart | None:
         # A run of the oracle would leave the workers without tasks for seconds, so they make them.
-        oracle = self._position.record.oracle
-        due = oracle.due
-        if self._members:
-            oracle.due = math.inf
+        self._search.heuristics.brief_only = bool(self._members)
         try:
             return self._search.explore(work)
         except LimitReached as limit:
@@ -134,9 +131,6 @@ class _Coordinator:
                 raise
             self._tree.put_back()
             return None
-        finally:
-            if self._members:
-                oracle.due = due
 
     # Out
 
@@ -148,16 +142,16 @@ class _Coordinator:
                 self._position.segments += 1
                 segment = self._position.segments
                 link.send(pickle.dumps(Briefing(safemip.__version__, segment, root_work)))
-                table = self._search.solver.pseudocosts.table
+                table = self._search.engine.pseudocosts.table
                 self._members[link] = _Member(segment, HistoryExchange(table, history))
 
     def _pack_root_work(self) -> tuple[bytes, Doubles]:
-        solver = self._search.solver
+        engine = self._search.engine
         work = RootWork(
             pack_problem(self._monitor.incumbent.problem),
-            pack_stage(solver.cutoff.stage),
-            pack_root(solver),
-            solver.pseudocosts.table.copy(),
+            pack_stage(engine.cutoff.stage),
+            pack_root(engine),
+            engine.pseudocosts.table.copy(),
             self._position.record,
             self._log.active,
         )
@@ -228,7 +222,7 @@ class _Coordinator:
     def _receive(self, link: Link, reply: Reply) -> None:
         if isinstance(reply, Report) and reply.point is not None:
             self._monitor.incumbent.offer(Numbers().many(reply.point), "worker")
-            self._search.solver.follow_incumbent()
+            self._search.engine.follow_incumbent()
         member = self._members.get(link)
         if member is None or member.segment != reply.segment:
             return  # It is about a stage that a restart has ended.
@@ -258,3 +252,4 @@ class _Coordinator:
         monitor.closed.update(report.statistics["closed"])
         monitor.counts.update(report.statistics["counts"], tasks=1, worker_nodes=report.nodes)
         monitor.seconds.update(report.statistics["seconds"])
+        monitor.tallies.update(report.statistics["tallies"])

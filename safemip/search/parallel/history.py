@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from safemip.oracle.float_lp import Doubles
+from safemip.bounds.float_lp import Doubles
 
 News = tuple[NDArray[np.intp], Doubles]
 """Some columns, and what has been added to the sums in their rows."""

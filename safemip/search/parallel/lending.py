@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from safemip.model.errors import ProofError
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
+from safemip.search.packing.trees import Row, pack_open, unpack_paths
 from safemip.search.parallel.messages import Report
-from safemip.search.parallel.packing.trees import Row, pack_open, unpack_paths
-from safemip.search.tree import MEMORY_FOR_NODES, Node, Tree
+from safemip.search.tree.node import Node
+from safemip.search.tree.search_tree import MEMORY_FOR_NODES, Tree
 
 
 @dataclass(eq=False)

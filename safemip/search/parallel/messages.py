@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from safemip.oracle.float_lp import Doubles
+    from safemip.bounds.float_lp import Doubles
     from safemip.proof.facts import Fact
-    from safemip.search.heuristics.schedule import Record
+    from safemip.search.heuristics.record import Record
+    from safemip.search.packing.exact import Plain
+    from safemip.search.packing.trees import Row
     from safemip.search.parallel.history import News
-    from safemip.search.parallel.packing.exact import Plain
-    from safemip.search.parallel.packing.trees import Row
 
 PointText = list[str | None]
 
@@ -93,4 +93,4 @@ class Report(Reply):
     nodes: int
     work: float
     closed_share: float
-    statistics: dict[str, Counter[str]]
+    statistics: dict[str, Counter[Any]]

@@ -1,6 +1,6 @@
 """Searches the subtrees that the coordinator lends, and reports on them.
 
-A worker keeps one node solver for a whole stage, so its later facts cite its earlier ones. That is
+A worker keeps one engine for a whole stage, so its later facts cite its earlier ones. That is
 sound because its reports are taken in order, and none is taken after one that was lost.
 """
 
@@ -12,29 +12,33 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from time import monotonic, thread_time
+from typing import Any
 
 import numpy as np
 
 import safemip
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import SafeMIPError
 from safemip.model.float_state import standard_floats
 from safemip.proof.log import ProofLog
-from safemip.search.branch_and_bound import BranchAndBound
-from safemip.search.cutoff import Cutoff
-from safemip.search.exact_lp import RelaxationUnbounded
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.bounding.engine import BeyondDoubles
+from safemip.search.bounding.proven_lp import RelaxationUnbounded
+from safemip.search.driver.branch_and_bound import BranchAndBound
 from safemip.search.heuristics.noise import Noise
-from safemip.search.incumbent import Incumbent
-from safemip.search.monitor import Monitor
-from safemip.search.node_solver import BeyondDoubles
+from safemip.search.packing.exact import Numbers, Speller, unpack_problem
+from safemip.search.packing.roots import unpack_root
+from safemip.search.packing.stage_data import pack_splits, unpack_stage
+from safemip.search.packing.trees import fill, pack_paths
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
-from safemip.search.parallel.packing.exact import Numbers, Speller, unpack_problem
-from safemip.search.parallel.packing.roots import unpack_root
-from safemip.search.parallel.packing.stages import pack_splits, unpack_stage
-from safemip.search.parallel.packing.trees import fill, pack_paths
-from safemip.search.settings import Settings
-from safemip.search.tree import Node, Tree
+from safemip.search.state.cutoff import Cutoff
+from safemip.search.state.incumbent import Incumbent
+from safemip.search.state.monitor import Monitor
+from safemip.search.state.settings import Settings
+from safemip.search.tree.node import Node
+from safemip.search.tree.search_tree import Tree
+
+_STATISTICS = ("closed", "counts", "seconds", "tallies")
 
 
 class Worker:
@@ -117,9 +121,9 @@ class _Searcher:
             self._record,
             work.history,
         )
-        unpack_root(work.root, self._search.solver)
-        self._history = HistoryExchange(self._search.solver.pseudocosts.table, work.history)
-        self._tallied: dict[str, Counter[str]] = {"counts": Counter(), "seconds": Counter()}
+        unpack_root(work.root, self._search.engine)
+        self._history = HistoryExchange(self._search.engine.pseudocosts.table, work.history)
+        self._tallied: dict[str, Counter[Any]] = {name: Counter() for name in _STATISTICS}
         self._free_since = monotonic()
 
     def run(self, task: Task) -> Report:
@@ -163,10 +167,9 @@ class _Searcher:
         self._history.hear(task.history)
         self._record.believed_optimal |= task.believed_optimal
 
-    def _new_statistics(self) -> dict[str, Counter[str]]:
+    def _new_statistics(self) -> dict[str, Counter[Any]]:
         """What has been counted since the last report."""
-        monitor = self._monitor
-        live = {"closed": monitor.closed, "counts": monitor.counts, "seconds": monitor.seconds}
+        live = {name: getattr(self._monitor, name) for name in _STATISTICS}
         new = {name: counter.copy() for name, counter in live.items()}
         for counter in live.values():
             counter.clear()

@@ -1,6 +1,9 @@
-"""Exact presolve: a smaller, tighter problem, with postsolve and a derivation for each step."""
+"""Exact presolve: a smaller, tighter problem, with postsolve and a derivation for each step.
 
-from safemip.search.presolve.driver import presolve
-from safemip.search.presolve.result import Presolved
+Must be right.
+"""
+
+from safemip.search.presolve.presolved import Presolved
+from safemip.search.presolve.rounds import presolve
 
 __all__ = ["Presolved", "presolve"]

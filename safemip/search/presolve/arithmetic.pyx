@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Exact numbers that are Python ints when whole, since those are several times faster than fmpq."""
 
 from libc.math cimport fabs

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A sparse integer matrix with sides, bounds and costs, and exact answers about its activities.
 
 A sign names a side or a bound: `sign * a'x >= sign * side` and `sign * x >= sign * bound`, so +1
@@ -10,8 +9,10 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdlib cimport free
 
-from safemip.model.memory cimport allocate
+from safemip.runtime.memory cimport allocate
 from safemip.search.presolve.arithmetic cimport guess, narrow
+
+from math import gcd
 
 
 @cython.final
@@ -181,6 +182,21 @@ cdef class Matrix:
     def entry_count(self):
         return sum(map(len, self.rows))
 
+    def is_irregular(self, Py_ssize_t i):
+        """Whether the row may be out of normal form: too short, crossed, or still to be divided."""
+        cdef dict row = self.rows[i]
+        lhs, rhs = self.lhs[i], self.rhs[i]
+        if lhs is None and rhs is None:
+            return len(row) > 0
+        if len(row) < 2 or (lhs is not None and rhs is not None and lhs > rhs):
+            return True
+        if not (is_int_or_none(lhs) and is_int_or_none(rhs) or self.continuous_columns(i, 1)):
+            return True
+        for a in row.values():
+            if a == 1 or a == -1:
+                return False
+        return gcd(*row.values()) > 1
+
     def is_fixed(self, Py_ssize_t j):
         return self.lower[j] is not None and self.lower[j] == self.upper[j]
 
@@ -256,6 +272,10 @@ cdef class Matrix:
                 if len(found) == limit:
                     break
         return found
+
+
+cdef inline bint is_int_or_none(side) noexcept:
+    return side is None or type(side) is int
 
 
 cdef inline int widen(list sides, Py_ssize_t i, a, bound) except -1:

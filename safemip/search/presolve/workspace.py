@@ -7,10 +7,10 @@ An edit that is linear in the rows keeps the ledger in step. Any other takes the
 
 from __future__ import annotations
 
-from safemip.model.budget import Budget
 from safemip.model.problem import Problem
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
+from safemip.runtime.budget import Budget
 from safemip.search.presolve.arithmetic import (
     SIGNS,
     Number,
@@ -24,6 +24,7 @@ from safemip.search.presolve.arithmetic import (
 )
 from safemip.search.presolve.ledger import Ledger
 from safemip.search.presolve.matrix import Matrix
+from safemip.search.presolve.matrix_view import MatrixView
 from safemip.search.presolve.postsolve import Postsolve, Recovery
 from safemip.search.presolve.scouts.scout import Scout
 
@@ -50,13 +51,16 @@ class Workspace(Matrix):
         self.budget = budget
         self.proof = Ledger(self, facts, log) if log.active else None
         self.postsolve = Postsolve(problem.num_cols)
-        self.scout = Scout(self)
+        self.view = MatrixView(self)
+        self.scout = Scout(self.view)
         self.fixed: list[int] = []
         """Columns whose bounds have met, and that wait for `remove_fixed_columns`."""
         self.tightenings = [0] * problem.num_cols
         """How often each column's bounds have moved."""
         self.progress = 0
-        """How many reductions have been made."""
+        """How many rows, columns and coefficients have been reduced."""
+        self.narrowings = 0
+        """How many bounds and sides have been set."""
         self._load_rows(problem)
         self._work_limit = _BASE_WORK + _WORK_PER_ENTRY * (self.work + problem.num_cols)
         for j, (low, high) in enumerate(zip(lower, upper, strict=True)):
@@ -89,6 +93,7 @@ class Workspace(Matrix):
         if self.proof:
             self.proof.bounds[sign][j] = fact
         self.tightenings[j] += 1
+        self.narrowings += 1
         self._check_bounds(j)
 
     def _check_bounds(self, j: int) -> None:
@@ -116,6 +121,7 @@ class Workspace(Matrix):
 
     def set_side(self, i: int, sign: int, value: Number | None, fact: Fact = NO_FACT) -> None:
         self.sides[sign][i] = narrow(value)
+        self.narrowings += 1
         self.touched_rows[i] = None
         self.touched_cols.update(dict.fromkeys(self.rows[i]))
         self.work += len(self.rows[i]) // 4

@@ -7,17 +7,18 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
+from safemip.bounds.float_lp import FloatLp
 from safemip.bounds.rows import Rows
-from safemip.model.budget import Budget
 from safemip.model.numbers import from_double
 from safemip.model.problem import Problem
-from safemip.oracle.float_lp import FloatLp
 from safemip.oracle.simplex import DualSimplex, LpStatus
 from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
-from safemip.search.cuts import CutLoop
-from safemip.search.domain import Domain
-from safemip.search.relaxation import Relaxation
+from safemip.runtime.budget import Budget
+from safemip.search.bounding.relaxation import Relaxation
+from safemip.search.cuts.loop import CutLoop
+from safemip.search.propagation.propagators import StageData, open_domain
+from safemip.search.state.cut_pool import CutPool
 
 
 class LyingRelaxation(Relaxation):
@@ -43,7 +44,7 @@ class Root:
         log = log or ProofLog()
         facts, lp, self.budget = Facts.original(problem), FloatLp.from_problem(problem), Budget()
         rows = Rows.enclosing(problem, facts, lp)
-        self.domain = Domain(problem, facts, rows, lp.cost, log)
+        self.domain, _ = open_domain(StageData(problem, facts, rows, lp.cost), log)
         self.cuts: list[tuple[dict[int, fmpq], fmpq, int]] = []
         cuts = self.cuts
 
@@ -60,7 +61,7 @@ class Root:
         self.relaxation = Watched(lp, rows, self.domain, DualSimplex(lp), self.budget)
         self.relaxation.random = random
         self.solved = self.domain.propagate() and self.relaxation.solve() == LpStatus.OPTIMAL
-        self.loop = CutLoop(self.relaxation, self.domain, log, self.budget)
+        self.loop = CutLoop(self.relaxation, CutPool(problem.num_rows))
 
     def run(self, max_rounds: int | None = None) -> Root:
         if self.solved:
@@ -72,7 +73,8 @@ class Root:
         self.loop.separation.look()
         self.loop.separation.allow_probing(1e9)
         self.loop.separation.separate(separator, 1e9)
-        self.relaxation.add_cuts(self.loop.separation.select(100, 1000, self.loop.statistics))
+        ids = self.loop.separation.select(self.loop.pool.view(), 100, 1000)
+        self.relaxation.add_cuts(self.loop.pool.release(ids, self.domain.log, self.loop.statistics))
         self.relaxation.solve()
         return self
 

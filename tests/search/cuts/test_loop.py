@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from safemip.model.budget import LimitReached
 from safemip.oracle.simplex import LpStatus
-from safemip.search.cuts.effort import Effort
+from safemip.runtime.budget import LimitReached
+from safemip.search.cuts.separators.effort import Effort
 from tests.search.cuts.models import BINARY, build, extreme_points, fixed_charges, knapsacks
 from tests.search.cuts.roots import Root
 

@@ -9,7 +9,7 @@ import pytest
 from flint import fmpq
 
 from safemip.proof.log import ProofLog
-from safemip.proof.recorder import Recorder
+from tests.proof.inspected import Recorder
 from tests.search.cuts.models import BINARY, build
 from tests.search.cuts.roots import Root
 

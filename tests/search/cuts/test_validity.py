@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from safemip.proof.recorder import Recorder
+from tests.proof.inspected import Recorder
 from tests.search.cuts.models import GENERATORS, extreme_points
 from tests.search.cuts.roots import Root
 

@@ -2,6 +2,7 @@ import gzip
 import os
 import shutil
 import signal
+from collections import Counter
 from dataclasses import replace
 from itertools import count, cycle
 from pathlib import Path
@@ -11,18 +12,18 @@ from flint import fmpq
 
 import safemip
 from safemip.formats import limits
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.errors import FileError, ProofError
 from safemip.model.outcome import Status
 from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.bounding.engine import Engine
 from safemip.search.checkpoint import session
 from safemip.search.checkpoint.file import read_checkpoint, write_checkpoint
-from safemip.search.node_solver import NodeSolver
-from safemip.search.parallel.packing.stages import pack_stage, unpack_stage
-from safemip.search.settings import Settings
+from safemip.search.packing.stage_data import pack_stage, unpack_stage
 from safemip.search.solver import solve
-from safemip.search.stage import Refuted, Stage
+from safemip.search.state.settings import Settings
+from safemip.search.state.stage import Refuted, Stage
 from safemip.verify import verify_certificate
 from tests.search.parallel.models import market_split
 from tests.search.parallel.pools import InlinePool
@@ -100,16 +101,16 @@ def test_a_run_can_be_stopped_at_any_poll(certified):
 
 
 def test_a_node_that_was_stopped_midway_is_started_again(certified, monkeypatch):
-    take_bound, calls = NodeSolver.take_bound, count(1)
+    take_bound, calls = Engine.take_bound, count(1)
 
-    def stop_after_bound(solver, node):
-        closed = take_bound(solver, node)
+    def stop_after_bound(engine, node):
+        closed = take_bound(engine, node)
         if node.depth and next(calls) % 7 == 0:
             raise LimitReached(Status.INTERRUPTED)
         return closed
 
     with monkeypatch.context() as patch:
-        patch.setattr(NodeSolver, "take_bound", stop_after_bound)
+        patch.setattr(Engine, "take_bound", stop_after_bound)
         assert [solve(PROBLEM, certified).status for _ in range(3)] == ["interrupted"] * 3
     finish(certified)
 
@@ -282,7 +283,7 @@ def test_a_stage_survives_the_file_whole(family, tmp_path):
         problem = random_mip(family, seed).minimization()
         facts = Facts.original(problem)
         try:
-            stage = Stage(problem, facts, ProofLog()).presolved(problem, facts, Budget())
+            stage = Stage(problem, facts, ProofLog()).presolved(problem, facts, Budget(), Counter())
         except Refuted:
             continue
         write_checkpoint(tmp_path / "stage", pack_stage(stage))

@@ -13,8 +13,8 @@ import safemip
 from safemip.model.errors import SafeMIPError
 from safemip.search.parallel import cluster
 from safemip.search.parallel.pool import Pool
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.requirements import optional
 from tests.search.parallel.models import market_split

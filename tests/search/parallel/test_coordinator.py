@@ -6,14 +6,14 @@ import pytest
 from flint import fmpq
 
 from safemip.model.errors import ModelError, ProofError
-from safemip.search.branch_and_bound import BranchAndBound, Restart
-from safemip.search.exact_lp import RelaxationUnbounded
-from safemip.search.node_solver import BeyondDoubles
+from safemip.search.bounding.proven_lp import RelaxationUnbounded
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart
+from safemip.search.driver.node_solver import BeyondDoubles
 from safemip.search.parallel import worker
 from safemip.search.parallel.messages import Halt
 from safemip.search.parallel.pool import Lost
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.search.parallel.models import market_split
 from tests.search.parallel.pools import InlinePool
@@ -109,8 +109,8 @@ def test_a_restart_briefs_the_workers_again(monkeypatch, tmp_path):
 
     def restart_once(search, work, may_restart=True):
         if may_restart and search.tree.loans and next(turns) == 1:
-            search.solver.tighten_root()
-            return Restart(search.solver.proven_lp(), search.solver.pseudocosts.table)
+            search.engine.tighten_root()
+            return Restart(search.engine.proven_lp(), search.engine.pseudocosts.table)
         return explore(search, work, may_restart)
 
     monkeypatch.setattr(BranchAndBound, "explore", restart_once)

@@ -10,8 +10,8 @@ import safemip
 from safemip.formats import write_problem
 from safemip.search.parallel import processes
 from safemip.search.parallel.pool import Pool
-from safemip.search.settings import Settings
 from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.search.parallel.kills import kill_and_resume
 from tests.search.parallel.models import market_split

@@ -8,12 +8,12 @@ from math import gcd, lcm
 
 from flint import fmpq
 
-from safemip.model.budget import Budget
 from safemip.model.problem import Problem
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.proof.recorder import Recorder
+from safemip.runtime.budget import Budget
 from safemip.search.presolve import Presolved, presolve
+from tests.proof.inspected import Recorder
 from tests.search.presolve.enumeration import Enumeration, enumerate_problem
 from tests.search.presolve.models import WINDOW
 

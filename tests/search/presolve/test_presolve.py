@@ -7,12 +7,12 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 
-from safemip.model.budget import Budget, LimitReached
 from safemip.model.problem import Problem
 from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
-from safemip.proof.recorder import Recorder
+from safemip.runtime.budget import Budget, LimitReached
 from safemip.search.presolve import presolve, workspace
+from tests.proof.inspected import Recorder
 from tests.search.presolve import models
 from tests.search.presolve.checks import (
     assert_equivalent,

@@ -6,25 +6,25 @@ from contextlib import closing
 
 import pytest
 
-from safemip.model.budget import Budget
 from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
-from safemip.proof.recorder import Recorder
-from safemip.search.presolve.cliques import merge_cliques
-from safemip.search.presolve.divisors import drop_small_terms
+from safemip.runtime.budget import Budget
 from safemip.search.presolve.dual.domination import fix_dominated_columns, fix_parallel_columns
 from safemip.search.presolve.dual.fixing import mark_integers_at_vertices, push_columns
 from safemip.search.presolve.dual.stuffing import stuff_singletons
-from safemip.search.presolve.integrality import mark_implied_integers
-from safemip.search.presolve.parallel_rows import merge_parallel_rows
-from safemip.search.presolve.probing import Probing
-from safemip.search.presolve.result import extract, refuted
-from safemip.search.presolve.rows import normalize_row, reduce_row
-from safemip.search.presolve.scales import split_equations
+from safemip.search.presolve.presolved import extract, refuted
+from safemip.search.presolve.reductions.clique_merging import merge_cliques
+from safemip.search.presolve.reductions.divisors import drop_small_terms
+from safemip.search.presolve.reductions.integrality import mark_implied_integers
+from safemip.search.presolve.reductions.parallel_rows import merge_parallel_rows
+from safemip.search.presolve.reductions.probing import Probing
+from safemip.search.presolve.reductions.scales import split_equations
+from safemip.search.presolve.reductions.single_rows import normalize_row, reduce_row
+from safemip.search.presolve.reductions.sparsify import sparsify
+from safemip.search.presolve.reductions.substitution import substitute_columns
 from safemip.search.presolve.scouts.scout import Scout
-from safemip.search.presolve.sparsify import sparsify
-from safemip.search.presolve.substitution import substitute_columns
 from safemip.search.presolve.workspace import Infeasible, Workspace
+from tests.proof.inspected import Recorder
 from tests.search.presolve import models
 from tests.search.presolve.checks import assert_equivalent, assert_proven
 from tests.search.presolve.enumeration import enumerate_problem
@@ -68,7 +68,7 @@ class EagerScout(Scout):
     """Suggests everything, so that only the exact checks stand between it and a wrong answer."""
 
     def __init__(self, model):
-        super().__init__(model)
+        super().__init__(model.view)
         self.model = model
 
     def wide_columns(self, i, sign):
@@ -82,8 +82,8 @@ class EagerScout(Scout):
     def pivots(self, i, longest):
         return list(self.model.rows[i])
 
-    def pushable_columns(self):
-        return [(j, sign) for j in self.model.alive for sign in (1, -1)]
+    def pushable_columns(self, columns):
+        return [(j, sign) for j in columns for sign in (1, -1)]
 
     def overshooting_moves(self, columns):
         return [2 * j + down for j in columns for down in (0, 1)]
@@ -92,7 +92,9 @@ class EagerScout(Scout):
 def normalize(model):
     while model.fixed or model.touched_rows:
         model.remove_fixed_columns()
-        for i in model.scout.promising_rows():
+        for i in list(model.touched_rows):
+            del model.touched_rows[i]
+            model.scout.looks_promising(i)
             normalize_row(model, i)
 
 
@@ -115,7 +117,7 @@ def apply_alone(step, problem, log, scout):
 def check_step(step, kind, problem):
     """Check a step under both scouts, and say whether it changed anything under the real one."""
     truth = enumerate_problem(problem)
-    for scout in (EagerScout, Scout):
+    for scout in (EagerScout, lambda model: model.scout):
         with closing(Recorder(problem)) as recorder:
             log = recorder if kind == PROVEN else ProofLog()
             result, changed = apply_alone(step, problem, log, scout)

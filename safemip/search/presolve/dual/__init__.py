@@ -2,4 +2,6 @@
 
 Each comes with a map that takes every feasible point to a kept one that is no worse. So
 feasibility, the optimal value and unboundedness all survive.
+
+Must be right.
 """

@@ -11,7 +11,7 @@ from functools import cache
 from safemip.search.presolve.arithmetic import Number, is_whole, ratio, sign_of
 from safemip.search.presolve.dual.fixing import may_overshoot
 from safemip.search.presolve.scouts.dominance_filter import DominanceFilter
-from safemip.search.presolve.scouts.patterns import parallel_groups
+from safemip.search.presolve.scouts.patterns import parallel_columns
 from safemip.search.presolve.workspace import Workspace
 
 _BASE_WORK = 2_000_000
@@ -20,10 +20,10 @@ _WORK_PER_ENTRY = 60
 
 def fix_dominated_columns(model: Workspace) -> None:
     """Look for trades of one unit for one unit."""
-    leading = model.scout.overshooting_moves(model.alive)
+    leading = model.scout.overshooting_moves(model.alive.keys())
     if not leading:
         return
-    guesses = DominanceFilter(model, leading)
+    guesses = DominanceFilter(model.view, leading)
     may_lead = cache(lambda move: may_overshoot(model, *_decode(move)))
     for leader, follower in guesses.trades(_BASE_WORK + _WORK_PER_ENTRY * model.entry_count()):
         model.budget.check()
@@ -64,7 +64,7 @@ def _fix(model: Workspace, leader: int, rate: Number, j: int, sign: int) -> bool
 
 def fix_parallel_columns(model: Workspace) -> None:
     """Among columns that are multiples of one another, trade for the cheapest in each direction."""
-    for columns in parallel_groups(model.cols):
+    for columns in parallel_columns(model.view):
         model.budget.check()
         if leading := model.scout.overshooting_moves(columns):
             scales = _multiples(model, columns)

@@ -6,14 +6,14 @@ The column can be pushed until it meets that bound or a row that locks it become
 from __future__ import annotations
 
 from safemip.search.presolve.arithmetic import ceil, ratio, sign_of, simple_below
-from safemip.search.presolve.integrality import follows_row, is_whole_when_tight
-from safemip.search.presolve.substitution import (
+from safemip.search.presolve.reductions.integrality import follows_row, is_whole_when_tight
+from safemip.search.presolve.reductions.substitution import (
     is_harmless,
     is_implied_free,
     substitute,
     substitute_through,
 )
-from safemip.search.presolve.tightening import worthwhile_floor
+from safemip.search.presolve.reductions.tightening import worthwhile_floor
 from safemip.search.presolve.workspace import Workspace
 
 _LONGEST_SWITCH_ROW = 20
@@ -29,7 +29,7 @@ def fix_unlocked_column(model: Workspace, j: int) -> None:
 
 def push_columns(model: Workspace) -> None:
     """Cut off the values that no row needs, and substitute columns that only one row holds back."""
-    for j, sign in model.scout.pushable_columns():
+    for j, sign in model.scout.pushable_columns(model.alive.keys()):
         if not model.may_go_on():
             return
         model.remove_fixed_columns()

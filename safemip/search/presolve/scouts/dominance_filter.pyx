@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Guesses, in doubles, which moves of single columns are at least as good as others.
 
 Move `2 * j` raises column j by one and move `2 * j + 1` lowers it. One move dominates another if it
@@ -10,9 +9,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
-from safemip.model.memory cimport allocate
-from safemip.search.presolve.arithmetic cimport guess
-from safemip.search.presolve.matrix cimport Matrix
+from safemip.runtime.memory cimport allocate
+from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance, entry
 
 cdef enum:
     LEFT = 1
@@ -37,28 +35,29 @@ cdef class DominanceFilter:
     cdef int move_count
     cdef long long work
 
-    def __init__(self, Matrix model, list leading):
+    def __init__(self, MatrixView model, list leading):
         """Only the `leading` moves may dominate."""
-        cdef list rows = model.rows, cols = model.cols, lhs = model.lhs, rhs = model.rhs
-        cdef int i, j, k = 0, entries = sum(map(len, rows))
-        self.move_count = 2 * len(cols)
-        self.moves = <Move*>allocate(2 * len(cols), sizeof(Move))
-        self.sides = <char*>allocate(len(rows), sizeof(char))
-        self.row_start = <int*>allocate(len(rows) + 1, sizeof(int))
+        cdef int i, j, k = 0, entries = 0, rows = model.row_count(), cols = model.column_count
+        for i in range(rows):
+            entries += model.row(i).size
+        self.move_count = 2 * cols
+        self.moves = <Move*>allocate(2 * cols, sizeof(Move))
+        self.sides = <char*>allocate(rows, sizeof(char))
+        self.row_start = <int*>allocate(rows + 1, sizeof(int))
         self.row_move = <int*>allocate(entries, sizeof(int))
-        self.col_start = <int*>allocate(len(cols) + 1, sizeof(int))
+        self.col_start = <int*>allocate(cols + 1, sizeof(int))
         self.col_row = <int*>allocate(entries, sizeof(int))
         self.col_value = <double*>allocate(entries, sizeof(double))
         # Until every row is in, `col_start[j + 1]` is where column j's next entry goes.
-        for j in range(len(cols)):
+        for j in range(cols):
             self.col_start[j + 1] = k
-            k += len(<dict>cols[j])
-            column = model.shadows[j]
+            k += model.column(j).size
+            column = model.columns[j]
             self.moves[2 * j] = Move(0, 0, column.cost, False, column.lower > -INFINITY, -1, -1)
             self.moves[2 * j + 1] = Move(0, 0, -column.cost, False, column.upper < INFINITY, -1, -1)
-        for i in range(len(rows)):
-            self.sides[i] = LEFT * (lhs[i] is not None) + RIGHT * (rhs[i] is not None)
-            self._add_row(i, rows[i])
+        for i in range(rows):
+            self.sides[i] = LEFT * model.has_side(i, 1) + RIGHT * model.has_side(i, -1)
+            self._add_row(i, model.row(i))
         for k in leading:
             self.moves[k].may_lead = True
 
@@ -71,12 +70,12 @@ cdef class DominanceFilter:
         free(self.col_row)
         free(self.col_value)
 
-    cdef int _add_row(self, int i, dict row) except -1:
+    cdef int _add_row(self, int i, Line row) except -1:
         cdef int j, raising, k = self.row_start[i]
         cdef double value
-        self.row_start[i + 1] = k + len(row)
-        for j, a in row.items():
-            value = guess(a)
+        self.row_start[i + 1] = k + row.size
+        while advance(&row):
+            j, value = row.index, entry(&row)
             self.col_row[self.col_start[j + 1]] = i
             self.col_value[self.col_start[j + 1]] = value
             self.col_start[j + 1] += 1

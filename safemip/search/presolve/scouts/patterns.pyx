@@ -1,62 +1,81 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Finds rows and columns that look alike. A line is a row or a column, as a dict of its entries."""
+"""Finds rows and columns that look alike."""
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from safemip.search.presolve.arithmetic cimport guess
+from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance, entry
 
 
-def parallel_groups(list lines):
-    """Groups of two or more lines that seem to be multiples of one another."""
+def parallel_rows(MatrixView matrix):
+    """Groups of two or more rows that seem to be multiples of one another."""
+    return _groups(matrix, True)
+
+
+def parallel_columns(MatrixView matrix):
+    return _groups(matrix, False)
+
+
+cdef list _groups(MatrixView matrix, bint of_rows):
     cdef dict firsts = {}, groups = {}
-    cdef dict line
-    for index, line in enumerate(lines):
-        if line:
-            first = firsts.setdefault(_fingerprint(line), index)
-            if first != index:
-                (<list>groups.setdefault(first, [first])).append(index)
+    cdef Py_ssize_t k, first
+    cdef Line line
+    for k in range(matrix.row_count() if of_rows else matrix.column_count):
+        line = matrix.row(k) if of_rows else matrix.column(k)
+        if line.size:
+            first = firsts.setdefault(_fingerprint(line), k)
+            if first != k:
+                (<list>groups.setdefault(first, [first])).append(k)
     return list(groups.values())
 
 
-cdef int64_t _fingerprint(dict line) except -1:
+cdef int64_t _fingerprint(Line line) except -1:
     """A hash of the entries, each divided by that with the least index."""
-    cdef Py_ssize_t k, least = -1
+    cdef Line walk = line
+    cdef Py_ssize_t least = -1
     cdef double scale = 1, share
-    cdef uint64_t bits, total = 0
-    for k, entry in line.items():
-        if least < 0 or k < least:
-            least, scale = k, guess(entry)
-    for k, entry in line.items():
-        share = guess(entry) / scale
+    cdef uint64_t bits = 0, total = 0
+    while advance(&walk):
+        if least < 0 or walk.index < least:
+            least, scale = walk.index, entry(&walk)
+    while advance(&line):
+        share = entry(&line) / scale
         memcpy(&bits, &share, sizeof(double))
-        bits = (bits ^ (bits >> 32) ^ (k * 0x9E3779B97F4A7C15ULL)) * 0xD6E8FEB86659FD93ULL
+        bits = (bits ^ (bits >> 32) ^ (line.index * 0x9E3779B97F4A7C15ULL)) * 0xD6E8FEB86659FD93ULL
         total += (bits ^ (bits >> 29)) * 0xBF58476D1CE4E5B9ULL
     return total >> 4
 
 
-def near_supersets(list rows, list cols, source):
-    """The other rows that have all the columns of this one, or, if it has four, all but one.
-
-    Also returns the work that this took.
-    """
-    cdef dict equation = rows[source], shortest = None, second = None, col
-    cdef Py_ssize_t work = len(equation), allowed = len(equation) > 3, lacking
+def near_supersets(MatrixView matrix, Py_ssize_t source):
+    """The other rows that have all the columns of this one, or, if it has four, all but one."""
+    cdef Line walk = matrix.row(source)
+    cdef Py_ssize_t i, size = walk.size, work = size, allowed = size > 3, lacking
     cdef list found = []
-    for j in equation:
-        col = cols[j]
-        if shortest is None or len(col) < len(shortest):
-            shortest, second = col, shortest
-        elif second is None or len(col) < len(second):
-            second = col
-    for i in shortest | second if allowed else shortest:
+    for i in _rows_of_shortest_columns(matrix, source, 1 + allowed):
         lacking = 0
-        if i != source and len(<dict>rows[i]) + allowed >= len(equation):
-            for j in equation:
+        if i != source and matrix.row(i).size + allowed >= size:
+            walk = matrix.row(source)
+            while lacking <= allowed and advance(&walk):
                 work += 1
-                lacking += j not in <dict>rows[i]
-                if lacking > allowed:
-                    break
-            else:
+                lacking += not matrix.has_entry(i, walk.index)
+            if lacking <= allowed:
                 found.append(i)
-    return found, work
+    matrix.charge(work // 4)
+    return found
+
+
+cdef dict _rows_of_shortest_columns(MatrixView matrix, Py_ssize_t source, int count):
+    """The rows of this row's shortest column, or of its two shortest."""
+    cdef Line walk = matrix.row(source)
+    cdef Py_ssize_t j, size, shortest = -1, second = -1
+    cdef dict rows = {}
+    while advance(&walk):
+        size = matrix.column(walk.index).size
+        if shortest < 0 or size < matrix.column(shortest).size:
+            shortest, second = walk.index, shortest
+        elif second < 0 or size < matrix.column(second).size:
+            second = walk.index
+    for j in [shortest, second][:count]:
+        walk = matrix.column(j)
+        while advance(&walk):
+            rows[walk.index] = None
+    return rows

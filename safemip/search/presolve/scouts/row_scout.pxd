@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY, rint
 
-from safemip.search.presolve.matrix cimport Matrix
+from safemip.search.presolve.matrix_view cimport MatrixView
 
 
 cdef struct Outlook:  # one side of a row, as `c'x >= side`, in doubles
@@ -17,12 +17,12 @@ cdef struct Summary:
 
 
 cdef class RowScout:
-    cdef Matrix matrix
+    cdef MatrixView matrix
     cdef Summary* summaries
     cdef Py_ssize_t capacity
 
     cdef int _reserve(self) except -1
-    cdef bint _summarize(self, Py_ssize_t i) except -1
+    cdef int _summarize(self, Py_ssize_t i) except -1
     cdef bint _is_promising(self, Py_ssize_t i) except -1
     cpdef list wide_columns(self, Py_ssize_t i, int sign)
 

@@ -1,10 +1,8 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Picks the columns that deserve an exact look, from the summaries of their rows."""
 
 from libc.math cimport INFINITY, fabs
 
-from safemip.search.presolve.arithmetic cimport guess
-from safemip.search.presolve.matrix cimport Shadow
+from safemip.search.presolve.matrix_view cimport Line, Shadow, advance, entry
 from safemip.search.presolve.scouts.row_scout cimport Outlook, RowScout, Summary, is_gain, rest_of
 
 cdef double HAIR = 1e-9
@@ -22,7 +20,7 @@ cdef struct Locks:  # the rows that resist a column's move towards one bound, in
 
 cdef class Scout(RowScout):
     cdef Locks _locks(self, Py_ssize_t j, int sign) except *:
-        cdef Shadow* column = &self.matrix.shadows[j]
+        cdef const Shadow* column = &self.matrix.columns[j]
         cdef Locks locks = Locks(
             0, -1, 0,
             column.lower if sign > 0 else -column.upper,
@@ -30,11 +28,11 @@ cdef class Scout(RowScout):
             -INFINITY, -INFINITY,
         )
         cdef Outlook* sides
-        cdef Py_ssize_t i
+        cdef Line walk = self.matrix.column(j)
         cdef int k
         cdef double a, c, most, least
-        for i, entry in (<dict>self.matrix.cols[j]).items():
-            a, sides = guess(entry), self.summaries[i].sides
+        while advance(&walk):
+            a, sides = entry(&walk), self.summaries[walk.index].sides
             k = sign * a < 0
             if sides[k].side > -INFINITY:
                 c = -a if k else a
@@ -43,30 +41,29 @@ cdef class Scout(RowScout):
                 locks.floor = max(locks.floor, (sides[k].side - most) / fabs(a))
                 locks.need = max(locks.need, (sides[k].side - least) / fabs(a))
                 locks.count += 1
-                locks.row, locks.entry = i, a
+                locks.row, locks.entry = walk.index, a
         return locks
 
-    def loose_columns(self, bint dual):
-        """Take the touched columns off that list. Returns those that no row holds back in a
-        direction that their cost allows, and those that have one row and no cost."""
+    def loose_columns(self, columns, bint dual):
+        """Those of the columns that no row holds back in a direction that their cost allows, and
+        those that have one row and no cost."""
         cdef Py_ssize_t j
         cdef double cost
         cdef list found = []
-        for column in self.matrix.touched_cols:
-            j = column
-            cost = self.matrix.shadows[j].cost
-            if (dual or cost == 0) and column in self.matrix.alive and (
-                (cost == 0 and len(<dict>self.matrix.cols[j]) == 1)
+        for j in columns:
+            cost = self.matrix.columns[j].cost
+            if (dual or cost == 0) and (
+                (cost == 0 and self.matrix.column(j).size == 1)
                 or (cost >= 0 and self._is_unlocked(j, True))
                 or (cost <= 0 and self._is_unlocked(j, False))
             ):
-                found.append(column)
-        self.matrix.touched_cols.clear()
+                found.append(j)
         return found
 
     cdef bint _is_unlocked(self, Py_ssize_t j, bint downwards) except -1:
-        for i, a in (<dict>self.matrix.cols[j]).items():
-            if (self.matrix.lhs[i] if (a > 0) == downwards else self.matrix.rhs[i]) is not None:
+        cdef Line walk = self.matrix.column(j)
+        while advance(&walk):
+            if self.matrix.has_side(walk.index, 1 if (entry(&walk) > 0) == downwards else -1):
                 return False
         return True
 
@@ -79,39 +76,41 @@ cdef class Scout(RowScout):
         They are continuous if any is, and else have a unit coefficient. Except in a doubleton, they
         have at most `longest` entries, and are continuous singletons or seem implied free.
         """
-        cdef dict row = self.matrix.rows[i]
-        cdef list integer = self.matrix.integer, found = []
-        cdef Py_ssize_t length
-        cdef list columns = [j for j in row if not integer[j]]
-        if not columns:
-            columns = [j for j, a in row.items() if fabs(guess(a)) == 1]
-        if len(row) == 2:
-            return columns
+        cdef Line row = self.matrix.row(i)
+        cdef list continuous = [], units = [], found = []
+        cdef Py_ssize_t j, length
+        while advance(&row):
+            if not self.matrix.is_integer(row.index):
+                continuous.append(row.index)
+            elif not continuous and fabs(entry(&row)) == 1:
+                units.append(row.index)
+        if row.size == 2:
+            return continuous or units
         self._reserve()
-        self.matrix.work += len(row) // 4
-        for j in columns:
-            length = len(<dict>self.matrix.cols[j])
-            if length <= longest and ((length == 1 and not integer[j]) or self._is_implied_free(j)):
+        self.matrix.charge(row.size // 4)
+        for j in continuous or units:
+            length = self.matrix.column(j).size
+            if length <= longest and ((length == 1 and continuous) or self._is_implied_free(j)):
                 found.append(j)
         return found
 
-    def pushable_columns(self):
-        """Columns, each with a bound that its cost does not resist, for which pushing may pay."""
+    def pushable_columns(self, columns):
+        """Those for which pushing may pay, each with a bound that its cost does not resist."""
         cdef Py_ssize_t j
         cdef int sign
         cdef Locks locks
         cdef list found = []
         self._reserve()
-        for j in self.matrix.alive:
+        for j in columns:
             for sign in (1, -1):
-                if sign * self.matrix.shadows[j].cost >= 0:
+                if sign * self.matrix.columns[j].cost >= 0:
                     locks = self._locks(j, sign)
                     if locks.count and (self._may_cap(j, locks) or self._may_tie(j, locks)):
                         found.append((j, sign))
         return found
 
     cdef bint _may_cap(self, Py_ssize_t j, Locks locks) except -1:
-        if self.matrix.integer[j]:
+        if self.matrix.is_integer(j):
             return locks.need < INFINITY and locks.need <= locks.far - 1 + HAIR
         return is_gain(-locks.need, -locks.far, -locks.bound, False)
 
@@ -121,11 +120,11 @@ cdef class Scout(RowScout):
         if locks.count > 1 or row.sides[0].side == -row.sides[1].side:
             return False
         if _is_implied(locks, 0) and (
-            len(<dict>self.matrix.cols[j]) == 1 or self._is_implied_free(j)
+            self.matrix.column(j).size == 1 or self._is_implied_free(j)
         ):
             return True
         cdef int k = row.sides[0].side == -INFINITY
-        cdef bint integer = self.matrix.integer[j]
+        cdef bint integer = self.matrix.is_integer(j)
         cdef double size = fabs(locks.entry), switch = row.switches[0]
         if integer and locks.far - locks.bound == 1 and size == switch:
             switch = row.switches[1]
@@ -146,8 +145,8 @@ cdef class Scout(RowScout):
         for j in columns:
             locks[0], locks[1] = self._locks(j, 1), self._locks(j, -1)
             for down in range(2):
-                if _is_implied(locks[1 - down], 0.999 if self.matrix.integer[j] else 0) or (
-                    (1 - 2 * down) * self.matrix.shadows[j].cost >= 0
+                if _is_implied(locks[1 - down], 0.999 if self.matrix.is_integer(j) else 0) or (
+                    (1 - 2 * down) * self.matrix.columns[j].cost >= 0
                     and locks[down].need <= locks[down].far + HAIR
                 ):
                     found.append(2 * j + down)

@@ -1,0 +1,4 @@
+"""A model's circuits: its imbalance, and the scaling that lowers it.
+
+Must be right.
+"""

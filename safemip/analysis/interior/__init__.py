@@ -1,0 +1,4 @@
+"""An interior point method in floats, whose guesses the analyses prove or drop.
+
+May be wrong.
+"""

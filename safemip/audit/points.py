@@ -1,0 +1,150 @@
+"""The audit of a point: evaluate it, repair it, and search for a better one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from flint import fmpq, fmpz
+
+from safemip.audit.assertions import judge_assertion
+from safemip.audit.leaks import leaks
+from safemip.audit.mending import Repair, repair
+from safemip.audit.projection import boxed
+from safemip.audit.report import CheckReport, make_report
+from safemip.audit.verdict import Findings, Verdict
+from safemip.audit.violations import breaches
+from safemip.formats import Claim
+from safemip.model.errors import ProofError
+from safemip.model.float_state import standard_floats
+from safemip.model.outcome import Status
+from safemip.model.problem import Point, Problem
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
+
+NEARBY = fmpq(1, 10**5)
+"""Covers a solver's usual integrality tolerance, and printing to six significant digits."""
+
+
+@standard_floats()
+def check_solution(
+    problem: Problem,
+    claim: Claim,
+    settings: Settings | None = None,
+    budget: Budget | None = None,
+    *,
+    feasibility_only: bool = False,
+    nearby: fmpq = NEARBY,
+    interim: Callable[[CheckReport], None] | None = None,
+) -> CheckReport:
+    """Judge `claim`. `settings` are those of the search, and name the certificate if one is wanted.
+
+    A limit or Ctrl-C gives the verdict that was reached by then, and never an exception.
+    `interim` is given the report so far before the search for a better point.
+    """
+    findings = Findings(problem, claim, nearby, feasibility_only)
+    settings, budget = settings or Settings(), budget or Budget()
+    with suppress(LimitReached, KeyboardInterrupt):
+        if claim.assertion:
+            judge_assertion(findings, settings, budget)
+        elif (point := _judge_feasibility(findings, settings, budget)) is not None:
+            if interim is not None:
+                interim(make_report(findings))
+            _judge_optimality(findings, point, settings, budget)
+    return make_report(findings)
+
+
+def _judge_feasibility(findings: Findings, settings: Settings, budget: Budget) -> Point | None:
+    """Returns the repaired point if its optimality is still to be judged."""
+    problem, claim, written = findings.problem, findings.claim, findings.claim.point
+    assert written is not None
+    findings.breaches = breaches(problem, written)
+    if findings.feasible:
+        findings.verdict = Verdict.FEASIBLE
+    if findings.feasible and findings.feasibility_only:
+        repaired = Repair(written, point=written)
+    else:
+        repaired = repair(problem, claim, findings.nearby, budget, not findings.feasibility_only)
+    findings.repair = repaired
+    if repaired.point is None or repaired.distance > findings.nearby:
+        findings.verdict = Verdict.INFEASIBLE
+        findings.leaks = leaks(problem, written, repaired.rounded, findings.nearby)
+        _certify_infeasible(findings, repaired, settings, budget)
+        return None
+    findings.verdict = Verdict.FEASIBLE
+    if findings.feasibility_only:
+        _certify_feasible(findings, repaired.point, settings)
+        return None
+    _offer(findings, repaired.point, repaired.best)
+    return repaired.point
+
+
+def _judge_optimality(findings: Findings, point: Point, settings: Settings, budget: Budget) -> None:
+    problem = findings.problem
+    start = dict(enumerate(findings.counterexample or point))
+    settings = replace(settings, start=start, repair_start=False)  # That has been done.
+    search = findings.search = solve(problem, settings, budget)
+    findings.certificate = settings.certificate
+    _offer(findings, point, search.point if search.ray is None else _along(point, search.ray))
+    if findings.counterexample is not None or not search.status.proven:
+        return
+    if search.status is not Status.OPTIMAL or search.objective != problem.objective_value(point):
+        raise ProofError(f"the search ended {search.status}, which a feasible point contradicts")
+    as_written = findings.feasible and findings.value(findings.claim.point) == search.objective
+    findings.verdict = Verdict.OPTIMAL if as_written else Verdict.OPTIMAL_AFTER_REPAIR
+
+
+def _offer(findings: Findings, point: Point, rival: Point | None) -> None:
+    """Keep `rival` as the counterexample if it beats `point` and every earlier one."""
+    problem = findings.problem
+    if rival is None:
+        return
+    gain = problem.objective_value(findings.counterexample or point) - problem.objective_value(
+        rival
+    )
+    if gain < 0 if problem.maximize else gain > 0:
+        if not problem.is_feasible(rival):
+            raise ProofError("the better point is not feasible")
+        findings.counterexample, findings.verdict = rival, Verdict.SUBOPTIMAL
+
+
+def _along(point: Point, ray: Point) -> Point:
+    """A step along `ray` that is whole in every column."""
+    length = fmpz(1)
+    for step in ray:
+        length = length.lcm(step.q)
+    return [x + length * step for x, step in zip(point, ray, strict=True)]
+
+
+def _certify_feasible(findings: Findings, point: Point, settings: Settings) -> None:
+    if settings.certificate is None:
+        return
+    from safemip.proof.log import NO_FACT
+    from safemip.proof.recorder import Recorder
+
+    with closing(Recorder(findings.problem.minimization())) as recorder:
+        recorder.write(settings.certificate, NO_FACT, point, None)
+    findings.certificate = settings.certificate
+
+
+def _certify_infeasible(
+    findings: Findings, repaired: Repair, settings: Settings, budget: Budget
+) -> None:
+    """A certificate speaks of a whole model, so this one is for the model cut down to the point."""
+    problem, written = findings.problem, findings.claim.point
+    if settings.certificate is None or written is None:
+        return
+    region = problem if repaired.conflict else boxed(problem, written, findings.nearby)
+    lower, upper = list(region.lower), list(region.upper)
+    for j, (value, low, high) in enumerate(zip(repaired.rounded, lower, upper, strict=True)):
+        if problem.integer[j]:
+            lower[j] = value if low is None else max(low, value)
+            upper[j] = value if high is None else min(high, value)
+    restricted = replace(problem, lower=lower, upper=upper)
+    outcome = solve(restricted, Settings(certificate=settings.certificate), budget)
+    if outcome.point is not None:
+        raise ProofError("the search found a feasible point where the repair found none")
+    if outcome.status is Status.INFEASIBLE:
+        findings.certificate = settings.certificate

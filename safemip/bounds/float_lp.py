@@ -1,0 +1,81 @@
+"""The nearest doubles to an exact problem, as arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from safemip.model.numbers import nearest_double
+from safemip.model.problem import Problem
+
+Doubles = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Statuses = NDArray[np.int8]
+
+# A basis is one status for each column, then one for each row. A row that is AT_LOWER sits on its
+# left side. The values are those of HiGHS.
+AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3
+
+
+def nearest_doubles(values: Iterable[fmpq | None], infinite: float = math.inf) -> Doubles:
+    """Each value correctly rounded, with `infinite` for `None`."""
+    # Readers share one object among equal numbers, and hashing an fmpq is slower than rounding it.
+    items = list(values)
+    keys = list(map(id, items))
+    rounded = {
+        key: infinite if value is None else nearest_double(value)
+        for key, value in dict(zip(keys, items, strict=True)).items()
+    }
+    return np.fromiter(map(rounded.__getitem__, keys), np.float64, len(keys))
+
+
+@dataclass
+class FloatLp:
+    """Minimise `cost'x` subject to `lhs <= Ax <= rhs` and the bounds, with `A` stored by rows."""
+
+    cost: Doubles
+    lower: Doubles
+    upper: Doubles
+    lhs: Doubles
+    rhs: Doubles
+    start: Indices
+    index: Indices
+    value: Doubles
+
+    @classmethod
+    def from_problem(cls, problem: Problem) -> FloatLp:
+        """Round a minimisation. A number past the range of doubles becomes an infinity or zero.
+
+        The arrays are read-only, since the oracles see the same ones as the error bounds.
+        """
+        start = np.zeros(problem.num_rows + 1, np.int32)
+        start[1:] = np.cumsum([len(cols) for cols in problem.row_cols])
+        lp = cls(
+            nearest_doubles(problem.cost),
+            nearest_doubles(problem.lower, -math.inf),
+            nearest_doubles(problem.upper),
+            nearest_doubles(problem.lhs, -math.inf),
+            nearest_doubles(problem.rhs),
+            start,
+            np.fromiter(chain.from_iterable(problem.row_cols), np.int32, int(start[-1])),
+            nearest_doubles(chain.from_iterable(problem.row_coefs)),
+        )
+        for array in vars(lp).values():
+            array.flags.writeable = False
+        return lp
+
+
+def row_of_entries(lp: FloatLp) -> Indices:
+    return np.repeat(np.arange(len(lp.lhs), dtype=np.int32), np.diff(lp.start))
+
+
+def median(values: Doubles) -> float:
+    """As `np.median`, whose first call imports all of `numpy.ma`."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] / 2 + ordered[(len(values) - 1) // 2] / 2)

@@ -1,0 +1,4 @@
+"""One module for each subcommand, which `application` loads by its name.
+
+Must be right.
+"""

@@ -1,0 +1,67 @@
+"""`safemip bounds`: enclose the optimum of a model, or of every model in a family."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from safemip.cli import options
+from safemip.cli.output import ExitCode, libraries_silenced, show, show_json, warn
+from safemip.cli.watchdog import watched
+from safemip.formats import read_problem
+from safemip.formats.numerals import parse_number
+from safemip.model.outcome import Status
+from safemip.runtime.budget import Budget, LimitReached
+
+if TYPE_CHECKING:
+    from safemip.analysis import Enclosure
+
+
+def command(
+    model: options.ModelPath,
+    radius: Annotated[
+        str, typer.Option(metavar="R", help="Let every datum vary by R times its size.")
+    ] = "0",
+    intervals: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A CSV file of kind,row,column,lower,upper."),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> int:
+    """Enclose an LP's optimum rigorously.
+
+    Its data may be uncertain. Of a model with integers, the relaxation is taken.
+    """
+    from safemip.analysis import Enclosure, enclose_optimum
+    from safemip.runtime.interrupts import stopping_on_interrupt
+
+    budget = Budget(time_limit)
+    try:
+        relative_radius = parse_number(radius)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.", param_hint="'--radius'") from None
+
+    def report_stop(status: Status) -> int:
+        return _report(Enclosure(reasons=[f"stopped early: {status}"]), as_json)
+
+    try:
+        with watched(budget, report_stop), stopping_on_interrupt(budget):
+            problem = read_problem(model, warn, budget)
+            with libraries_silenced():
+                enclosure = enclose_optimum(problem, relative_radius, intervals, budget, warn)
+    except LimitReached as limit:
+        return report_stop(limit.status)
+    return _report(enclosure, as_json)
+
+
+def _report(enclosure: Enclosure, as_json: bool) -> int:
+    if as_json:
+        show_json(enclosure.to_json())
+    else:
+        from safemip.analysis.wording import describe_enclosure
+
+        show(describe_enclosure(enclosure, "--json"))
+    return ExitCode.STOPPED if enclosure.status == "unknown" else ExitCode.PROVEN

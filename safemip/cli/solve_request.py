@@ -1,0 +1,145 @@
+"""The work of `safemip solve`: read a model, solve it exactly, and report."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from flint import fmpq
+
+from safemip.cli.output import ExitCode, libraries_silenced, show, show_json, tell, warn
+from safemip.cli.paths import check_outputs
+from safemip.cli.progress_table import ProgressTable
+from safemip.cli.summary import describe_outcome, describe_problem
+from safemip.cli.watchdog import watched
+from safemip.formats import outcome_json, read_problem, write_solution
+from safemip.model.errors import FileError
+from safemip.model.outcome import Outcome, Snapshot, Status
+from safemip.model.problem import Point, Problem
+from safemip.runtime.budget import Budget, LimitReached
+from safemip.search.state.settings import Settings, check_workers
+
+
+class Request(NamedTuple):
+    """A command line that has been found valid."""
+
+    model: Path
+    time_limit: float | None = None
+    node_limit: int | None = None
+    gap: fmpq | None = None
+    relax: bool = False
+    start: Path | None = None
+    sense: bool | None = None
+    solution: Path | None = None
+    certificate: Path | None = None
+    workers: int = 1
+    scheduler: str | None = None
+    checkpoint: Path | None = None
+    debug_solution: Path | None = None
+    quiet: bool = False
+    as_json: bool = False
+
+
+def carry_out(request: Request) -> int:
+    """Solve and report, and return the exit code."""
+    budget = Budget(request.time_limit)
+    check_workers(request.workers, request.scheduler)
+    check_outputs(
+        [request.model, request.start, request.debug_solution],
+        [request.solution, request.certificate, request.checkpoint],
+    )
+    known = _Known(budget)
+    # Proofs, checkpoints and other processes need an orderly end, however long that takes.
+    orderly = request.certificate or request.checkpoint or request.scheduler or request.workers > 1
+
+    def report_known(status: Status) -> None:
+        _report(request, known.problem, known.outcome(status))
+
+    try:
+        with nullcontext() if orderly else watched(budget, report_known):
+            outcome = _read_and_solve(request, known, budget)
+    except LimitReached as limit:
+        outcome = known.outcome(limit.status)
+    except KeyboardInterrupt:
+        outcome = known.outcome(Status.INTERRUPTED)
+    _report(request, known.problem, outcome)
+    return ExitCode.PROVEN if outcome.status.proven else ExitCode.STOPPED
+
+
+class _Known:
+    """An observer that keeps the latest incumbent and bound, for another thread to read."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.problem = Problem([], [], [], [], [], [], [], [])
+        self.table: ProgressTable | None = None
+        self._budget = budget
+        self._latest = Outcome(Status.INTERRUPTED)
+
+    def __call__(self, snapshot: Snapshot) -> None:
+        point = self._latest.point if snapshot.new_point is None else snapshot.new_point
+        self._latest = Outcome(
+            Status.INTERRUPTED, point, snapshot.objective, snapshot.dual_bound, nodes=snapshot.nodes
+        )
+        if self.table is not None:
+            self.table(snapshot)
+
+    def outcome(self, status: Status) -> Outcome:
+        return replace(self._latest, status=status, seconds=self._budget.elapsed())
+
+
+def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
+    problem = read_problem(request.model, warn, budget)
+    if request.sense is not None:
+        problem = replace(problem, maximize=request.sense)
+    if request.relax:
+        problem = problem.relaxation()
+    known.problem = problem
+    if not request.quiet:
+        tell(describe_problem(problem))
+        known.table = ProgressTable(problem.maximize)
+
+    from safemip.search.solver import solve
+
+    settings = Settings(
+        node_limit=request.node_limit,
+        gap=request.gap,
+        start=dict(enumerate(_point(request.start, problem))) if request.start else None,
+        certificate=request.certificate,
+        observer=known,
+        workers=request.workers,
+        scheduler=request.scheduler,
+        checkpoint=request.checkpoint,
+        debug_point=_optimum(request.debug_solution, problem) if request.debug_solution else None,
+        announce=tell,
+    )
+    with libraries_silenced():
+        return solve(problem, settings, budget)
+
+
+def _report(request: Request, problem: Problem, outcome: Outcome) -> None:
+    try:
+        if request.solution:
+            write_solution(problem, outcome, request.solution)
+    finally:  # A full disk must not cost the answer.
+        if request.as_json:
+            show_json(outcome_json(problem, outcome))
+        else:
+            show(describe_outcome(problem, outcome))
+
+
+def _point(path: Path, problem: Problem) -> Point:
+    from safemip.formats import read_solution
+
+    point = read_solution(path, problem, warn).point
+    if point is None:
+        raise FileError(path, "the file holds no point")
+    return point
+
+
+def _optimum(path: Path, problem: Problem) -> Point:
+    point = _point(path, problem)
+    if not problem.is_feasible(point):
+        raise FileError(path, "--debug-solution needs an exactly feasible point, and this is none")
+    return point

@@ -1,0 +1,4 @@
+"""The reader and the writer of CPLEX LP format.
+
+Must be right.
+"""

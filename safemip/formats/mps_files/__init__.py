@@ -1,0 +1,4 @@
+"""The reader and the writer of MPS format.
+
+Must be right.
+"""

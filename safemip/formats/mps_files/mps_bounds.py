@@ -1,0 +1,133 @@
+"""The BOUNDS section of an MPS file, and the defaults for what it leaves out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from flint import fmpq
+
+from safemip.formats import dialects
+from safemip.formats.columns import Columns
+from safemip.formats.mps_files.mps_entries import scan_bounds
+from safemip.formats.mps_files.mps_layout import Ledger
+from safemip.formats.numerals import Extended, Numerals, as_lower, as_upper, is_number
+from safemip.formats.source import Malformed, Source, quoted
+from safemip.model.numbers import ONE, ZERO
+
+_VALUED = ("UP", "LO", "FX", "LI", "UI")
+_PLAIN = ("BV", "FR", "MI", "PL")
+_INTEGER = ("BV", "LI", "UI")
+
+
+class _Effect(NamedTuple):
+    """What a line does to its column."""
+
+    stated: dict[str, int]
+    sides: list[tuple[dict[int, fmpq | None], fmpq | None]]
+    makes_integer: bool
+
+
+class Bounds:
+    def __init__(self, source: Source, columns: Columns, numerals: Numerals) -> None:
+        self._source = source
+        self._columns = columns
+        self._numerals = numerals
+        self._ledger = Ledger(source)
+        self._effects: dict[tuple[str, ...], _Effect] = {}
+        self._new_columns: dict[str, int] = {}
+
+    def scan(self, lines: Iterator[tuple[int, str]]) -> tuple[int, str] | None:
+        """Take lines that repeat an earlier one for a new column, and return the first other."""
+        return scan_bounds(lines, self._effects, self._columns)
+
+    def take(self, fields: list[str], line: int) -> None:
+        """A type, perhaps a set's name, a column, and a value if the type needs one."""
+        kind, rest, columns = fields[0].upper(), fields[1:], self._columns
+        if kind in _PLAIN:
+            if len(rest) == 1 or (len(rest) == 2 and not self._is_column_and_value(*rest)):
+                rest.append("0")
+        elif kind in ("SC", "SI"):
+            raise Malformed(f"semi-continuous columns (bound type {kind}) are not supported")
+        elif kind not in _VALUED:
+            raise Malformed(f"unknown bound type {quoted(fields[0])}")
+        if len(rest) not in (2, 3) or not (rest[-2] in columns or is_number(rest[-1])):
+            raise Malformed(f"expected a column and a number, found {quoted(' '.join(fields))}")
+        name = rest[-2]
+        lacks_set = len(rest) == 2 and "BOUNDS" in self._ledger.first_sets
+        if name not in columns and (lacks_set or is_number(name)):  # A field may be missing.
+            raise Malformed(f"the column {quoted(name)} is not in COLUMNS")
+        value = self._numerals.extended(rest[-1], line)
+        if len(rest) == 3 and not self._ledger.in_first_set("BOUNDS", rest[0], line):
+            return
+        self._ledger.state(kind, name, line)
+        if name not in columns:
+            self._new_columns[name] = line
+            message = f"{quoted(name)} is not in COLUMNS: added as a column with no entries"
+            self._source.note("columns only in BOUNDS", message, line)
+        if len(rest) == 2:
+            self._source.mark(dialects.UNNAMED_SET, line, "BOUNDS")
+        j = columns[name]
+        stated, before = (j in columns.lower, j in columns.upper), self._state(j)
+        effect = self._apply(kind, name, value, line)
+        if any(stated[bounds is columns.upper] for bounds, _ in effect.sides):
+            self._mark_second_bound(kind, name, line, changes=self._state(j) != before)
+        negative_upper = kind in ("UP", "UI") and rest[-1][0] == "-"
+        if len(rest) == 3 and not negative_upper:
+            self._effects[(*fields[:2], *fields[3:])] = effect
+
+    def _apply(self, kind: str, name: str, value: Extended, line: int) -> _Effect:
+        columns = self._columns
+        sides = []
+        if kind not in ("LO", "LI", "MI"):
+            high = as_upper(value, name) if kind in _VALUED else ONE if kind == "BV" else None
+            columns.set_upper(name, high, line)
+            sides.append((columns.upper, high))
+        if kind not in ("UP", "UI", "PL"):
+            low = as_lower(value, name) if kind in _VALUED else ZERO if kind == "BV" else None
+            columns.set_lower(name, low, line)
+            sides.append((columns.lower, low))
+        if kind in _INTEGER:
+            columns.integer.add(columns[name])
+        return _Effect(self._ledger.lines[kind], sides, kind in _INTEGER)
+
+    def _state(self, j: int) -> tuple[fmpq | None, fmpq | None, bool]:
+        columns = self._columns
+        return columns.lower.get(j, ZERO), columns.upper.get(j), j in columns.integer
+
+    def _mark_second_bound(self, kind: str, name: str, line: int, changes: bool) -> None:
+        if changes:
+            second = dialects.SECOND_BOUND_BINARY if kind == "BV" else dialects.SECOND_BOUND
+            self._source.mark(second, line, name)
+            if name in self._ledger.lines["BV"]:
+                self._source.mark(dialects.BOUND_BESIDE_BINARY, line, name)
+
+    def mark_defaults(self) -> None:
+        """Call before they are applied."""
+        columns, lines, mark = self._columns, self._ledger.lines, self._source.mark
+        for name, line in (*lines["LO"].items(), *lines["MI"].items()):
+            if (j := columns[name]) in columns.integer and j not in columns.upper:
+                mark(dialects.INTEGER_WITHOUT_UPPER, line, name)
+        for name, line in columns.lone_negative_uppers():
+            mark(dialects.NEGATIVE_UPPER, line, name)
+            if name in lines["UI"]:
+                mark(dialects.NEGATIVE_INTEGER_UPPER, line, name)
+        for name, line in self._new_columns.items():
+            low, high, _ = self._state(columns[name])
+            if (low is not None and low > 0) or (high is not None and high < 0):
+                mark(dialects.COLUMN_ONLY_IN_BOUNDS, line, name)  # Otherwise zero will do.
+
+    def _is_column_and_value(self, first: str, second: str) -> bool:
+        return second not in self._columns and first in self._columns and is_number(second)
+
+    def apply_defaults(self) -> None:
+        columns = self._columns
+        unbounded = columns.integer - columns.lower.keys() - columns.upper.keys()
+        columns.upper |= dict.fromkeys(unbounded, ONE)
+        for name, line in columns.lone_negative_uppers():
+            columns.lower[columns[name]] = None
+            message = (
+                f"{quoted(name)} has a negative upper bound and no lower bound: "
+                "its lower bound is taken as minus infinity"
+            )
+            self._source.note("negative upper bounds", message, line)

@@ -1,0 +1,157 @@
+"""Exact solutions of a sparse square integer system, by lifting one modular factorisation.
+
+Lifting ends as soon as the digits yield a fraction that satisfies the equations, so its cost
+follows the size of the answer and not Hadamard's bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import repeat
+
+from flint import fmpz, fmpz_mat
+
+from safemip.lp.algebra.dixon import BLOCK_DIGITS, Lifting
+from safemip.lp.algebra.modular_lu import ModularLu
+from safemip.lp.algebra.reconstruction import from_residue, gap_bits
+from safemip.lp.algebra.triangular import Equation, by_substitution
+from safemip.lp.loops import column_products, row_products
+from safemip.lp.vector import Integer, Vector, compact
+from safemip.runtime.budget import Budget
+
+PRIMES = (2**52 - 47, 2**52 - 143)
+_SPARE_DIGITS = 3
+_SHORT_DIGITS = 24
+_TINY_ORDER = 12
+_HUGE_BITS = 100_000  # Lifting would split such a number into digits, in quadratic time.
+
+
+class TooLong(Exception):
+    """The solution has more digits than the caller allowed."""
+
+
+class LinearSystem:
+    """A matrix by rows. Only a square, nonsingular one can be solved with."""
+
+    def __init__(
+        self, row_cols: list[list[int]], row_coefs: list[list[int]], width: int, budget: Budget
+    ) -> None:
+        self.row_cols, self.row_coefs, self.width, self.budget = row_cols, row_coefs, width, budget
+        for prime in PRIMES:
+            self.factors = ModularLu(row_cols, row_coefs, width, prime, budget)
+            if self.factors.rank == min(width, len(row_cols)):
+                break
+        self._known_denominator: Integer = 1
+
+    def solve(self, rhs: Vector, transposed: bool = False, max_digits: int | None = None) -> Vector:
+        """The checked solution. Raises `TooLong` rather than lift past `max_digits` words."""
+        integers = [int(p) for p in rhs.numerators]
+        if not any(integers):
+            return Vector(integers)
+        huge = len(integers) <= _TINY_ORDER and max(map(int.bit_length, integers)) > _HUGE_BITS
+        if self.factors.nonsingular and not huge:
+            solution = self._lift(integers, transposed, max_digits)
+        else:
+            solution = self._solve_densely(integers, transposed)
+        return Vector(solution.numerators, solution.denominator * rhs.denominator)
+
+    def dense(self) -> fmpz_mat:
+        matrix = fmpz_mat(len(self.row_cols), self.width)
+        for i, (cols, coefs) in enumerate(zip(self.row_cols, self.row_coefs, strict=True)):
+            for j, a in zip(cols, coefs, strict=True):
+                matrix[i, j] = a
+        return matrix
+
+    def _lift(self, rhs: list[int], transposed: bool, max_digits: int | None) -> Vector:
+        lifting = Lifting(self.factors, self.row_cols, self.row_coefs, rhs, transposed)
+        known_digits = self._digits(self._known_denominator)
+        length, shorten = 3, True
+        while max_digits is None or length <= max_digits:
+            if length > _SHORT_DIGITS and len(rhs) <= _TINY_ORDER:
+                return self._solve_densely(rhs, transposed)
+            lifting.extend(length, self.budget)
+            probe = self._reconstruct_probe(lifting)
+            if probe is not None:
+                numerator, denominator = probe
+                needed = min(length, self._digits(numerator) + _SPARE_DIGITS) if shorten else length
+                residues = _Residues(lifting, self.factors.prime, needed)
+                solution = self._reconstruct(residues, denominator, rhs, transposed)
+                if solution is not None and self._satisfies(solution, rhs, transposed):
+                    self._known_denominator = solution.denominator
+                    return solution
+                shorten = False
+            growth = length if length < _SHORT_DIGITS else length // 6
+            expected = known_digits + known_digits // 32 + _SPARE_DIGITS
+            length = expected if length < expected < length + 2 * growth else length + growth
+        raise TooLong
+
+    def _digits(self, number: Integer) -> int:
+        return number.bit_length() // self.factors.prime.bit_length() + 1
+
+    def _reconstruct_probe(self, lifting: Lifting) -> tuple[Integer, Integer] | None:
+        """Denominators divide the determinant, so an earlier one may halve the digits needed."""
+        residues = _Residues(lifting, self.factors.prime, lifting.length)
+        known_digits = self._digits(self._known_denominator)
+        factor = self._known_denominator if 8 < known_digits < lifting.length else 1
+        fraction = residues.fraction(lifting.size, factor)
+        if fraction is None:
+            return None
+        numerator, denominator = fraction[0], fraction[1] * factor
+        shared = fmpz(numerator).gcd(denominator)
+        return numerator // shared, compact(denominator // shared)
+
+    def _reconstruct(
+        self, residues: _Residues, denominator: Integer, rhs: list[int], transposed: bool
+    ) -> Vector | None:
+        """Each unknown times the denominator, which grows if it turns out to lack a factor."""
+        numerators: list[Integer] = [0] * len(rhs)
+        steps: Iterable[tuple[int, Equation | None]] = zip(range(len(rhs)), repeat(None))
+        if residues.length > BLOCK_DIGITS:
+            steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
+        for unknown, equation in steps:
+            if equation:
+                fraction = equation.solved_for(unknown, numerators, denominator)
+            elif (found := residues.fraction(unknown, denominator)) is not None:
+                fraction = found
+            else:
+                return None
+            if fraction[1] != 1:
+                numerators = [p * fraction[1] for p in numerators]
+                denominator *= fraction[1]
+            numerators[unknown] = fraction[0]
+        return Vector(numerators, denominator)
+
+    def _satisfies(self, solution: Vector, rhs: list[int], transposed: bool) -> bool:
+        if transposed:
+            totals = column_products(self.row_cols, self.row_coefs, solution.numerators, len(rhs))
+        else:
+            totals = row_products(self.row_cols, self.row_coefs, solution.numerators)
+        return totals == [b * solution.denominator for b in rhs]
+
+    def _solve_densely(self, rhs: list[int], transposed: bool) -> Vector:
+        """For tiny systems of huge numbers, and for a determinant that all of `PRIMES` divide."""
+        matrix = self.dense().transpose() if transposed else self.dense()
+        return Vector.of(matrix.solve(fmpz_mat(len(rhs), 1, rhs)).entries())
+
+
+class _Residues:
+    """The unknowns of a lifting modulo `prime^length`."""
+
+    def __init__(self, lifting: Lifting, prime: int, length: int) -> None:
+        self.lifting, self.length = lifting, length
+        self.modulus = compact(fmpz(prime) ** length)
+        self.half, self.short = self.modulus >> 1, self.modulus >> gap_bits(self.modulus)
+        levels = ((length - 1) // BLOCK_DIGITS).bit_length()
+        self.radices = [fmpz(prime) ** (BLOCK_DIGITS << level) for level in range(levels)]
+
+    def fraction(self, unknown: int, factor: Integer) -> tuple[Integer, Integer] | None:
+        """A short fraction that is congruent to `factor` times the unknown."""
+        parts: list[Integer] = self.lifting.blocks(unknown, self.length)
+        for radix in self.radices:
+            odd_one = parts[-1:] if len(parts) % 2 else []
+            parts = [lo + hi * radix for lo, hi in zip(parts[::2], parts[1::2], strict=False)]
+            parts += odd_one
+        residue = parts[0] * factor % self.modulus
+        if residue > self.half:
+            residue -= self.modulus
+        return (residue, 1) if abs(residue) < self.short else from_residue(residue, self.modulus)

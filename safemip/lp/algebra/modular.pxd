@@ -1,0 +1,144 @@
+# Arithmetic modulo a prime p = 2^52 - c with 0 < c < 2^10, and sparse matrices over it.
+# A product of two residues is under 2^104, so 2^22 of them add up in 128 bits with no reduction.
+
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
+
+from safemip.runtime.memory cimport allocate, resize
+
+cdef extern from *:
+    """
+    #include <stdint.h>
+    #if defined(__SIZEOF_INT128__)
+    typedef __int128 wide_t;
+    static inline wide_t wide_from(int64_t a) { return a; }
+    static inline wide_t wide_addmul(wide_t w, int64_t a, int64_t b) { return w + (wide_t)a * b; }
+    static inline uint64_t wide_low(wide_t w) { return (uint64_t)w; }
+    static inline int64_t wide_high(wide_t w) { return (int64_t)(w >> 64); }
+    #else
+    #include <intrin.h>
+    typedef struct { uint64_t low; int64_t high; } wide_t;
+    static __inline wide_t wide_from(int64_t a) { wide_t w = {(uint64_t)a, a >> 63}; return w; }
+    static __inline wide_t wide_addmul(wide_t w, int64_t a, int64_t b) {
+        uint64_t low = (uint64_t)a * (uint64_t)b;
+        w.low += low;
+        w.high += __mulh(a, b) + (w.low < low);
+        return w;
+    }
+    static __inline uint64_t wide_low(wide_t w) { return w.low; }
+    static __inline int64_t wide_high(wide_t w) { return w.high; }
+    #endif
+    #define DIGIT_BITS 52
+    #define DIGIT_MASK ((((int64_t)1) << DIGIT_BITS) - 1)
+    """
+    ctypedef struct wide_t:
+        pass
+    wide_t wide_from(int64_t a) nogil
+    wide_t wide_addmul(wide_t w, int64_t a, int64_t b) nogil
+    uint64_t wide_low(wide_t w) nogil
+    int64_t wide_high(wide_t w) nogil
+    const int DIGIT_BITS
+    const int64_t DIGIT_MASK
+
+
+cdef inline int64_t divide(wide_t w, int64_t p, wide_t* quotient) noexcept nogil:
+    """Floor division by `p`, through 2^52 = p + c. Returns the remainder."""
+    cdef int64_t c = DIGIT_MASK + 1 - p
+    cdef int64_t top = wide_high(w) >> (2 * DIGIT_BITS - 64)
+    cdef int64_t middle = <int64_t>(
+        (wide_low(w) >> DIGIT_BITS) | (<uint64_t>wide_high(w) << (64 - DIGIT_BITS))
+    ) & DIGIT_MASK
+    cdef int64_t rest = <int64_t>(wide_low(w) & DIGIT_MASK) + (middle + top * c) * c
+    cdef int64_t spill = rest >> DIGIT_BITS
+    rest = (rest & DIGIT_MASK) + spill * c
+    if rest >= p:
+        rest -= p
+        spill += 1
+    elif rest < 0:
+        rest += p
+        spill -= 1
+    quotient[0] = wide_addmul(wide_from(middle + 2 * top * c + spill), top, p)
+    return rest
+
+
+cdef inline int64_t residue(wide_t w, int64_t p) noexcept nogil:
+    cdef wide_t quotient
+    return divide(w, p, &quotient)
+
+
+cdef inline int64_t multiply_add(int64_t total, int64_t a, int64_t b, int64_t p) noexcept nogil:
+    return residue(wide_addmul(wide_from(total), a, b), p)
+
+
+cdef inline int64_t invert(int64_t a, int64_t p) noexcept nogil:
+    cdef int64_t r0 = p, r1 = a, t0 = 0, t1 = 1, q
+    while r1 > 1:
+        q = r0 // r1
+        r0, r1, t0, t1 = r1, r0 - q * r1, t1, t0 - q * t1
+    return t1 + p if t1 < 0 else t1
+
+
+cdef struct Triplets:
+    int size, capacity
+    int* row
+    int* col
+    int64_t* value
+
+
+cdef inline int push_triplet(Triplets* entries, int row, int col, int64_t value) except -1:
+    if entries.size == entries.capacity:
+        entries.capacity = 2 * entries.capacity + 64
+        entries.row = <int*>resize(entries.row, entries.capacity, sizeof(int))
+        entries.col = <int*>resize(entries.col, entries.capacity, sizeof(int))
+        entries.value = <int64_t*>resize(entries.value, entries.capacity, sizeof(int64_t))
+    entries.row[entries.size] = row
+    entries.col[entries.size] = col
+    entries.value[entries.size] = value
+    entries.size += 1
+    return 0
+
+
+cdef inline void free_triplets(Triplets* entries) noexcept:
+    free(entries.row)
+    free(entries.col)
+    free(entries.value)
+
+
+cdef struct SparseRows:
+    int* start
+    int* index
+    int64_t* value
+
+
+cdef inline int sort_rows(SparseRows* out, int rows, Triplets* entries, bint transpose) except -1:
+    cdef int* row = entries.col if transpose else entries.row
+    cdef int* col = entries.row if transpose else entries.col
+    cdef int i, k
+    out.start = <int*>allocate(rows + 2, sizeof(int))
+    out.index = <int*>allocate(entries.size, sizeof(int))
+    out.value = <int64_t*>allocate(entries.size, sizeof(int64_t))
+    for k in range(entries.size):
+        out.start[row[k] + 2] += 1
+    for i in range(rows):
+        out.start[i + 2] += out.start[i + 1]
+    for k in range(entries.size):
+        i = out.start[row[k] + 1]
+        out.start[row[k] + 1] += 1
+        out.index[i] = col[k]
+        out.value[i] = entries.value[k]
+    return 0
+
+
+cdef inline void free_rows(SparseRows* matrix) noexcept:
+    free(matrix.start)
+    free(matrix.index)
+    free(matrix.value)
+
+
+cdef inline wide_t add_row_product(
+    wide_t total, SparseRows* matrix, int row, int64_t* vector
+) noexcept nogil:
+    cdef int k
+    for k in range(matrix.start[row], matrix.start[row + 1]):
+        total = wide_addmul(total, matrix.value[k], vector[matrix.index[k]])
+    return total

@@ -1,0 +1,17 @@
+from libc.stdint cimport int64_t
+
+from safemip.lp.algebra.modular cimport SparseRows
+
+
+cdef class ModularLu:
+    cdef readonly int64_t prime
+    cdef readonly int rank
+    # `order[0]` lists the pivot rows and `order[1]` the pivot columns.
+    cdef int* order[2]
+    cdef int64_t* inverse_pivot
+    cdef int64_t* work
+    # Minus the strict triangles of L D U in pivot order. Index 1 holds those of the transpose.
+    cdef SparseRows forward[2]
+    cdef SparseRows backward[2]
+
+    cdef void solve(self, int64_t* rhs, int64_t* solution, bint transposed) noexcept nogil

@@ -1,0 +1,17 @@
+from safemip.runtime.budget import Budget
+
+class ModularLu:
+    prime: int
+    rank: int
+    def __init__(
+        self,
+        row_cols: list[list[int]],
+        row_coefs: list[list[int]],
+        width: int,
+        prime: int,
+        budget: Budget,
+    ) -> None: ...
+    @property
+    def nonsingular(self) -> bool: ...
+    @property
+    def pivots(self) -> list[tuple[int, int]]: ...

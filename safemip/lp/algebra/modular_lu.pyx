@@ -1,0 +1,267 @@
+"""Sparse LU factors of an integer matrix modulo a word-size prime.
+
+Any nonzero is a stable pivot in a finite field, so Markowitz's rule looks at fill alone. It peels
+the singletons first, as they cause none. A matrix of full rank modulo the prime has full rank.
+"""
+
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
+
+from safemip.runtime.memory cimport allocate, resize
+from safemip.lp.algebra.modular cimport (
+    Triplets, add_row_product, free_rows, free_triplets, invert, multiply_add, push_triplet,
+    residue, sort_rows, wide_from,
+)
+
+cdef enum:
+    CANDIDATES = 4  # lines that the pivot search compares
+    WORK_BETWEEN_POLLS = 5000000
+
+
+cdef struct Line:
+    # A row with its values, or a column's pattern. Lines of one length form a linked list.
+    int size, capacity, previous, next, listed_size
+    int* index
+    int64_t* value
+
+
+cdef inline int append(Line* line, int index, int64_t value, bint valued) except -1:
+    if line.size == line.capacity:
+        line.capacity = 2 * line.capacity + 4
+        line.index = <int*>resize(line.index, line.capacity, sizeof(int))
+        if valued:
+            line.value = <int64_t*>resize(line.value, line.capacity, sizeof(int64_t))
+    line.index[line.size] = index
+    if valued:
+        line.value[line.size] = value
+    line.size += 1
+    return 0
+
+
+cdef inline int64_t remove(Line* line, int index) noexcept:
+    """Take out an entry that is there, and return its value."""
+    cdef int k = 0
+    cdef int64_t value = 0
+    while line.index[k] != index:
+        k += 1
+    line.size -= 1
+    line.index[k] = line.index[line.size]
+    if line.value != NULL:
+        value = line.value[k]
+        line.value[k] = line.value[line.size]
+    return value
+
+
+cdef class _Lines:
+    """The rows or the columns of the active submatrix, the nonempty ones listed by length."""
+
+    cdef int count
+    cdef Line* line
+    cdef int* first
+
+    def __cinit__(self, int count, int longest):
+        self.line = <Line*>allocate(count, sizeof(Line))
+        self.count = count
+        self.first = <int*>allocate(longest + 1, sizeof(int))
+        for size in range(longest + 1):
+            self.first[size] = -1
+
+    def __dealloc__(self):
+        for i in range(self.count):
+            free(self.line[i].index)
+            free(self.line[i].value)
+        free(self.line)
+        free(self.first)
+
+    cdef inline void relist(self, int i) noexcept:
+        cdef Line* line = &self.line[i]
+        if line.listed_size:
+            if line.previous >= 0:
+                self.line[line.previous].next = line.next
+            else:
+                self.first[line.listed_size] = line.next
+            if line.next >= 0:
+                self.line[line.next].previous = line.previous
+        line.listed_size = line.size
+        if line.size:
+            line.previous, line.next = -1, self.first[line.size]
+            if line.next >= 0:
+                self.line[line.next].previous = i
+            self.first[line.size] = i
+
+
+cdef class _Elimination:
+    """The active submatrix. An entry that cancels stays until it is tried as a pivot."""
+
+    cdef _Lines rows, cols
+    cdef int64_t prime, work
+    cdef int longest
+    cdef int* position  # of each column in the pivot row, counted from one
+    cdef int* updated  # for each entry of the pivot row, the last row that held its column
+    cdef Triplets lower, upper
+
+    def __cinit__(self, list row_cols, list row_coefs, int width, prime):
+        cdef int i, j
+        self.prime = prime
+        self.longest = max(len(row_cols), width)
+        self.rows = _Lines(len(row_cols), self.longest)
+        self.cols = _Lines(width, self.longest)
+        self.position = <int*>allocate(width, sizeof(int))
+        self.updated = <int*>allocate(width, sizeof(int))
+        for i in range(self.rows.count):
+            for j, coef in zip(row_cols[i], row_coefs[i]):
+                append(&self.rows.line[i], j, coef % prime, True)
+                append(&self.cols.line[j], i, 0, False)
+            self.rows.relist(i)
+        for j in range(width):
+            self.cols.relist(j)
+
+    def __dealloc__(self):
+        free(self.position)
+        free(self.updated)
+        free_triplets(&self.lower)
+        free_triplets(&self.upper)
+
+    cdef bint choose_pivot(self, int* pivot) noexcept:
+        """Set `pivot` to a row and a column. False if no entry is left."""
+        cdef int64_t fill, best = -1
+        cdef int size, side, i, k, seen = 0
+        cdef Line* lines[2]
+        lines[0], lines[1] = self.rows.line, self.cols.line
+        for size in range(1, self.longest + 1):
+            for side in range(2):
+                i = self.cols.first[size] if side else self.rows.first[size]
+                while i >= 0:
+                    for k in range(size):
+                        fill = <int64_t>(size - 1) * (
+                            lines[1 - side][lines[side][i].index[k]].size - 1
+                        )
+                        if best < 0 or fill < best:
+                            best = fill
+                            pivot[side], pivot[1 - side] = i, lines[side][i].index[k]
+                    seen += 1
+                    if seen == CANDIDATES or best <= <int64_t>(size - 1) * (size - 1):
+                        return True
+                    i = lines[side][i].next
+        return best >= 0
+
+    cdef int64_t eliminate(self, int row, int col) except -1:
+        """Pivot, and return the pivot's inverse. A zero is only dropped, which returns zero."""
+        cdef Line* source = &self.rows.line[row]
+        cdef Line* column = &self.cols.line[col]
+        cdef int64_t factor, inverse = remove(source, col)
+        cdef int i, k
+        remove(column, row)
+        if inverse:
+            inverse = invert(inverse, self.prime)
+            for k in range(source.size):
+                source.value[k] = multiply_add(0, -source.value[k], inverse, self.prime)
+                push_triplet(&self.upper, row, source.index[k], source.value[k])
+                remove(&self.cols.line[source.index[k]], row)
+                self.position[source.index[k]] = k + 1
+                self.updated[k] = -1
+            for k in range(column.size):
+                i = column.index[k]
+                factor = remove(&self.rows.line[i], col)
+                if factor:
+                    push_triplet(&self.lower, i, col, multiply_add(0, -factor, inverse, self.prime))
+                    self.add_multiple(i, factor, source)
+                self.rows.relist(i)
+            for k in range(source.size):
+                self.position[source.index[k]] = 0
+                self.cols.relist(source.index[k])
+            source.size = column.size = 0
+        self.rows.relist(row)
+        self.cols.relist(col)
+        return inverse
+
+    cdef int add_multiple(self, int row, int64_t factor, Line* source) except -1:
+        cdef Line* target = &self.rows.line[row]
+        cdef int64_t prime = self.prime
+        cdef int k, at
+        if source.size == 0:
+            return 0
+        self.work += target.size + source.size
+        for k in range(target.size):
+            at = self.position[target.index[k]] - 1
+            if at >= 0:
+                target.value[k] = multiply_add(target.value[k], factor, source.value[at], prime)
+                self.updated[at] = row
+        for k in range(source.size):
+            if self.updated[k] != row:
+                append(target, source.index[k], multiply_add(0, factor, source.value[k], prime), 1)
+                append(&self.cols.line[source.index[k]], row, 0, False)
+        return 0
+
+
+cdef class ModularLu:
+    """The factors of a largest nonsingular submatrix, which is all of a nonsingular matrix."""
+
+    def __cinit__(self, list row_cols, list row_coefs, int width, prime, budget):
+        cdef _Elimination active = _Elimination(row_cols, row_coefs, width, prime)
+        cdef int pivot[2]
+        self.prime = prime
+        self.order[0] = <int*>allocate(width, sizeof(int))
+        self.order[1] = <int*>allocate(width, sizeof(int))
+        self.inverse_pivot = <int64_t*>allocate(width, sizeof(int64_t))
+        self.work = <int64_t*>allocate(width, sizeof(int64_t))
+        while active.choose_pivot(pivot):
+            self.inverse_pivot[self.rank] = active.eliminate(pivot[0], pivot[1])
+            if self.inverse_pivot[self.rank]:
+                self.order[0][self.rank], self.order[1][self.rank] = pivot[0], pivot[1]
+                self.rank += 1
+            if active.work > WORK_BETWEEN_POLLS:
+                active.work = 0
+                budget.check()
+        if self.rank == width == len(row_cols):
+            _renumber(&active.lower, self.order, width, active.position, active.updated)
+            _renumber(&active.upper, self.order, width, active.position, active.updated)
+            sort_rows(&self.forward[0], width, &active.lower, False)
+            sort_rows(&self.backward[0], width, &active.upper, False)
+            sort_rows(&self.forward[1], width, &active.upper, True)
+            sort_rows(&self.backward[1], width, &active.lower, True)
+
+    def __dealloc__(self):
+        for side in range(2):
+            free(self.order[side])
+            free_rows(&self.forward[side])
+            free_rows(&self.backward[side])
+        free(self.inverse_pivot)
+        free(self.work)
+
+    @property
+    def nonsingular(self):
+        return self.forward[0].start != NULL
+
+    @property
+    def pivots(self):
+        """The row and column of each pivot."""
+        return [(self.order[0][k], self.order[1][k]) for k in range(self.rank)]
+
+    cdef void solve(self, int64_t* rhs, int64_t* solution, bint transposed) noexcept nogil:
+        cdef int* equation = self.order[<int>transposed]
+        cdef int* unknown = self.order[1 - transposed]
+        cdef SparseRows* forward = &self.forward[<int>transposed]
+        cdef SparseRows* backward = &self.backward[<int>transposed]
+        cdef int64_t* work = self.work
+        cdef int64_t scaled, prime = self.prime
+        cdef int k
+        for k in range(self.rank):
+            work[k] = residue(add_row_product(wide_from(rhs[equation[k]]), forward, k, work), prime)
+        for k in range(self.rank - 1, -1, -1):
+            scaled = multiply_add(0, work[k], self.inverse_pivot[k], prime)
+            work[k] = residue(add_row_product(wide_from(scaled), backward, k, work), prime)
+            solution[unknown[k]] = work[k]
+
+
+cdef void _renumber(
+    Triplets* entries, int** order, int size, int* row_step, int* col_step
+) noexcept:
+    """Number the rows and columns in pivot order. The last two arguments are scratch space."""
+    cdef int k
+    for k in range(size):
+        row_step[order[0][k]] = k
+        col_step[order[1][k]] = k
+    for k in range(entries.size):
+        entries.row[k] = row_step[entries.row[k]]
+        entries.col[k] = col_step[entries.col[k]]

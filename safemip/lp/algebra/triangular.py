@@ -1,0 +1,60 @@
+"""An order in which most unknowns of a sparse system follow from a few by substitution.
+
+Putting a long number together from its digits takes several long products. An equation whose other
+unknowns are known gives it for a few short ones.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from flint import fmpz
+
+from safemip.lp.vector import Integer
+from safemip.runtime.budget import Budget
+
+
+@dataclass
+class Equation:
+    side: int
+    coefs: dict[int, int] = field(default_factory=dict)
+
+    def solved_for(
+        self, unknown: int, numerators: list[Integer], denominator: Integer
+    ) -> tuple[Integer, Integer]:
+        """The unknown times `denominator`, as a fraction. Its own numerator is still zero."""
+        rest = self.side * denominator - sum(numerators[j] * a for j, a in self.coefs.items())
+        coef = self.coefs[unknown]
+        shared = fmpz(coef).gcd(rest) * (1 if coef > 0 else -1)
+        return rest // shared, coef // shared
+
+
+def by_substitution(
+    row_cols: list[list[int]],
+    row_coefs: list[list[int]],
+    rhs: list[int],
+    transposed: bool,
+    budget: Budget,
+) -> Iterator[tuple[int, Equation | None]]:
+    """Each unknown once, with an equation that holds no later one, if there is any."""
+    equations = [Equation(side) for side in rhs]
+    holders: list[list[int]] = [[] for _ in rhs]
+    for i, (cols, coefs) in enumerate(zip(row_cols, row_coefs, strict=True)):
+        for j, a in zip(cols, coefs, strict=True):
+            equation, unknown = (j, i) if transposed else (i, j)
+            if a:
+                equations[equation].coefs[unknown] = a
+                holders[unknown].append(equation)
+    waiting = [set(equation.coefs) for equation in equations]
+    queue = sorted((len(unknowns), i) for i, unknowns in enumerate(waiting))
+    while queue:
+        count, i = heapq.heappop(queue)
+        if count and count == len(waiting[i]):
+            budget.check()
+            unknown = min(waiting[i])
+            yield unknown, equations[i] if count == 1 else None
+            for other in holders[unknown]:
+                waiting[other].remove(unknown)
+                heapq.heappush(queue, (len(waiting[other]), other))

@@ -1,4 +1,0 @@
-from safemip.proof.ledger import Ledger
-
-class Combination:
-    def __init__(self, ledger: Ledger, columns: int) -> None: ...

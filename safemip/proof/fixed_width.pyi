@@ -1,7 +1,0 @@
-from safemip.proof.combination import Combination
-from safemip.proof.spool import Spool
-
-class FixedWidthProver:
-    def __init__(
-        self, combination: Combination, spool: Spool, integer: list[bool], may_round: bool
-    ) -> None: ...

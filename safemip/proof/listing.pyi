@@ -1,6 +1,0 @@
-from collections.abc import Callable
-from typing import IO
-
-from safemip.proof.spool import Spool
-
-def write_derivations(spool: Spool, out: IO[bytes], poll: Callable[[], None]) -> None: ...

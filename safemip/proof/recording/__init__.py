@@ -1,0 +1,4 @@
+"""The active log, as binary records in a file.
+
+May be wrong.
+"""

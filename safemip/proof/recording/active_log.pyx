@@ -1,0 +1,130 @@
+"""The active log: it turns each claim into a record over the columns of the original problem."""
+
+from libc.stdlib cimport free
+
+from safemip.runtime.memory cimport allocate
+from safemip.proof.recording.journal cimport Journal
+from safemip.proof.log cimport Fact, ProofLog
+from safemip.proof.recording.records cimport (
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, COST, CUTOFF, JOIN, OBJECTIVE, ROUNDED_ROW, ROW, Kind,
+)
+
+
+cdef class RecordingLog(ProofLog):
+    """Records in `journal` for a problem with `cost` whose column j is the original `columns[j]`."""
+
+    cdef readonly Journal journal
+    cdef int* columns
+    cdef int count
+    cdef object cost
+    cdef Fact cost_record
+
+    def __init__(self, Journal journal not None, columns, cost):
+        self.active = True
+        self.journal = journal
+        self.cost = cost
+        self.cost_record = -1
+        self.count = len(columns)
+        self.columns = <int*> allocate(self.count, sizeof(int))
+        for j, column in enumerate(columns):
+            self.columns[j] = column
+
+    def __dealloc__(self):
+        free(self.columns)
+
+    cdef int begin(self) except -1:
+        return self.journal.begin()
+
+    cdef int weigh(self, Fact fact, double weight) except -1:
+        return self.journal.weigh(fact, weight)
+
+    cdef int allow(self, Fact bound) except -1:
+        return self.journal.allow(bound)
+
+    cdef Fact claim_absurd(self) except -2:
+        self.journal.start_claim(ABSURD, -1)
+        return self.journal.finish()
+
+    cdef Fact claim_objective(self, double value) except -2:
+        self.journal.start_claim(OBJECTIVE, recorded_cost(self))
+        self.journal.term(0, False, value)
+        return self.journal.finish()
+
+    cdef Fact claim_bound(self, int column, bint upper, double value) except -2:
+        return self.journal.claim_bound(original(self, column), upper, value)
+
+    cdef Fact claim_row(
+        self, int count, const int* index, const double* value, double rhs, bint rounded
+    ) except -2:
+        self.journal.start_claim(ROUNDED_ROW if rounded else ROW, -1)
+        return finish_row(self, count, index, value, rhs)
+
+    cpdef Fact assume_bound(self, int column, bint upper, double value) except -2:
+        column = original(self, column)
+        self.journal.start(ASSUMED_BOUND, False)
+        self.journal.term(column, upper, value)
+        return self.journal.finish()
+
+    cpdef Fact join(self, Fact left, Fact left_assumption, Fact right, Fact right_assumption) except -2:
+        cdef Fact cited[4]
+        cited[:] = [left, left_assumption, right, right_assumption]
+        self.journal.start(JOIN, False)
+        self.journal.cite(cited, 4)
+        return self.journal.finish()
+
+    def derive(self, cols, coefs, rhs, weights, bounds=(), rounded=False):
+        return record(self, ROUNDED_ROW if rounded else ROW, cols, coefs, rhs, weights, bounds)
+
+    def refute(self, weights, bounds=()):
+        return record(self, ABSURD, (), (), 1, weights, bounds)
+
+    def derive_objective(self, value, weights, bounds=()):
+        return record(self, OBJECTIVE, (), (), value, weights, [*bounds, recorded_cost(self)])
+
+    def assume(self, cols, coefs, rhs):
+        return record(self, ASSUMED_ROW, cols, coefs, rhs, (), ())
+
+    def cutoff(self, value):
+        return record(self, CUTOFF, (), (), value, (), ())
+
+    def restrict(self, columns, cost):
+        return RecordingLog(self.journal, [original(self, j) for j in columns], cost)
+
+
+cdef inline int original(RecordingLog log, int column) except -1:
+    if not 0 <= column < log.count:
+        raise IndexError(f"column {column} is outside a problem of {log.count} columns")
+    return log.columns[column]
+
+
+cdef Fact recorded_cost(RecordingLog log) except -2:
+    if log.cost_record < 0:
+        log.cost_record = record(log, COST, range(log.count), log.cost, 0, (), ())
+    return log.cost_record
+
+
+cdef Fact finish_row(
+    RecordingLog log, int count, const int* index, const double* value, double rhs
+) except -2:
+    cdef int k
+    log.journal.term(0, False, rhs)
+    for k in range(count):
+        if value[k] != 0:
+            log.journal.term(original(log, index[k]), False, value[k])
+    return log.journal.finish()
+
+
+cdef Fact record(RecordingLog log, Kind kind, cols, coefs, rhs, weights, bounds) except -2:
+    """Append a record whose text is the weights, the right side and each column and coefficient."""
+    cdef Journal journal = log.journal
+    cdef list pairs = [pair for pair in weights if pair[1]]
+    cdef list cited = [fact for fact, _ in pairs] + [bound for bound in bounds if bound >= 0]
+    journal.words.size = 0
+    for _, weight in pairs:
+        journal.word(weight)
+    journal.word(rhs)
+    for column, coefficient in zip(cols, coefs, strict=True):
+        if coefficient:
+            journal.word(original(log, column))
+            journal.word(coefficient)
+    return journal.record_exact(kind, cited, len(pairs))

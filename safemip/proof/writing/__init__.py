@@ -1,0 +1,4 @@
+"""From the records to the lines of a VIPR certificate.
+
+May be wrong.
+"""

@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+
+from safemip.proof.words.buffer cimport Buffer
+from safemip.proof.recording.records cimport Term
+
+
+cdef struct Entry:
+    int column
+    int shift
+    int64_t mantissa
+
+
+@cython.final
+cdef class Form:
+    cdef dict exact_coefs  # None for a row read as machine numbers, until it is asked for
+    cdef readonly bint is_objective
+    cdef bytes rational_text
+    # Coefficient k is `entries[k].mantissa * 2**(entries[k].shift + exponent) / denominator`.
+    cdef Entry* entries
+    cdef int count, exponent
+    cdef int bits  # of the largest shifted mantissa
+    cdef uint64_t denominator
+    cdef bint packed, unpackable
+
+    cdef bint pack(self) except -1
+    cdef bint starts_negative(self) except -1
+    cdef int put(self, Buffer* text, bint negated) except -1
+
+
+cdef bint are_opposite_and_integral(Form one, Form other, list integer) except -1
+cdef Form double_form(const Term* terms, int count)
+cdef Form read_form(list words)

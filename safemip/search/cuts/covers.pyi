@@ -1,3 +1,0 @@
-from safemip.search.cuts.separator import Separator
-
-class CoverSeparator(Separator): ...

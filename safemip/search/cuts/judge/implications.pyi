@@ -1,0 +1,6 @@
+from safemip.search.propagation.domain import Domain
+
+class Implications:
+    allowance: float
+    def __init__(self, domain: Domain) -> None: ...
+    def probe(self, literal: int) -> bool: ...

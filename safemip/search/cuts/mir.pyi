@@ -1,4 +1,0 @@
-from safemip.search.cuts.workshop import Workshop
-
-class Mir:
-    def __init__(self, workshop: Workshop) -> None: ...

@@ -1,4 +1,0 @@
-from safemip.bounds.box import Box
-
-class Prover:
-    def __init__(self, box: Box, logging: bool) -> None: ...

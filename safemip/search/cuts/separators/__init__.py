@@ -1,0 +1,4 @@
+"""The search for cuts in floating point, and the choice among those that the judge has proven.
+
+May be wrong.
+"""

@@ -1,0 +1,4 @@
+from safemip.search.cuts.separators.vertex import Vertex
+
+class Selection:
+    def __init__(self, vertex: Vertex) -> None: ...

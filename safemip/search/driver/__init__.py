@@ -1,0 +1,4 @@
+"""The stages of a search, the main loop of each, and the work on one node.
+
+Must be right.
+"""

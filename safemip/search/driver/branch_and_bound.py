@@ -1,0 +1,126 @@
+"""The search of one stage: strengthen the root, then take nodes until none is open."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from safemip.bounds.float_lp import Doubles
+from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.driver.node_solver import NodeSolver
+from safemip.search.driver.restarts import Restarts
+from safemip.search.driver.root import Root
+from safemip.search.guidance.tallies import add_tallies
+from safemip.search.heuristics.record import Record
+from safemip.search.heuristics.schedule import Schedule
+from safemip.search.state.cutoff import Cutoff
+from safemip.search.state.monitor import Monitor
+from safemip.search.tree.search_tree import Tree
+from safemip.search.views.site import Site
+
+
+@dataclass(frozen=True)
+class Restart:
+    """What a stage hands to the next: its root LP, and the pseudocosts of its columns."""
+
+    lp: ProvenLp
+    history: Doubles
+
+
+class BranchAndBound:
+    def __init__(
+        self, tree: Tree, cutoff: Cutoff, monitor: Monitor, record: Record, history: Doubles | None
+    ) -> None:
+        self.tree = tree
+        self.cutoff = cutoff
+        self.monitor = monitor
+        self.engine = engine = Engine(cutoff, monitor.budget, history)
+        site = Site(engine, monitor)
+        self.heuristics = Schedule(site, record)
+        self.solver = NodeSolver(engine, monitor, self.heuristics)
+        self._lend = site.sandbox.lend
+        self._restarts = Restarts(engine, monitor, record)
+        self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
+
+    @property
+    def work(self) -> float:
+        """A deterministic clock of this search, in about nanoseconds."""
+        return self.engine.prover.work() + self.heuristics.bench.outside_work
+
+    def run(self) -> Restart | None:
+        """Close the tree, or end early for a restart. Raises `LimitReached`."""
+        try:
+            self.strengthen_root()
+            return self.explore()
+        finally:
+            self.tally()
+
+    def strengthen_root(self) -> None:
+        """Solve the root LP, look for incumbents and add cuts. The root stays open."""
+        root, tree = self._root, self.tree
+        self.engine.domain.propagate()
+        self.engine.fit_margins()
+        if not root.is_fractional(tree):
+            return
+        self._lend(self.heuristics.before_cuts)
+        if not root.is_fractional(tree) or self._restarts.is_due(tree, 0.5):
+            return
+        root.cut()
+        if root.is_fractional(tree):
+            self._lend(self.heuristics.after_cuts)
+            root.is_fractional(tree)
+        self._restarts.watch_for_stall()
+
+    def explore(self, work: float = math.inf, may_restart: bool = True) -> Restart | None:
+        """The main loop. It takes nodes for about this much `work`, and may be called again."""
+        tree, engine, cutoff, restarts = self.tree, self.engine, self.cutoff, self._restarts
+        engine.follow_incumbent()
+        pause = self.work + work
+        while self.work < pause and (node := tree.take(cutoff.limit_above)) is not None:
+            if node.bound > cutoff.limit_above:
+                tree.close(node, cutoff.refute(node.bound_fact), "parent_bound")
+            elif node.bound >= cutoff.best_above:
+                tree.close(node, node.bound_fact, "parent_bound")
+            elif self._root.revisit(tree) and may_restart and restarts.is_due(tree):
+                return self._restart()
+            elif may_restart and restarts.has_stalled(tree):
+                return self._restart_stalled()
+            elif tree.conclusion is None:
+                self.monitor.count_node()
+                if self.solver.solve(tree, node):
+                    self._lend(self.heuristics.at_node)
+                    engine.root_is_stale |= node.parent is None
+                engine.prover.learner.tidy()
+        return None
+
+    def _restart(self) -> Restart:
+        """The domain must be at the root."""
+        return Restart(self.engine.proven_lp(), self.engine.pseudocosts.table)
+
+    def _restart_stalled(self) -> Restart | None:
+        """Branching does not help, so start again from the cuts so far and cut for longer."""
+        fact = self.engine.tighten_root()
+        if fact is not None:
+            self.tree.close_all(fact)
+            return None
+        self._restarts.note_stall()
+        return self._restart()
+
+    def tally(self) -> None:
+        """Add this search's statistics to the monitor's, once at its end."""
+        monitor, solver, prover = self.monitor, self.solver, self.engine.prover
+        monitor.counts.update(
+            lp_iterations=prover.relaxation.simplex.iterations,
+            strong_branchings=solver.lookahead.trials,
+            reduced_cost_fixings=prover.fixings,
+            conflict_rows=prover.learner.learnt,
+            conflict_clauses=prover.clauses.learnt,
+            exact_duals=solver.exact_duals,
+            exact_lps=solver.exact_lps,
+        )
+        monitor.seconds["safe_bound"] += prover.seconds
+        monitor.seconds["repair"] += self.heuristics.bench.guesses.seconds
+        add_tallies(monitor.tallies, "heuristics", *(h.tally for h in self.heuristics.heuristics))
+        add_tallies(monitor.tallies, "propagators", *prover.domain.propagators)
+        add_tallies(monitor.tallies, "branching", *solver.brancher.rules)

@@ -1,0 +1,192 @@
+"""Closes or splits one node: propagate, solve the LP, prove what it suggests, branch."""
+
+from __future__ import annotations
+
+import math
+
+from safemip.oracle import simplex
+from safemip.search.bounding.engine import BeyondDoubles, Engine
+from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
+from safemip.search.branching.brancher import Brancher
+from safemip.search.heuristics.schedule import Schedule
+from safemip.search.state.monitor import Monitor
+from safemip.search.tree.node import Node
+from safemip.search.tree.search_tree import Tree
+from safemip.search.views.lookahead import Lookahead
+
+OPTIMAL = int(simplex.LpStatus.OPTIMAL)
+_LARGEST_SPLIT = 2**52 - 2
+_NOISE = 1e-12
+
+
+class NodeSolver:
+    def __init__(self, engine: Engine, monitor: Monitor, heuristics: Schedule) -> None:
+        self.engine = engine
+        self.cutoff, self.domain, self.prover = engine.cutoff, engine.domain, engine.prover
+        self.relaxation, self.pseudocosts = engine.relaxation, engine.pseudocosts
+        self.lookahead = Lookahead(engine.prover)
+        self.brancher = Brancher(self.lookahead, engine.pseudocosts)
+        self.exact_lps = self.exact_duals = 0
+        self._navigator = engine.navigator
+        self._heuristics = heuristics
+        self._guesses = heuristics.bench.guesses
+        self._exact = ExactNodeSolver(engine.cutoff, monitor.incumbent, monitor.budget)
+        self._current_basis: bytes | None = None
+        self._tie_failures = self._ties_to_skip = 0
+
+    def solve(self, tree: Tree, node: Node) -> bool:
+        """Close `node`, or split it and return true. The domain then stays at the node."""
+        domain, prover, brancher = self.domain, self.prover, self.brancher
+        prover.nodes += 1
+        closed = not self._enter(node) or self._first_lp_closes(node)
+        while not closed:
+            if self.relaxation.status != OPTIMAL:
+                return self._settle(tree, node)
+            if self.engine.take_bound(node):
+                tree.close(node, node.bound_fact, "bound")
+                return False
+            changes = domain.trail_size
+            prover.fix_by_reduced_cost()
+            if not domain.propagate():
+                break
+            if not (domain.trail_size > changes and self.relaxation.is_outdated()):
+                if not brancher.count_fractional(1e-6):
+                    return self._solve_integral(tree, node)
+                self._heuristics.at_lp()
+                if self._closes_as_tie(tree, node):
+                    return False
+                if self._branch(tree, node):
+                    return True
+                if not self.lookahead.has_tightened():
+                    return self._settle(tree, node)
+            closed = not domain.propagate() or prover.closes_node()
+        self._close_refuted(tree, node)
+        return False
+
+    def _enter(self, node: Node) -> bool:
+        feasible = self._navigator.enter(node)
+        if feasible and node.basis is not self._current_basis and node.basis is not None:
+            self.relaxation.simplex.resume(node.basis)
+        node.basis = self._current_basis = None
+        return feasible
+
+    def _first_lp_closes(self, node: Node) -> bool:
+        inferences = self.domain.trail_size - self._navigator.trail_start
+        closed = self.prover.closes_node()
+        if node.distance:
+            self.pseudocosts.record_branching(node.column, node.up, inferences, closed)
+            if self.prover.bound > -math.inf or self.relaxation.status == OPTIMAL:
+                gain = self.relaxation.simplex.objective - node.parent_objective
+                self.pseudocosts.record_gain(node.column, node.up, node.distance, gain)
+        return closed
+
+    def _tie_level(self) -> float:
+        """An LP value from which on the exact bound may well reach the incumbent."""
+        best = self.cutoff.best_above
+        return (
+            best - (1e-12 * abs(best) + 1e-13) - self.engine.margins.loss()
+            if best < math.inf
+            else best
+        )
+
+    def _closes_as_tie(self, tree: Tree, node: Node) -> bool:
+        """Try the exact duals on a fractional node that ties, ever more rarely while they fail."""
+        if not self.relaxation.simplex.objective >= self._tie_level():
+            return False
+        self._ties_to_skip -= 1
+        if self._ties_to_skip >= 0:
+            return False
+        closed = self._close_by_exact_duals(tree, node)
+        self._tie_failures = 0 if closed else self._tie_failures + 1
+        self._ties_to_skip = 2**self._tie_failures // 4
+        return closed
+
+    def _branch(self, tree: Tree, node: Node) -> bool:
+        """Split `node`, unless a trial tightens it instead or no rule names a split."""
+        lookahead = self.lookahead
+        objective = self.relaxation.simplex.objective
+        split = lookahead.lend(self.brancher.choose)
+        if lookahead.integral_point is not None:
+            point, lookahead.integral_point = lookahead.integral_point, None
+            self._guesses.offer(point, "strong_branching")
+        if split is None:
+            return False
+        floor = math.floor(split.value)
+        down, up = self._children(node, split.column, floor)
+        down.distance = split.value - floor
+        up.distance = 1 - down.distance
+        down.parent_objective = up.parent_objective = objective
+        if abs(objective) + split.down_gain + split.up_gain < math.inf:
+            down.estimate = objective + split.down_gain
+            up.estimate = objective + split.up_gain
+        tree.split(*((up, down) if split.up_first else (down, up)))
+        return True
+
+    def _children(self, node: Node, column: int, floor: int) -> tuple[Node, Node]:
+        if abs(floor) > _LARGEST_SPLIT:
+            raise BeyondDoubles
+        if node.parent is not None:
+            node.decisions = self.domain.decisions(self._navigator.trail_start)
+        down, up = Node(node, column, False, floor), Node(node, column, True, floor + 1)
+        down.basis = up.basis = self._current_basis = self.relaxation.simplex.snapshot()
+        return down, up
+
+    def _solve_integral(self, tree: Tree, node: Node) -> bool:
+        """The LP's solution looks integral. That closes the node only if it can be proven."""
+        objective = self.relaxation.simplex.objective
+        improved = objective < self._tie_level() and self._guesses.offer(
+            self.relaxation.simplex.primal(), "lp"
+        )
+        if improved and self.prover.refutes(OPTIMAL):
+            self._close_refuted(tree, node)
+            return False
+        # A split is far cheaper than an exact LP, which would only ask for the same one.
+        if self.brancher.count_fractional(0 if objective < self._tie_level() else _NOISE):
+            if self._branch(tree, node):
+                return True
+            if not self.domain.propagate() or self.prover.closes_node():
+                self._close_refuted(tree, node)
+                return False
+        return self._settle(tree, node)
+
+    def _close_refuted(self, tree: Tree, node: Node) -> None:
+        if self.domain.infeasible:
+            self.prover.clauses.learn_from_propagation()
+            tree.close(node, self.domain.conflict, "propagation")
+        else:
+            tree.close(node, self.prover.fact, self.prover.remedy)
+
+    def _close_by_exact_duals(self, tree: Tree, node: Node) -> bool:
+        self.exact_duals += 1
+        basis = self.relaxation.simplex.get_basis()
+        cost, how = None, "exact_duals"
+        if self.prover.bound == -math.inf:
+            # A free column's reduced cost has to be exactly zero; the others keep their margins.
+            self.engine.unbounded_failures += 1
+            if self.relaxation.simplex.objective > self.cutoff.best_above:
+                cost, how = (
+                    self.engine.margins.exact_costs(tuple(self.cutoff.stage.problem.cost)),
+                    "corrected_duals",
+                )
+        closed = self._exact.close_by_duals(self.engine.proven_lp(), basis, cost)
+        if closed is not None:
+            tree.close(node, closed.fact, how)
+        return closed is not None
+
+    def _settle(self, tree: Tree, node: Node) -> bool:
+        """The last resorts, in exact arithmetic. True if `node` was split."""
+        lp = self.relaxation.simplex
+        if self.relaxation.status != OPTIMAL:
+            self.engine.unbounded_failures += self.prover.safe.unbounded_count > 0
+        elif self.cutoff.best is not None and self._close_by_exact_duals(tree, node):
+            return False
+        self.exact_lps += 1
+        verdict = self._exact.solve(node, self.engine.proven_lp(), lp.get_basis())
+        self.engine.follow_incumbent()
+        if isinstance(verdict, Closed):
+            tree.close(node, verdict.fact, "exact_lp")
+            return False
+        if verdict.basis is not None:
+            lp.set_basis(verdict.basis)
+        tree.split(*self._children(node, verdict.column, verdict.floor))
+        return True

@@ -1,0 +1,73 @@
+"""When a stage had better give way to the next."""
+
+from __future__ import annotations
+
+import math
+
+from safemip.model.numbers import nearest_double
+from safemip.search.bounding.engine import Engine
+from safemip.search.heuristics.record import Record
+from safemip.search.state.monitor import Monitor
+from safemip.search.tree.search_tree import Tree
+
+# A restart pays once this share of the integer columns is fixed, while the tree is still young.
+_RESTART_SHARE = 0.2
+_YOUNG_TREE = 0.3
+_STALL_WORK = 4e8
+_STALL_NODES = 30
+_STALL_SHARE = 0.01
+_PERSISTENCE = 7
+
+
+class Restarts:
+    def __init__(self, engine: Engine, monitor: Monitor, record: Record) -> None:
+        self._engine = engine
+        self._monitor = monitor
+        self._record = record
+        self._work = engine.prover.work
+        self._integers = sum(engine.cutoff.stage.problem.integer)
+        self._next_stall_check = math.inf
+        self._root_nodes = 0
+
+    def is_due(self, tree: Tree, share: float = _RESTART_SHARE) -> bool:
+        """Whether enough is fixed at the root."""
+        domain = self._engine.domain
+        fixed = domain.fixed_integers()
+        return (
+            fixed >= share * self._integers
+            and fixed > 3
+            and tree.closed_share < _YOUNG_TREE
+            and not domain.infeasible
+        )
+
+    def watch_for_stall(self) -> None:
+        """The root has its cuts, and the tree begins."""
+        self._next_stall_check = self._work() + _STALL_WORK * 2**self._record.stalls
+        self._root_nodes = self._monitor.nodes
+
+    def has_stalled(self, tree: Tree) -> bool:
+        """Whether the tree has closed next to nothing, and left the bound where the root had it."""
+        if not self._work() > self._next_stall_check:
+            return False
+        if self._monitor.nodes < self._root_nodes + _STALL_NODES:
+            return False
+        self._next_stall_check = math.inf
+        cutoff, record, root = self._engine.cutoff, self._record, tree.root.bound
+        step = _STALL_SHARE * min(cutoff.best_above - root, abs(root) + 1)
+        if tree.closed_share >= 0.1 or not tree.bound() - root < step:
+            return False
+        level = root + nearest_double(cutoff.stage.problem.offset)
+        if level - record.stalled_at < step:
+            # Longer cutting did not move it either, so it is likely the optimum.
+            record.hunt()
+            return False
+        record.stalled_at = level
+        return True
+
+    def note_stall(self) -> None:
+        self._record.stalls += 1
+        self._monitor.counts["stalls"] += 1
+
+    def persistence(self) -> int:
+        """How many times as long as usual to wait for cuts to move the bound."""
+        return _PERSISTENCE if self._record.stalls else 1

@@ -1,0 +1,82 @@
+"""The root of a stage: its LP, its cuts, and the bounds that a lower cutoff gives it."""
+
+from __future__ import annotations
+
+from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.lp_bounds import prove_bounds
+from safemip.search.branching.brancher import Brancher
+from safemip.search.cuts.loop import CutLoop
+from safemip.search.driver.node_solver import OPTIMAL
+from safemip.search.driver.restarts import Restarts
+from safemip.search.guidance.tallies import add_tallies
+from safemip.search.state.monitor import Monitor
+from safemip.search.tree.search_tree import Tree
+
+_FAILURES_BEFORE_LP_BOUNDS = 8
+
+
+class Root:
+    def __init__(
+        self, engine: Engine, monitor: Monitor, brancher: Brancher, restarts: Restarts
+    ) -> None:
+        self._engine = engine
+        self._monitor = monitor
+        self._brancher = brancher
+        self._restarts = restarts
+        self._next_lp_bounds = _FAILURES_BEFORE_LP_BOUNDS
+
+    def is_fractional(self, tree: Tree) -> bool:
+        """Bring the root's LP, bound and fixings up to date. False if there is nothing to cut."""
+        engine, relaxation = self._engine, self._engine.relaxation
+        engine.root_is_stale = True
+        for _ in range(3):
+            if engine.tighten_root() is not None or engine.prover.closes_node():
+                return False
+            if relaxation.status != OPTIMAL or engine.take_bound(tree.root):
+                return False
+            self._monitor.poll()
+            engine.prover.fix_by_reduced_cost()
+            if engine.domain.propagate() and not relaxation.is_outdated():
+                break
+        engine.root_is_stale = True
+        return relaxation.solve() == OPTIMAL and self._brancher.count_fractional(1e-6) > 0
+
+    def cut(self) -> None:
+        engine, monitor = self._engine, self._monitor
+        loop = CutLoop(engine.relaxation, engine.cutoff.stage.pool)
+        engine.root_duals = None
+        try:
+            loop.run(persistence=self._restarts.persistence())
+        finally:
+            monitor.counts.update({f"cuts.{name}": n for name, n in loop.statistics.items()})
+            add_tallies(monitor.tallies, "separators", *loop.separation.tallies.values())
+
+    def revisit(self, tree: Tree) -> bool:
+        """Tighten the root if there is cause to. True if that was done and it is still open."""
+        engine = self._engine
+        needs_bounds = engine.unbounded_failures >= self._next_lp_bounds
+        if not (engine.root_is_stale or needs_bounds):
+            return False
+        fact = engine.tighten_root()
+        if fact is None and needs_bounds:
+            self._prove_bounds()
+            fact = engine.tighten_root()
+        if fact is not None:
+            self._monitor.closed["root_cutoff"] += 1
+            tree.close_all(fact)
+            return False
+        engine.fit_margins()
+        return True
+
+    def _prove_bounds(self) -> None:
+        engine, cutoff, failures = (
+            self._engine,
+            self._engine.cutoff,
+            self._engine.unbounded_failures,
+        )
+        self._next_lp_bounds = 20 * failures
+        lp = engine.proven_lp()
+        if cutoff.limit is not None:
+            lp = lp.with_cutoff(cutoff.limit, cutoff.fact)
+        prove_bounds(lp, engine.domain, engine.constraints, self._monitor.budget, failures)
+        self._monitor.counts["lp_bound_rounds"] += 1

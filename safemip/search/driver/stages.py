@@ -1,0 +1,150 @@
+"""Presolve and search, again after each restart, and the proof that ties the stages together."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from time import perf_counter
+from typing import Protocol
+
+from flint import fmpq
+
+from safemip.bounds.float_lp import Doubles
+from safemip.model.numbers import ONE, from_double
+from safemip.proof.facts import Fact, Facts
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.bounding.engine import BeyondDoubles
+from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart
+from safemip.search.driver.exact_search import search_exactly
+from safemip.search.driver.position import Position
+from safemip.search.state.cutoff import Cutoff
+from safemip.search.state.monitor import Monitor
+from safemip.search.state.stage import Refuted, Stage
+from safemip.search.tree.search_tree import Tree
+
+
+class Team(Protocol):
+    """Other processes that help with each tree."""
+
+    def plant(self, log: ProofLog, closed: Counter[str]) -> Tree: ...
+
+    def explore(self, search: BranchAndBound, position: Position) -> Restart | None: ...
+
+
+class Stages:
+    """The whole search for the optimum of the incumbent's problem, on which `log` was opened."""
+
+    def __init__(
+        self, monitor: Monitor, log: ProofLog, position: Position, team: Team | None = None
+    ) -> None:
+        self._monitor = monitor
+        self._log = log
+        self._problem = monitor.incumbent.problem
+        self._position = position
+        self._team = team
+
+    def run(self) -> None:
+        """Search from the position to the end. Raises `LimitReached` and `RelaxationUnbounded`."""
+        position, monitor = self._position, self._monitor
+        if position.stage is None and not position.finished:
+            facts = Facts.original(self._problem)
+            self._presolve(Stage(self._problem, facts, self._log), ProvenLp(self._problem, facts))
+        while not position.finished:
+            assert position.stage is not None
+            started = perf_counter()
+            try:
+                restart = self._search(position.stage)
+            finally:
+                monitor.seconds["search"] += perf_counter() - started
+            self._retire_tree()
+            if restart is None:
+                position.finished = True
+            else:
+                monitor.counts["restarts"] += 1
+                self._presolve(position.stage, restart.lp, restart.history)
+
+    def conclusion(self) -> Fact:
+        """End the search with a fact that states the monitor's dual bound and assumes nothing."""
+        self._retire_tree()
+        fact, bound = self._position.fact, self._monitor.earlier_bound
+        if fact == NO_FACT or bound is None:
+            return fact
+        for split in reversed(self._position.splits):
+            no_better = self._log.derive_objective(bound - self._problem.offset, split.premises)
+            fact = self._log.join(fact, split.better, no_better, split.no_better)
+        return fact
+
+    def _presolve(self, stage: Stage, lp: ProvenLp, history: Doubles | None = None) -> None:
+        """Move on to the stage after `stage`, or to the end if presolve leaves no point."""
+        position, monitor = self._position, self._monitor
+        started = perf_counter()
+        try:
+            position.stage = stage = stage.presolved(
+                lp.problem, lp.facts, monitor.budget, monitor.tallies
+            )
+            position.history = None if history is None else history[stage.steps[-1].columns]
+        except Refuted as refuted:
+            monitor.closed["presolve"] += 1
+            position.fact, monitor.earlier_bound = refuted.fact, monitor.incumbent.value
+            position.finished = True
+        finally:
+            monitor.seconds["presolve"] += perf_counter() - started
+
+    def _search(self, stage: Stage) -> Restart | None:
+        cutoff = Cutoff(stage, self._monitor.incumbent, self._log, self._position.splits)
+        if any(stage.problem.integer):
+            try:
+                return self._branch_and_bound(cutoff)
+            except BeyondDoubles:
+                self._retire_tree()
+        search_exactly(self._plant(cutoff), cutoff, self._monitor)
+        return None
+
+    def _branch_and_bound(self, cutoff: Cutoff) -> Restart | None:
+        position, team = self._position, self._team
+        position.search = search = BranchAndBound(
+            self._plant(cutoff), cutoff, self._monitor, position.record, position.history
+        )
+        saved, position.saved_search = position.saved_search, None
+        if saved is None and team is None:
+            return search.run()
+        try:
+            if saved is None:
+                search.strengthen_root()
+            else:
+                saved.reopen(search)
+            return search.explore() if team is None else team.explore(search, position)
+        finally:
+            search.tally()
+
+    def _plant(self, cutoff: Cutoff) -> Tree:
+        plant = Tree if self._team is None else self._team.plant
+        tree = plant(cutoff.stage.log, self._monitor.closed)
+        self._monitor.current = (tree, cutoff)
+        return tree
+
+    def _retire_tree(self) -> None:
+        """Keep what the current tree has proven, if that is the best so far, and drop it."""
+        position, monitor = self._position, self._monitor
+        if monitor.current is None:
+            return
+        tree, cutoff = monitor.current
+        bound, earlier, lowest = monitor.stage_bound(), monitor.earlier_bound, tree.bound()
+        monitor.current, monitor.reserved_nodes, position.search = None, 0, None
+        if bound is None and lowest == math.inf:
+            assert tree.conclusion is not None
+            position.fact, monitor.earlier_bound = tree.conclusion, None
+        elif bound is not None and (earlier is None or bound > earlier):
+            if self._log.active:
+                fact = tree.claim_bound()
+                value = bound - cutoff.stage.problem.offset
+                if lowest < math.inf and from_double(lowest) < value:
+                    fact = cutoff.claim_rounded(from_double(lowest), fact)
+                position.fact = self._lift(cutoff.stage, fact, bound)
+            monitor.earlier_bound = bound
+
+    def _lift(self, stage: Stage, fact: Fact, bound: fmpq) -> Fact:
+        """The fact that the original objective is at least `bound`, from one about the stage's."""
+        weights = [(fact, ONE), *stage.objective_links()]
+        return self._log.derive_objective(bound - self._problem.offset, weights)

@@ -1,0 +1,94 @@
+"""A stage as plain data: its problem, the facts behind it, and the way back to the original."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from safemip.proof.facts import Facts
+from safemip.proof.log import ProofLog
+from safemip.search.packing.exact import (
+    Numbers,
+    Plain,
+    Speller,
+    pack_problem,
+    unpack_problem,
+)
+from safemip.search.presolve.postsolve import Postsolve, Recovery
+from safemip.search.state.cutoff import ObjectiveSplit
+from safemip.search.state.stage import Stage, Step
+
+
+def pack_stage(stage: Stage) -> Plain:
+    facts = stage.facts
+    return {
+        "problem": pack_problem(stage.problem),
+        "facts": [facts.lower, facts.upper, facts.lhs, facts.rhs],
+        "steps": list(map(_pack_step, stage.steps)),
+    }
+
+
+def unpack_stage(data: Plain, log: ProofLog) -> Stage:
+    """`log` is on the original problem."""
+    problem = unpack_problem(data["problem"])
+    steps = tuple(map(_unpack_step, data["steps"]))
+    columns = list(range(problem.num_cols))
+    for step in reversed(steps):
+        columns = [step.columns[j] for j in columns]
+    return Stage(problem, Facts(*data["facts"]), log.restrict(columns, problem.cost), steps)
+
+
+def pack_splits(splits: Iterable[ObjectiveSplit]) -> list[Any]:
+    return [
+        [split.better, split.no_better, [[fact, str(weight)] for fact, weight in split.premises]]
+        for split in splits
+    ]
+
+
+def unpack_splits(data: list[Any]) -> list[ObjectiveSplit]:
+    numbers = Numbers()
+    return [
+        ObjectiveSplit(better, no_better, [(fact, numbers[weight]) for fact, weight in premises])
+        for better, no_better, premises in data
+    ]
+
+
+def _pack_step(step: Step) -> Plain:
+    postsolve, spell = step.postsolve, Speller()
+    return {
+        "columns": step.columns,
+        "objective_link": step.objective_link,
+        "input_columns": postsolve.num_cols,
+        "constants": [list(postsolve.constants), spell.many(postsolve.constants.values())],
+        "recoveries": [_pack_recovery(recovery, spell) for recovery in postsolve.recoveries],
+    }
+
+
+def _unpack_step(data: Plain) -> Step:
+    numbers = Numbers()
+    postsolve = Postsolve(
+        data["input_columns"],
+        _terms(data["constants"], numbers),
+        [_unpack_recovery(recovery, numbers) for recovery in data["recoveries"]],
+    )
+    return Step(data["columns"], postsolve, data["objective_link"])
+
+
+def _pack_recovery(recovery: Recovery, spell: Speller) -> list[Any]:
+    rows = [
+        [[list(entries), spell.many(entries.values())], spell.many(sides)]
+        for entries, *sides in recovery.rows
+    ]
+    bounds = spell.many([recovery.lower, recovery.upper])
+    return [recovery.column, bool(recovery.integer), bounds, rows]
+
+
+def _unpack_recovery(data: list[Any], numbers: Numbers) -> Recovery:
+    column, integer, (lower, upper), rows = data
+    rows = [(_terms(entries, numbers), *numbers.many(sides)) for entries, sides in rows]
+    return Recovery(column, integer, numbers[lower], numbers[upper], rows)
+
+
+def _terms(data: list[Any], numbers: Numbers) -> dict[int, Any]:
+    columns, texts = data
+    return dict(zip(columns, numbers.many(texts), strict=True))

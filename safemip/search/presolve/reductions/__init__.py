@@ -1,0 +1,4 @@
+"""Reductions that keep every feasible point and its objective value.
+
+Must be right.
+"""

@@ -1,0 +1,38 @@
+"""Adds a multiple of an equation to another row where that cancels more entries than it creates."""
+
+from __future__ import annotations
+
+from safemip.search.presolve.reductions.substitution import cancel, stays_tame
+from safemip.search.presolve.scouts.patterns import near_supersets
+from safemip.search.presolve.workspace import Workspace
+
+_BASE_WORK = 50_000
+_WORK_PER_ENTRY = 3
+
+
+def sparsify(model: Workspace) -> None:
+    limit = model.work + _BASE_WORK + _WORK_PER_ENTRY * model.entry_count()
+    equations = [i for i in model.live_rows() if model.is_equation(i)]
+    for source in sorted(equations, key=lambda i: len(model.rows[i])):
+        if model.work > limit:
+            return
+        model.budget.check()
+        if len(model.rows[source]) > 1:
+            for target in near_supersets(model.view, source):
+                if target != source:
+                    _cancel_if_sparser(model, target, source)
+
+
+def _cancel_if_sparser(model: Workspace, target: int, source: int) -> None:
+    row, equation = model.rows[target], model.rows[source]
+    shared = [j for j in equation if j in row]
+    model.work += len(equation)
+    # Nearly every shared column must cancel, so one of the first two gives the multiple.
+    for pivot in shared[:2]:
+        cancelled = sum(row[j] * equation[pivot] == equation[j] * row[pivot] for j in shared)
+        fill = len(equation) - len(shared)
+        if cancelled + 1 >= len(equation) and cancelled > 2 * fill:
+            if stays_tame(model, target, source, pivot):
+                cancel(model, target, source, pivot)
+                model.progress += 1
+            return

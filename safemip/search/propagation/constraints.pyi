@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+from safemip.proof.facts import Fact
+from safemip.search.propagation.domain import Domain, Propagator
+
+class Constraints(Propagator):
+    model_count: int
+    def set_cutoff(self, domain: Domain, value: float, fact: Fact) -> None: ...
+    def require(
+        self, domain: Domain, cols: Sequence[int], coefs: Sequence[float], lhs: float, fact: Fact
+    ) -> None: ...
+    def forget(self, domain: Domain, kept_count: int) -> None: ...
+    def refresh(self, domain: Domain) -> None: ...

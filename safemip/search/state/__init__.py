@@ -1,0 +1,4 @@
+"""What a search has established: its stage, incumbent, cutoff, cuts and bound.
+
+Must be right.
+"""

@@ -1,0 +1,118 @@
+"""What the incumbent lets one stage of the search discard.
+
+Where every objective value is a multiple of some granularity g, a better point is better by a whole
+g. The proof takes that as one side of a split on `cost'x / g`, whose other side holds no better
+point.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from flint import fmpq, fmpz
+
+from safemip.model.numbers import ONE, double_above
+from safemip.model.problem import Problem
+from safemip.proof.facts import Fact
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.state.incumbent import Incumbent
+from safemip.search.state.stage import Stage
+
+
+def granularity(problem: Problem) -> fmpq | None:
+    """The largest number that divides `cost'x` at every integer point, if there is one."""
+    numerator, denominator = fmpz(0), fmpz(1)
+    for cost, integer in zip(problem.cost, problem.integer, strict=True):
+        if cost:
+            if not integer:
+                return None
+            numerator, denominator = numerator.gcd(cost.p), denominator.lcm(cost.q)
+    return fmpq(numerator, denominator) if numerator else None
+
+
+@dataclass(frozen=True)
+class ObjectiveSplit:
+    better: Fact
+    no_better: Fact
+    premises: list[tuple[Fact, fmpq]]
+    """Weighted facts by which, under `no_better`, no original point beats the incumbent."""
+
+
+class Cutoff:
+    """All values here are of the stage's `cost'x`, without its constant.
+
+    Each split that it makes is added to `splits`, and must be discharged at the end.
+    """
+
+    def __init__(
+        self,
+        stage: Stage,
+        incumbent: Incumbent,
+        original_log: ProofLog,
+        splits: list[ObjectiveSplit] | None = None,
+    ) -> None:
+        self.stage = stage
+        self.granularity = granularity(stage.problem)
+        self.best: fmpq | None = None
+        """The incumbent's value. A node whose bound reaches it is closed."""
+        self.limit: fmpq | None = None
+        """A node whose bound is strictly above this is refuted by `fact`."""
+        self.fact: Fact = NO_FACT
+        self.best_above = math.inf
+        self.limit_above = math.inf
+        self.splits = [] if splits is None else splits
+        self._incumbent = incumbent
+        self._original_log = original_log
+        self._seen: fmpq | None = None
+
+    def update(self) -> bool:
+        """Follow the incumbent. True if it has improved."""
+        value = self._incumbent.value
+        if value is self._seen or value is None:
+            return False
+        self._seen = value
+        self.best = self.limit = value - self.stage.problem.offset
+        if self.granularity is not None:
+            self.limit = self.round_up(self.best) - self.granularity
+        self.best_above = double_above(self.best)
+        self.limit_above = double_above(self.limit)
+        if self.stage.log.active:
+            self.fact = self._state(value, self.limit)
+        return True
+
+    def round_up(self, bound: fmpq) -> fmpq:
+        """The least objective value that is at least `bound`."""
+        step = self.granularity
+        return bound if step is None else step * (bound / step).ceil()
+
+    def claim_rounded(self, bound: fmpq, fact: Fact) -> Fact:
+        """From the fact `cost'x >= bound`, the fact `cost'x >= round_up(bound)`."""
+        step, log = self.granularity, self.stage.log
+        if step is None:
+            return fact
+        rounded = self.round_up(bound)
+        whole = log.derive(*self._form(1 / step), rounded / step, [(fact, 1 / step)], rounded=True)
+        return log.derive_objective(rounded, [(whole, step)])
+
+    def refute(self, bound_fact: Fact) -> Fact:
+        """An absurd fact, from one that bounds `cost'x` strictly above `limit`."""
+        return self.stage.log.refute([(bound_fact, ONE), (self.fact, ONE)])
+
+    def _state(self, value: fmpq, limit: fmpq) -> Fact:
+        log, step = self.stage.log, self.granularity
+        if step is None:
+            solution = self._original_log.cutoff(value - self._incumbent.problem.offset)
+            weights = [(solution, ONE), *self.stage.objective_links()]
+        else:
+            better = log.assume(*self._form(-1 / step), -limit / step)
+            no_better = log.assume(*self._form(1 / step), limit / step + 1)
+            premises = [(no_better, step), *self.stage.objective_links()]
+            self.splits.append(ObjectiveSplit(better, no_better, premises))
+            weights = [(better, step)]
+        return log.derive(*self._form(-ONE), -limit, weights)
+
+    def _form(self, factor: fmpq) -> tuple[list[int], list[fmpq]]:
+        cost = self.stage.problem.cost
+        columns = [j for j, c in enumerate(cost) if c]
+        return columns, [factor * cost[j] for j in columns]

@@ -1,0 +1,137 @@
+"""The open nodes, the order in which they are taken, and the joining of their proofs."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from sortedcontainers import SortedList
+
+from safemip.proof.facts import Fact
+from safemip.proof.log import ProofLog
+from safemip.search.tree.node import Node
+
+# A plunge goes on while its bound is within this share of the gap from the best open bound.
+_PLUNGE_SHARE = 0.6
+# Past this many bytes in open nodes, the search goes depth first, which opens no more of them.
+MEMORY_FOR_NODES = 400_000_000
+_BYTES_PER_NODE = 900
+# Without an end, a plunge might follow an unbounded column for ever.
+_LONGEST_PLUNGE = 1000
+
+
+class Tree:
+    """Every point of the root lies in an open node, or in one that a fact has closed."""
+
+    def __init__(self, log: ProofLog, closed: Counter[str], root: Node | None = None) -> None:
+        self.log = log
+        self.closed = closed
+        self.root = root or Node()
+        self.conclusion: Fact | None = None
+        """What closed the root: an absurd fact, or a lower bound on `cost'x`."""
+        self.closed_share = 0.0
+        self.current: Node | None = None
+        self._plunge: list[Node] = [self.root]
+        self._queue = SortedList()
+        self._queued = self._plunged = 0
+        self._lowest = -math.inf
+        """The best bound in the queue when the plunge began."""
+        self._node_bytes = _BYTES_PER_NODE
+
+    def __len__(self) -> int:
+        return len(self._queue) + len(self._plunge) + (self.current is not None)
+
+    def __iter__(self) -> Iterator[Node]:
+        """The open nodes."""
+        if self.current is not None:
+            yield self.current
+        yield from self._plunge
+        yield from (entry[-1] for entry in self._queue)
+
+    def bound(self) -> float:
+        """The least bound of any open node."""
+        bounds = [node.bound for node in self._plunge]
+        if self.current is not None:
+            bounds.append(self.current.bound)
+        if self._queue:
+            bounds.append(self._queue[0][0])
+        return min(bounds, default=math.inf)
+
+    def take(self, cutoff: float) -> Node | None:
+        """The next node, which stays open until it is split or closed."""
+        plunge = self._plunge
+        if plunge and self._queue and not self._is_worth_plunging(plunge[-1], cutoff):
+            self._end_plunge()
+        if plunge:
+            self.current = plunge.pop()
+        elif self._queue:
+            self._lowest, _, _, self.current = self._queue.pop(0)
+            self._plunged = 0
+        return self.current
+
+    def split(self, first: Node, second: Node) -> None:
+        """Replace the current node by its children."""
+        parent = first.parent
+        assert parent is not None
+        size = _BYTES_PER_NODE + len(first.basis or b"") + len(parent.decisions)
+        self._node_bytes += (size - self._node_bytes) // 16
+        self._plunge += (second, first)
+        self.current = None
+        if not self._queue and parent.depth == 0:
+            self._lowest = parent.bound
+            self.push(self._plunge.pop(0))
+
+    def push(self, node: Node) -> None:
+        """Put an open node in the best-bound queue."""
+        self._queued += 1
+        self._queue.add((node.bound, node.estimate, -self._queued, node))
+
+    def close(self, node: Node, fact: Fact, how: str) -> None:
+        """Close a node that has been taken."""
+        self.closed[how] += 1
+        self.closed_share += 0.5**node.depth
+        self.current = None
+        self._pass_up(node, fact)
+
+    def close_all(self, fact: Fact) -> None:
+        """Close the root by a fact that holds there, whatever is still open."""
+        self._queue.clear()
+        self._plunge.clear()
+        self.current = None
+        self.conclusion = fact
+
+    def claim_bound(self) -> Fact:
+        """End the search, with the fact that `cost'x` is at least `bound()` or the incumbent's."""
+        for node in list(self):
+            self._pass_up(node, node.bound_fact)
+        assert self.conclusion is not None
+        return self.conclusion
+
+    def _pass_up(self, node: Node, fact: Fact) -> None:
+        while node is not self.root:
+            parent = node.parent
+            assert parent is not None
+            assumption = node.state_assumption(self.log)
+            if parent.closed_child is None:
+                parent.closed_child = (fact, assumption)
+                return
+            fact = self.log.join(fact, assumption, *parent.closed_child)
+            node = parent
+        self.conclusion = fact
+
+    def _is_worth_plunging(self, node: Node, cutoff: float) -> bool:
+        if len(self._queue) * self._node_bytes > MEMORY_FOR_NODES:
+            return True
+        self._plunged += 1
+        if self._plunged > _LONGEST_PLUNGE:
+            return False
+        lowest = self._lowest
+        if cutoff == math.inf or lowest == -math.inf:
+            return True
+        return node.estimate <= lowest + _PLUNGE_SHARE * (cutoff - lowest)
+
+    def _end_plunge(self) -> None:
+        for node in self._plunge:
+            self.push(node)
+        self._plunge.clear()

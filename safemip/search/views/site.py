@@ -1,0 +1,80 @@
+"""All that a heuristic knows of the search, and its one way to change it: to submit a point."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from flint import fmpq
+
+from safemip.bounds.float_lp import Doubles, nearest_doubles
+from safemip.model.problem import Point, Problem
+from safemip.search.bounding.engine import Engine
+from safemip.search.state.monitor import Monitor
+from safemip.search.tree.search_tree import Tree
+from safemip.search.views.sandbox import Sandbox
+
+
+class Site:
+    """Points are those of the stage's problem, and values those of its `cost'x`."""
+
+    def __init__(self, engine: Engine, monitor: Monitor) -> None:
+        self.sandbox = Sandbox(engine.prover, engine.navigator)
+        self.pseudocosts = engine.pseudocosts
+        self.budget = monitor.budget
+        self._engine = engine
+        self._monitor = monitor
+        self._cutoff = engine.cutoff
+        self._guide: tuple[object, Doubles | None] = (None, None)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """A scratch copy of the stage's exact problem."""
+        return self._cutoff.stage.problem.copy()
+
+    def submit(self, point: Point, source: str) -> bool:
+        """True if the point becomes the incumbent, after the exact check on the user's model."""
+        if not self._monitor.incumbent.offer(self._cutoff.stage.restore(list(point)), source):
+            return False
+        self._engine.follow_incumbent()
+        return True
+
+    @property
+    def has_incumbent(self) -> bool:
+        return self._monitor.incumbent.point is not None
+
+    def incumbent(self) -> Doubles | None:
+        """Its values in doubles, which may lie outside this stage's bounds."""
+        point = self._monitor.incumbent.point
+        if point is not None and point is not self._guide[0]:
+            values = nearest_doubles(self._cutoff.stage.project(point))
+            self._guide = (point, values.clip(-1e15, 1e15))
+        return self._guide[1]
+
+    @property
+    def best(self) -> float:
+        """The incumbent's value, or infinity."""
+        return self._cutoff.best_above
+
+    @property
+    def limit(self) -> float:
+        """The highest value that a better point can have."""
+        return self._cutoff.limit_above
+
+    @property
+    def granularity(self) -> float:
+        """The least difference between two values, or zero."""
+        return float(self._cutoff.granularity or 0)
+
+    def round_up(self, bound: fmpq) -> fmpq:
+        return self._cutoff.round_up(bound)
+
+    def tree_bound(self) -> float:
+        return self._tree().bound()
+
+    def closed_share(self) -> float:
+        """A guess at how much of the tree is done."""
+        return self._tree().closed_share
+
+    def _tree(self) -> Tree:
+        assert self._monitor.current is not None
+        return self._monitor.current[0]
