@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from safemip.cli.output import ExitCode, complain, show
-from safemip.cli.watchdog import allow_exits
+from safemip.cli.startup import defer_flint
 from safemip.model.errors import ProofError, SafeMIPError
 
 
@@ -18,6 +18,9 @@ def main() -> None:
     """Run as a process of its own, which may set what a library must leave alone."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50, 100)  # Each full collection walks every row of the model.
+    defer_flint()
+    from safemip.cli.watchdog import allow_exits  # It imports flint, which must come second.
+
     allow_exits()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

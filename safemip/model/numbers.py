@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from fractions import Fraction
 
 from flint import fmpq
@@ -33,10 +34,13 @@ def double_below(value: fmpq | None) -> float:
     """The largest double that is at most `value`. `None` stands for minus infinity."""
     if value is None:
         return -math.inf
-    near = nearest_double(value)
-    if near == -math.inf or (near != math.inf and from_double(near) <= value):
-        return near
-    return math.nextafter(near, -math.inf)
+    p, q = int(value.p), int(value.q)
+    try:
+        near = p / q
+    except OverflowError:
+        return sys.float_info.max if p > 0 else -math.inf
+    numerator, denominator = near.as_integer_ratio()
+    return near if numerator * q <= p * denominator else math.nextafter(near, -math.inf)
 
 
 def double_above(value: fmpq | None) -> float:

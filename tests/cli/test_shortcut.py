@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -44,3 +45,15 @@ def test_a_small_solve_leaves_the_slow_imports_out():
         "sys.exit(run(['solve', sys.argv[1]]) or bool(slow & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", program, model], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_flint_is_deferred_only_in_a_known_release_and_works_either_way(known):
+    releases = (version("python-flint"),) if known else ("0.0",)
+    program = (
+        f"import sys, safemip.cli.startup as s; s._KNOWN_RELEASES = {releases}; s.defer_flint();"
+        "from flint import fmpq; print('flint.types.arb' not in sys.modules);"
+        "from flint import fmpq_mat; print(fmpq_mat([[fmpq(1, 2), 1], [1, 4]]).det())"
+    )
+    output = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert output.split() == [str(known and sys.platform == "linux"), "1"]

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import repeat
 
-from flint import fmpz, fmpz_mat
+import flint  # Its matrices are slow to load, and wait for their first use.
+from flint import fmpz
 
 from safemip.lp.algebra.dixon import BLOCK_DIGITS, Lifting
 from safemip.lp.algebra.modular_lu import ModularLu
@@ -55,8 +56,8 @@ class LinearSystem:
             solution = self._solve_densely(integers, transposed)
         return Vector(solution.numerators, solution.denominator * rhs.denominator)
 
-    def dense(self) -> fmpz_mat:
-        matrix = fmpz_mat(len(self.row_cols), self.width)
+    def dense(self) -> flint.fmpz_mat:
+        matrix = flint.fmpz_mat(len(self.row_cols), self.width)
         for i, (cols, coefs) in enumerate(zip(self.row_cols, self.row_coefs, strict=True)):
             for j, a in zip(cols, coefs, strict=True):
                 matrix[i, j] = a
@@ -131,7 +132,7 @@ class LinearSystem:
     def _solve_densely(self, rhs: list[int], transposed: bool) -> Vector:
         """For tiny systems of huge numbers, and for a determinant that all of `PRIMES` divide."""
         matrix = self.dense().transpose() if transposed else self.dense()
-        return Vector.of(matrix.solve(fmpz_mat(len(rhs), 1, rhs)).entries())
+        return Vector.of(matrix.solve(flint.fmpz_mat(len(rhs), 1, rhs)).entries())
 
 
 class _Residues:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -21,13 +21,11 @@ from safemip.search.state.incumbent import Incumbent
 from safemip.search.tree.node import Node
 
 
-@dataclass(frozen=True)
-class Closed:
+class Closed(NamedTuple):
     fact: Fact
 
 
-@dataclass(frozen=True)
-class Fractional:
+class Fractional(NamedTuple):
     """The node's exact optimum has `x[column]` strictly between `floor` and `floor + 1`."""
 
     column: int

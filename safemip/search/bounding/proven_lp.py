@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -24,8 +25,7 @@ class RelaxationUnbounded(Exception):
     """An exact LP is unbounded, so the problem is either unbounded or infeasible."""
 
 
-@dataclass(frozen=True)
-class ProvenLp:
+class ProvenLp(NamedTuple):
     """An LP with a fact behind each of its bounds and sides."""
 
     problem: Problem

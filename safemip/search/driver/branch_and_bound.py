@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from safemip.bounds.float_lp import Doubles
 from safemip.search.bounding.engine import Engine
@@ -20,8 +20,7 @@ from safemip.search.tree.search_tree import Tree
 from safemip.search.views.site import Site
 
 
-@dataclass(frozen=True)
-class Restart:
+class Restart(NamedTuple):
     """What a stage hands to the next: its root LP, and the pseudocosts of its columns."""
 
     lp: ProvenLp

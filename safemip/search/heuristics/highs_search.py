@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from safemip.bounds.float_lp import Doubles, FloatLp
-from safemip.oracle import highs_mip
 from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
 from safemip.search.heuristics.neighbourhoods import Fixer, Neighbourhood, agreement
 
@@ -44,6 +43,8 @@ class HighsSearch(Heuristic):
         return now < wait or self.site.closed_share() > 0.5
 
     def _ask(self, relaxed: Doubles) -> None:
+        from safemip.oracle import highs_mip  # Most solves end before it is needed.
+
         bench, site, budget = self.bench, self.site, self.site.budget
         now, had_incumbent, step = bench.now(), site.has_incumbent, site.granularity
         whole = not had_incumbent or self.account.runs % 2 == 1

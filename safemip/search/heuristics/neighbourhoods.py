@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,7 @@ from safemip.search.views.site import Site
 _LONGEST_LINK = 200
 
 
-@dataclass
-class Surroundings:
+class Surroundings(NamedTuple):
     """What a neighbourhood is drawn from."""
 
     relaxed: Doubles

@@ -1,5 +1,6 @@
 """Exact numbers that are Python ints when whole, since those are several times faster than fmpq."""
 
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport fabs
 
 from math import lcm
@@ -61,6 +62,11 @@ def simple_below(value):
 cdef double guess(number) except? -1:
     """A double near the number, but never farther out than 1e100, so that products stay finite."""
     cdef double value
+    cdef int overflow
+    if type(number) is int:
+        value = PyLong_AsLongLongAndOverflow(number, &overflow)
+        if not overflow:
+            return value
     try:
         value = number if type(number) is int else int(number.p) / int(number.q)
     except OverflowError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -13,8 +14,7 @@ from safemip.search.presolve.arithmetic import Number, widen_all
 Row = tuple[dict[int, int], Number | None, Number | None]
 
 
-@dataclass(frozen=True)
-class Recovery:
+class Recovery(NamedTuple):
     """A column with its bounds and rows as they stood when it was projected out.
 
     It had no cost by then, so any value that they admit will do. The reduction that removed it

@@ -188,7 +188,7 @@ cdef class Constraints(Propagator):
         self.activity[constraint].queued = False
         return constraint
 
-    cpdef int notice(self, Domain domain, int column, bint upper, double old, bint undone) except -1:
+    cdef void notice(self, Domain domain, int column, bint upper, double old, bint undone) noexcept:
         cdef double value = domain.upper[column] if upper else domain.lower[column]
         cdef int k, infinite = (fabs(value) == INFINITY) - (fabs(old) == INFINITY)
         cdef double step = value - old if infinite == 0 else value if infinite < 0 else -old
@@ -201,14 +201,12 @@ cdef class Constraints(Propagator):
             if not undone and _may_deduce(activity):
                 self._enqueue(watches.items[k].constraint)
         domain.work += 3 * watches.count
-        return 0
 
-    cpdef int backtrack(self) except -1:
+    cdef void backtrack(self) noexcept:
         while self.queue_size:
             self._dequeue()
-        return 0
 
-    cpdef int propagate(self, Domain domain) except -1:
+    cdef int propagate(self, Domain domain) except -1:
         cdef double limit = domain.work + 1e6 + 200.0 * self.reasons.start[self.reasons.count]
         while self.queue_size and not domain.infeasible and domain.work < limit:
             self._deduce(domain, self._dequeue())

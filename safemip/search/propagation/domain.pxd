@@ -1,3 +1,5 @@
+cimport cython
+
 from safemip.bounds.box cimport Box
 from safemip.bounds.rows cimport Rows
 from safemip.proof.log cimport Fact, ProofLog
@@ -28,11 +30,12 @@ cdef class Propagator:
     cdef readonly long long calls, successes
     cdef readonly double work
 
-    cpdef int propagate(self, Domain domain) except -1
-    cpdef int notice(self, Domain domain, int column, bint upper, double old, bint undone) except -1
-    cpdef int backtrack(self) except -1
+    cdef int propagate(self, Domain domain) except -1
+    cdef void notice(self, Domain domain, int column, bint upper, double old, bint undone) noexcept
+    cdef void backtrack(self) noexcept
 
 
+@cython.final
 cdef class Domain(Box):
     cdef readonly Box root           # the bounds at depth zero
     cdef readonly ProofLog log
@@ -67,12 +70,12 @@ cdef class Domain(Box):
     cpdef bint propagate(self) except -1
 
     # For propagators: impose a tame bound, whole on an integer column, or find the domain empty.
-    cpdef int imply(
+    cdef int imply(
         self, Propagator source, int column, bint upper, double value, Fact fact, int reason=*
     ) except -1
-    cpdef int refute(self, Propagator source, Fact absurd, int reason=*) except -1
+    cdef int refute(self, Propagator source, Fact absurd, int reason=*) except -1
 
     cdef int _change(
         self, int column, bint upper, double value, Fact fact, int source, int reason
     ) except -1
-    cdef int _move(self, int column, bint upper, double value, bint undone) except -1
+    cdef void _move(self, int column, bint upper, double value, bint undone) noexcept

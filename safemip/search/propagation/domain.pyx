@@ -1,5 +1,7 @@
 """The bounds of the current node, with a trail to undo them, and the propagators that move them."""
 
+cimport cython
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_GET_SIZE
 from libc.math cimport fabs, floor
 from libc.stdlib cimport free
 
@@ -10,7 +12,7 @@ cdef int MOST_ROUNDS = 100  # in which a later propagator gives the earlier ones
 
 
 cdef class Propagator:
-    """One way to deduce bounds from others. A subclass has a `name`, and must be right.
+    """One way to deduce bounds from others. A subclass is Cython, has a `name`, and must be right.
 
     It is made from the domain, which it must not keep, and the `StageData`. Each deduction goes to
     `Domain.imply` or `Domain.refute`, with a fact while the domain is recording. A deduction may
@@ -24,19 +26,18 @@ cdef class Propagator:
     def __init__(self, domain, data):
         pass
 
-    cpdef int propagate(self, Domain domain) except -1:
+    cdef int propagate(self, Domain domain) except -1:
         """Deduce what follows from the bounds as they now are."""
         raise NotImplementedError
 
-    cpdef int notice(self, Domain domain, int column, bint upper, double old, bint undone) except -1:
+    cdef void notice(self, Domain domain, int column, bint upper, double old, bint undone) noexcept:
         """A bound has just moved from `old`: inwards, or outwards if a change is being `undone`."""
-        return 0
 
-    cpdef int backtrack(self) except -1:
+    cdef void backtrack(self) noexcept:
         """A level is about to be undone."""
-        return 0
 
 
+@cython.final
 cdef class Domain(Box):
     """The bounds of `problem`."""
 
@@ -168,7 +169,7 @@ cdef class Domain(Box):
             (self.root.upper_fact if upper else self.root.lower_fact)[column] = fact
         return 0
 
-    cdef int _move(self, int column, bint upper, double value, bint undone) except -1:
+    cdef void _move(self, int column, bint upper, double value, bint undone) noexcept:
         cdef double* bounds = self.upper if upper else self.lower
         cdef double old = bounds[column]
         cdef Py_ssize_t k
@@ -177,10 +178,9 @@ cdef class Domain(Box):
             self.is_moved[column] = True
             self.moved[self.moved_count] = column
             self.moved_count += 1
-        for k in range(len(self.propagators)):
-            (<Propagator>self.propagators[k]).notice(self, column, upper, old, undone)
+        for k in range(PyTuple_GET_SIZE(self.propagators)):
+            (<Propagator>PyTuple_GET_ITEM(self.propagators, k)).notice(self, column, upper, old, undone)
         self.work += 15
-        return 0
 
     # Propagation
 
@@ -201,14 +201,14 @@ cdef class Domain(Box):
                 place += 1
         return not self.infeasible
 
-    cpdef int imply(
+    cdef int imply(
         self, Propagator source, int column, bint upper, double value, Fact fact, int reason=NO_REASON
     ) except -1:
         if not self.infeasible:
             self._change(column, upper, value, fact, source.place, reason)
         return 0
 
-    cpdef int refute(self, Propagator source, Fact absurd, int reason=NO_REASON) except -1:
+    cdef int refute(self, Propagator source, Fact absurd, int reason=NO_REASON) except -1:
         self.infeasible = True
         self.conflict_source, self.conflict_reason = source.place, reason
         if self.recording:

@@ -8,7 +8,7 @@ point.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -31,8 +31,7 @@ def granularity(problem: Problem) -> fmpq | None:
     return fmpq(numerator, denominator) if numerator else None
 
 
-@dataclass(frozen=True)
-class ObjectiveSplit:
+class ObjectiveSplit(NamedTuple):
     better: Fact
     no_better: Fact
     premises: list[tuple[Fact, fmpq]]

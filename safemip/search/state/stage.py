@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -26,8 +27,7 @@ class Refuted(Exception):
         self.fact = fact
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """The way back from one presolve, as in `Presolved`."""
 
     columns: list[int]

@@ -23,6 +23,7 @@ cdef class CutProver:
     cdef CutPool _pool
     cdef Implications _table
     cdef bint _logging
+    cdef object _derivations  # the module, which only a certificate needs
 
     cdef Vector _form
     cdef double _threshold

@@ -24,8 +24,6 @@ from safemip.search.cuts.judge.implications cimport Implication
 from safemip.search.cuts.judge.sparse_vector cimport add, assign, clear
 from safemip.search.propagation.domain cimport Domain
 
-from safemip.search.cuts.judge.derivation import Split, Step
-
 
 @cython.final
 cdef class CutProver:
@@ -36,6 +34,9 @@ cdef class CutProver:
         self._box, self._rows, self._pool = box, rows, pool
         self.table = self._table = Implications(domain)
         self._logging = domain.log.active
+        if self._logging:
+            from safemip.search.cuts.judge import derivation
+            self._derivations = derivation
         self._cut = Vector(box.columns)
         self._packed = <double*> allocate(box.columns, sizeof(double))
         self._form = Vector(box.columns)
@@ -71,7 +72,7 @@ cdef class CutProver:
         clear(self._form)
         self._threshold = 0
         self._branches = 1
-        self._step = Step() if self._logging else None
+        self._step = self._derivations.Step() if self._logging else None
         return 0
 
     cdef int begin_split(self, Vector form, double threshold) except -1:
@@ -255,7 +256,7 @@ cdef class CutProver:
         step.coefs, step.rhs = entries(self._proven), self._rhs
         step.unit, step.rounded = unit, rounded
         if self._branches == 2:
-            step.split = Split(entries(self._form), self._threshold)
+            step.split = self._derivations.Split(entries(self._form), self._threshold)
         cdef list bounds = step.bounds
         for k in range(self._touched.count):
             column = self._touched.index[k]

@@ -6,7 +6,7 @@ If `c'x >= b + room` wherever the binary has that value, then `c'x >= b + room *
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT
@@ -16,8 +16,7 @@ from safemip.search.presolve.reductions.coefficients import coefficient_below, m
 from safemip.search.presolve.workspace import Workspace
 
 
-@dataclass(frozen=True)
-class Branch:
+class Branch(NamedTuple):
     """One value of a binary column, and what it implies for one row."""
 
     column: int
