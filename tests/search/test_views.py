@@ -140,8 +140,14 @@ def test_an_excursion_that_is_left_open_ends_with_the_loan():
         stack.enter_context(sandbox.excursion())
         assert sandbox.tighten(0, False, 0.5) and sandbox.box.bounds()[0].tolist() == [1, 0, 0]
 
+    def close_it_within_the_next():
+        with sandbox.excursion():
+            stack.close()
+            assert engine.domain.depth == 1
+
     sandbox.lend(leave_open)
     assert (engine.domain.depth, bounds_of(engine)) == (0, [[0, 0, 0], [1, 1, 1]])
+    sandbox.lend(close_it_within_the_next)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ cdef class Sandbox(NodeView):
     cdef bint _lent, _recording
     cdef int _floor  # the depth of the open excursion's first level, or zero
     cdef double _cutoff
+    cdef long long _excursions
 
     cpdef int solve(self) except -1
     cpdef bint is_empty(self) noexcept

@@ -46,10 +46,12 @@ cdef class Sandbox(NodeView):
         self._domain.push()
         self._domain.recording = False
         self._floor = self._domain.depth
+        self._excursions = own = self._excursions + 1
         try:
             yield
         finally:
-            self._undo()
+            if self._excursions == own:  # One that was left open must not end a later one.
+                self._undo()
 
     cdef int _undo(self) except -1:
         if self._floor:
