@@ -20,10 +20,9 @@ def _nearly_whole(rng, low, high):
 
 
 def _add_helpers(rng, columns, rows, price):
-    """Continuous columns that ease a few inequalities each, at about this price a unit."""
-    inequalities = [row for row in rows if row[1] != row[2]]
+    """Continuous columns that ease a few of these inequalities each, at about this price a unit."""
     for _ in range(rng.randint(1, 4)):
-        for terms, lhs, _ in rng.sample(inequalities, rng.randint(1, 3)):
+        for terms, lhs, _ in rng.sample(rows, min(rng.randint(1, 3), len(rows))):
             terms[len(columns)] = rng.choice([1, 1, 1, 2, 3]) * (-1 if lhs is None else 1)
         columns.append((rng.randint(price // 2 + 1, 2 * price), 0, _nearly_whole(rng, 0, 6), False))
 
@@ -78,7 +77,11 @@ def knapsacks(rng):
         (dict(enumerate(row)), None, sum(row) // rng.randint(2, 4) + _nearly_whole(rng, 0, 1))
         for row in weights
     ]
-    _add_helpers(rng, columns, rows, 1)
+    # A divisible good takes up what is left of two capacities, and the others can be eased.
+    for terms, _, _ in rows[:2]:
+        terms[count] = 1
+    columns.append((-rng.randint(1, 3), 0, _nearly_whole(rng, 1, 12), False))
+    _add_helpers(rng, columns, rows[2:], 1)
     rows += [(dict.fromkeys(rng.sample(range(count), 2), 1), None, 1) for _ in range(count // 4)]
     return build(columns, rows)
 
@@ -92,6 +95,10 @@ def covers(rng):
         for _ in range(rng.randint(count, 2 * count))
     ]
     _add_helpers(rng, columns, rows, 8)
+    for _ in range(2):  # Elements that need part of a set more, which can be bought.
+        terms = dict.fromkeys([*rng.sample(range(count), 4), len(columns)], 1)
+        rows += [(terms, _nearly_whole(rng, 1, 2), None), (dict(list(terms.items())[2:]), 1, None)]
+        columns.append((rng.randint(8, 20), 0, 2, False))
     return build(columns, rows)
 
 

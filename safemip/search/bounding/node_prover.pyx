@@ -36,7 +36,8 @@ cdef class NodeProver:
 
     cpdef double work(self) noexcept:
         """A deterministic clock of all the stage's nodes, in about nanoseconds."""
-        return self.relaxation.simplex.work + self.domain.work + self.safe.work + WORK_PER_NODE * self.nodes
+        cdef double lps = self.relaxation.simplex.work + self.domain.work
+        return lps + self.safe.work + WORK_PER_NODE * self.nodes
 
     def set_cutoff(self, double value, Fact fact):
         self.cutoff = value

@@ -83,11 +83,9 @@ class NodeSolver:
     def _tie_level(self) -> float:
         """An LP value from which on the exact bound may well reach the incumbent."""
         best = self.cutoff.best_above
-        return (
-            best - (1e-12 * abs(best) + 1e-13) - self.engine.margins.loss()
-            if best < math.inf
-            else best
-        )
+        if best == math.inf:
+            return best
+        return best - (1e-12 * abs(best) + 1e-13) - self.engine.margins.loss()
 
     def _closes_as_tie(self, tree: Tree, node: Node) -> bool:
         """Try the exact duals on a fractional node that ties, ever more rarely while they fail."""

@@ -32,9 +32,9 @@ class Schedule:
         self._sandbox = site.sandbox
         self._next_turn = 0.0
 
-    def at_lp(self, moment: Moment = Moment.LP) -> None:
+    def at_lp(self) -> None:
         for heuristic in self._at_lp:
-            heuristic.run(moment)
+            heuristic.run(Moment.LP)
 
     def before_cuts(self) -> None:
         for heuristic in self._at[Moment.BEFORE_CUTS]:
