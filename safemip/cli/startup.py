@@ -12,7 +12,7 @@ import os
 import sys
 
 _KNOWN_RELEASES = ("0.9.0",)
-_EARLY_TYPES = ("fmpz", "fmpq", "fmpz_mat")
+_EARLY_TYPES = ("fmpz", "fmpq")
 
 
 def defer_flint() -> None:

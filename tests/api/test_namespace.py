@@ -29,6 +29,7 @@ def test_importing_the_checker_loads_nothing_else():
     loaded = run("-c", "import safemip.verify, sys; print(*sys.modules)")
     ours = {name.split(".")[1] for name in loaded if name.startswith("safemip.")}
     assert ours <= {"_namespace", "verify", "runtime", "model"}
+    assert {name for name in loaded if "safemip.runtime." in name} <= {"safemip.runtime.files"}
     assert not {"numpy", "highspy", "scipy", "typer"} & set(loaded)
 
 

@@ -39,9 +39,10 @@ def test_leaves_the_rest_to_typer(line):
 def test_a_small_solve_leaves_the_slow_imports_out():
     model = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
     program = (
-        "import sys; from safemip.cli.main import run;"
+        "import sys; from safemip.cli.main import defer_flint, run; defer_flint();"
+        "deferred = {'flint.types.arb'} if 'flint' in sys.modules else set();"
         "import numpy; lazy = {'numpy.ma', 'numpy.random'} if numpy.__version__ > '2' else set();"
-        "slow = {'typer', 'highspy', *lazy};"
+        "slow = {'typer', 'highspy', *deferred, *lazy};"
         "sys.exit(run(['solve', sys.argv[1]]) or bool(slow & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", program, model], check=False).returncode == 0

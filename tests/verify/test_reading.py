@@ -110,4 +110,5 @@ def test_the_checker_has_no_floats_and_imports_nothing_of_the_solver():
             assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
             assert not (isinstance(node, ast.Name) and node.id == "float")
             if isinstance(node, ast.ImportFrom) and node.module.startswith("safemip"):
-                assert node.module.split(".")[1] in ("model", "runtime", "verify")
+                package = node.module.split(".")[1]
+                assert package in ("model", "verify") or node.module == "safemip.runtime.files"
