@@ -91,10 +91,13 @@ cdef class DebugLog(ProofLog):
         return self.truths.add(self.original_objective <= exact(value))
 
     def restrict(self, columns, cost):
-        cdef DebugLog view = DebugLog.__new__(DebugLog)
-        view.truths, view.original_objective = self.truths, self.original_objective
-        look_at(view, [self.point[j] for j in columns], cost)
-        return view
+        return view_of(self, [self.point[j] for j in columns], cost)
+
+    def define(self, forms):
+        values = [activity(self, terms, terms.values()) + constant for terms, constant in forms]
+        cdef DebugLog view = view_of(self, self.point + values, [0] * (len(self.point) + len(forms)))
+        view.objective = self.objective
+        return view, 0, [(self.truths.add(True), self.truths.add(True)) for _ in forms]
 
     def close(self):
         """Nothing needs closing, but the log stands in for a `Recorder`."""
@@ -126,6 +129,13 @@ cdef class Truths:
         if premises_hold and not holds:
             raise ProofError(f"fact {len(self.flags)}, {claim}, cuts off the known point")
         return self.add(holds)
+
+
+cdef DebugLog view_of(DebugLog log, list point, cost):
+    cdef DebugLog view = DebugLog.__new__(DebugLog)
+    view.truths, view.original_objective = log.truths, log.original_objective
+    look_at(view, point, cost)
+    return view
 
 
 cdef int look_at(DebugLog log, list point, cost) except -1:

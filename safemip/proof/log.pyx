@@ -77,3 +77,15 @@ cdef class ProofLog:
     def restrict(self, columns, cost):
         """A view of this log for a problem with `cost` whose column j is our `columns[j]`."""
         return self
+
+    def define(self, forms):
+        """Add a column for each pair of terms and a constant, with the value of their sum.
+
+        Returns a view with these columns after ours, the log's number for the first, and for each
+        the facts that `column - terms` is at least and at most the constant.
+        """
+        return self, 0, [(NO_FACT, NO_FACT)] * len(forms)
+
+    def with_defined(self, int first, int count):
+        """The view that `define` gave, perhaps in another process."""
+        return self

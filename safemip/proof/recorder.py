@@ -18,7 +18,9 @@ from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT
 from safemip.proof.recording.active_log import RecordingLog
 from safemip.proof.recording.blocks import BlockFile, exported_blocks
+from safemip.proof.recording.definitions import definitions_in
 from safemip.proof.recording.journal import Journal
+from safemip.proof.writing.expansion import Expansion
 from safemip.proof.writing.form import Form
 from safemip.proof.writing.listing import write_derivations
 from safemip.proof.writing.originals import Originals
@@ -46,6 +48,7 @@ class Recorder(RecordingLog):
             raise ValueError("a proof log needs a minimisation")
         originals = 2 * (problem.num_cols + problem.num_rows)
         journal = Journal(BlockFile(path, length), originals, segment)
+        journal.columns = problem.num_cols + len(definitions_in(journal.file))
         super().__init__(journal, range(problem.num_cols), problem.cost)
         self.problem = problem
         self._exported = length
@@ -80,7 +83,8 @@ class Recorder(RecordingLog):
                 self._conclude(originals, spool, conclusion, goal, upper, poll)
             with atomic_write(path) as out:
                 _write_lines(out, chain(problem_sections(originals, "VER 1.0"), claim))
-                write_derivations(spool, out, poll)
+                restate = self._expansion().restate if self._has_definitions() else None
+                write_derivations(spool, out, poll, restate)
 
     def export(self, only_new: bool = False) -> bytes:
         """The records for another recorder to absorb: all, or those since the last export."""
@@ -105,6 +109,13 @@ class Recorder(RecordingLog):
     def close(self) -> None:
         self.journal.file.close()
 
+    def _has_definitions(self) -> bool:
+        return self.journal.columns > self.problem.num_cols
+
+    def _expansion(self) -> Expansion:
+        self.journal.flush()
+        return Expansion(self.problem.integer, definitions_in(self.journal.file))
+
     def _replay(
         self,
         originals: Originals,
@@ -114,7 +125,8 @@ class Recorder(RecordingLog):
     ) -> Replay:
         self.journal.flush()
         usage = Usage(self.journal.file, self.journal.originals, targets, poll)
-        replay = Replay(originals, usage, spool, may_round=spool.file is not None)
+        integer = self._expansion().integer if self._has_definitions() else self.problem.integer
+        replay = Replay(originals, list(integer), usage, spool, may_round=spool.file is not None)
         replay.run(self.journal.file, poll)
         return replay
 

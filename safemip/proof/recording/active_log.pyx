@@ -6,7 +6,8 @@ from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.journal cimport Journal
 from safemip.proof.log cimport Fact, ProofLog
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, COST, CUTOFF, JOIN, OBJECTIVE, ROUNDED_ROW, ROW, Kind,
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE, ROUNDED_ROW, ROW,
+    Kind,
 )
 
 
@@ -89,6 +90,24 @@ cdef class RecordingLog(ProofLog):
 
     def restrict(self, columns, cost):
         return RecordingLog(self.journal, [original(self, j) for j in columns], cost)
+
+    def define(self, forms):
+        cdef int first = self.journal.columns
+        cdef list facts = []
+        self.journal.columns += len(forms)
+        view = self.with_defined(first, len(forms))
+        for k, (terms, constant) in enumerate(forms):
+            cols, coefs = [self.count + k, *terms], [1, *[-a for a in terms.values()]]
+            facts.append((
+                record(view, DEFINITION, cols, coefs, constant, (), ()),
+                record(view, DEFINITION, cols, [-a for a in coefs], -constant, (), ()),
+            ))
+        return view, first, facts
+
+    def with_defined(self, int first, int count):
+        columns = [self.columns[j] for j in range(self.count)]
+        cost = [*self.cost, *[0] * count]
+        return RecordingLog(self.journal, [*columns, *range(first, first + count)], cost)
 
 
 cdef inline int original(RecordingLog log, int column) except -1:

@@ -8,6 +8,7 @@ from safemip.proof.recording.records cimport Kind, Term
 cdef class Journal:
     cdef readonly object file
     cdef readonly Fact originals
+    cdef public int columns          # the model's own, and those defined so far
     cdef Fact first_fact, next_fact  # those of the records in `pending`
     cdef Buffer pending
     cdef Py_ssize_t last             # where the latest record starts in `pending`

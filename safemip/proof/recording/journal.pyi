@@ -1,6 +1,7 @@
 from safemip.proof.recording.blocks import BlockFile
 
 class Journal:
+    columns: int
     def __init__(self, file: BlockFile, originals: int, segment: int) -> None: ...
     @property
     def file(self) -> BlockFile: ...

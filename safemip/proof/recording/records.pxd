@@ -19,6 +19,7 @@ cdef enum Kind:
     JOIN
     CUTOFF
     COST           # the objective of a view; not an inequality
+    DEFINITION     # half of the equation that defines its first column
 
 
 cdef struct Record:

@@ -7,10 +7,13 @@ from safemip.proof.words.buffer cimport Buffer, put, put_char, put_decimal, put_
 from safemip.proof.writing.spool cimport Line, Spool
 
 
-def write_derivations(Spool spool, out, poll):
-    """Write the section to the binary file `out`, calling `poll` between blocks."""
+def write_derivations(Spool spool, out, poll, restate=None):
+    """Write the section to the binary file `out`, calling `poll` between blocks.
+
+    Each line's head goes through `restate`, if that is given.
+    """
     spool.flush()
-    cdef Listing listing = Listing(spool.first, spool.stop)
+    cdef Listing listing = Listing(spool.first, spool.stop, restate)
     for block in reversed(spool.file.blocks):
         poll()
         listing.mark(spool.file.read(block), block.first, block.stop)
@@ -25,9 +28,10 @@ cdef class Listing:
     cdef int* last_use  # zero for a line that is dropped
     cdef int* index     # in the certificate
     cdef Buffer text
+    cdef object restate
 
-    def __cinit__(self, int first, int stop):
-        self.first, self.stop = first, stop
+    def __cinit__(self, int first, int stop, restate):
+        self.first, self.stop, self.restate = first, stop, restate
         self.last_use = <int*> allocate(stop, sizeof(int))
         self.index = <int*> allocate(stop, sizeof(int))
         if stop > first:
@@ -81,7 +85,10 @@ cdef class Listing:
         put_char(text, c'd')
         put_decimal(text, self.index[number])
         put_char(text, c' ')
-        put(text, source, line.head_size)
+        if self.restate is None:
+            put(text, source, line.head_size)
+        else:
+            put_text(text, self.restate(source[:line.head_size]))
         source += line.head_size
         if line.weighted:
             put_char(text, c' ')

@@ -10,7 +10,7 @@ from safemip.proof.writing.usage import Usage
 
 class Replay:
     def __init__(
-        self, originals: Originals, usage: Usage, spool: Spool, may_round: bool
+        self, originals: Originals, integer: list[bool], usage: Usage, spool: Spool, may_round: bool
     ) -> None: ...
     @property
     def live(self) -> LiveFacts: ...

@@ -10,8 +10,8 @@ from safemip.proof.writing.live_facts cimport LiveFacts
 from safemip.proof.log cimport Fact
 from safemip.proof.words.spelling cimport read_number
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, COST, CUTOFF, JOIN, OBJECTIVE, ROUNDED_ROW, Record,
-    Term, payload_of, premise_count, weights_of,
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE,
+    ROUNDED_ROW, Record, Term, payload_of, premise_count, weights_of,
 )
 from safemip.proof.writing.spool cimport Spool
 from safemip.proof.writing.stated_fact cimport (
@@ -25,7 +25,7 @@ from safemip.proof.writing.rational import Premises, check_split
 
 KINDS = (
     "a contradiction", "a bound", "a bound on the objective", "a row", "a rounded row",
-    "an assumed bound", "an assumed row", "a join", "a cutoff", "an objective",
+    "an assumed bound", "an assumed row", "a join", "a cutoff", "an objective", "a definition",
 )
 
 
@@ -33,6 +33,7 @@ KINDS = (
 cdef class Replay:
     """Spools the lines of the records that `usage` wants.
 
+    `integer` marks the model's columns and the defined ones.
     With `may_round`, a claim may be proven from rounded weights and the model's own bounds.
     """
 
@@ -45,9 +46,9 @@ cdef class Replay:
     cdef readonly LiveFacts live
     cdef readonly object least_cutoff
 
-    def __init__(self, originals, Usage usage, Spool spool, bint may_round):
+    def __init__(self, originals, list integer, Usage usage, Spool spool, bint may_round):
         self.originals = originals
-        self.integer = list(originals.problem.integer)
+        self.integer = integer
         self.usage = usage
         self.spool = spool
         self.live = LiveFacts(originals, usage)
@@ -88,6 +89,8 @@ cdef class Replay:
                 self.spool.assume(statement, fact)
             elif record.kind == CUTOFF:
                 self.cut_off(statement)
+            elif record.kind == DEFINITION:
+                self.spool.combine(statement, [])
             elif record.kind != COST:
                 self.prove_row(record, cited, words, statement)
             self.live.hold(fact, statement)

@@ -20,12 +20,13 @@ from safemip.search.propagation.clauses import ClauseLearner
 from safemip.search.propagation.conflicts import ConflictLearner
 from safemip.search.propagation.navigator import Navigator
 from safemip.search.propagation.propagators import StageData, open_domain
+from safemip.search.reformulation.taming import tame_rows
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.tree.node import Node
 
 
 class BeyondDoubles(Exception):
-    """The stage has a number, or needs a split, that the floating-point search cannot hold."""
+    """The stage has a cost, or needs a split, that the floating-point search cannot hold."""
 
 
 class Engine:
@@ -35,6 +36,11 @@ class Engine:
         lp = FloatLp.from_problem(problem)
         try:
             rows = Rows.enclosing(problem, facts, lp)
+        except OverflowError:
+            problem, facts = tame_rows(problem, facts, stage.log)
+            lp = FloatLp.from_problem(problem)
+            rows = Rows.enclosing(problem, facts, lp)
+        try:
             safe = SafeBound(rows, problem.cost, lp.cost)
         except OverflowError:
             raise BeyondDoubles from None
@@ -42,7 +48,7 @@ class Engine:
         self.cutoff, self.domain, self.constraints = cutoff, domain, constraints
         self.navigator = Navigator(domain)
         self.relaxation = Relaxation(lp, rows, domain, simplex.DualSimplex(lp), budget)
-        self.pseudocosts = Pseudocosts(problem.num_cols, history)
+        self.pseudocosts = Pseudocosts(problem.num_cols, history, stage.ranks())
         self.margins = Margins(self.relaxation.simplex, lp.cost)
         learner = ConflictLearner(domain, constraints, safe, self.pseudocosts)
         clauses = ClauseLearner(domain, constraints, safe, self.pseudocosts, Box(problem, facts))
@@ -52,7 +58,7 @@ class Engine:
         self.unbounded_failures = 0
         """How often a safe bound has failed for want of a column's bound."""
         self._root_duals: dict[int, float] | None = None
-        self._proven = (-1, ProvenLp(problem, facts))
+        self._proven = (-1, ProvenLp(stage.problem, stage.facts))
         self._applied_limit: object = None
         self.follow_incumbent()
 

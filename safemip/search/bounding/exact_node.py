@@ -57,25 +57,32 @@ class ExactNodeSolver:
             raise RelaxationUnbounded
         if solution.status == Status.INFEASIBLE:
             return Closed(lp.claim_infeasible(self._stage.log, solution))
-        x, y, reduced = solution.x, solution.y, solution.reduced_costs
-        assert x is not None and y is not None and reduced is not None
-        assert solution.objective is not None
-        bound = solution.objective - lp.problem.offset
+        x = solution.x
+        assert x is not None
         fractional = [j for j, integer in enumerate(lp.problem.integer) if integer and x[j].q != 1]
         if not fractional:
             self._incumbent.offer(self._stage.restore(x), "exact_lp")
             self._cutoff.update()
-        closed = self._close(lp, bound, y, reduced)
-        if closed is not None:
-            return closed
+        fact = self.close_or_raise(node, lp, solution)
+        if fact is not None:
+            return Closed(fact)
         if not fractional:
             raise ProofError("postsolve lost an exactly feasible point")
+        column = min(fractional, key=lambda j: abs(x[j] - x[j].floor() - fmpq(1, 2)))
+        return Fractional(column, int(x[column].floor()), solution.basis)
+
+    def close_or_raise(self, node: Node, lp: ProvenLp, optimum: LpSolution) -> Fact | None:
+        """The fact that closes `node` if its LP's optimum does. Otherwise that becomes its bound."""
+        y, reduced = optimum.y, optimum.reduced_costs
+        assert optimum.objective is not None and y is not None and reduced is not None
+        bound = optimum.objective - lp.problem.offset
+        if (closed := self._close(lp, bound, y, reduced)) is not None:
+            return closed.fact
         rounded = double_below(bound)
         if rounded > node.bound:
             node.bound_fact = lp.claim_bound(self._stage.log, from_double(rounded), y, reduced)
             node.bound = rounded
-        column = min(fractional, key=lambda j: abs(x[j] - x[j].floor() - fmpq(1, 2)))
-        return Fractional(column, int(x[column].floor()), solution.basis)
+        return None
 
     def _close(self, lp: ProvenLp, bound: fmpq, y: list[fmpq], r: list[fmpq]) -> Closed | None:
         best, limit = self._cutoff.best, self._cutoff.limit

@@ -39,7 +39,7 @@ def check_shape(data: Plain, columns: int) -> None:
     if (stage := solve["stage"]) is None:
         return
     for step in stage["steps"]:
-        columns = _check_step(step, columns)
+        columns = (_check_change if "forms" in step else _check_step)(step, columns)
     _check_stage(stage, columns)
     history = {"width": _below(100), "columns": [_below(columns)], "rows": bytes}
     _check(solve, {"history": _optional(history), "search": _optional(dict)})
@@ -63,6 +63,22 @@ def _check_step(step: Plain, columns: int) -> int:
         for (entries, coefs), _ in rows:
             _require(recovered in entries and "0" not in coefs, "recoveries")
     return len(step["columns"])
+
+
+def _check_change(step: Plain, columns: int) -> int:
+    """Returns the number of columns after a change of them."""
+    _check(step, {"forms": list, "gone": [(_below(columns), list)]}, "steps")
+    after = columns + len(step["forms"]) - len({column for column, _ in step["gone"]})
+    shape = {
+        "input_columns": lambda count: type(count) is int and count == columns,
+        "forms": [(_sparse(_below(columns), str), str)],
+        "gone": [(int, (_sparse(_below(after), str), str))],
+        "first_defined": _below(1 << 30),
+        "objective_link": _fact,
+        "scale": str,
+    }
+    _check(step, shape, "steps")
+    return after
 
 
 def _check_stage(stage: Plain, columns: int) -> None:

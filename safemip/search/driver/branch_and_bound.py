@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from safemip.bounds.float_lp import Doubles
@@ -14,6 +15,7 @@ from safemip.search.driver.root import Root
 from safemip.search.guidance.tallies import add_tallies
 from safemip.search.heuristics.record import Record
 from safemip.search.heuristics.schedule import Schedule
+from safemip.search.lattice.plan import Plan
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 from safemip.search.tree.search_tree import Tree
@@ -24,7 +26,23 @@ class Restart(NamedTuple):
     """What a stage hands to the next: its root LP, and the pseudocosts of its columns."""
 
     lp: ProvenLp
-    history: Doubles
+    history: Doubles | None
+    plan: Plan | None = None
+    """How to state the problem anew."""
+
+
+class Settled(Exception):
+    """Another search of the same problem has closed its tree."""
+
+
+Review = Callable[["BranchAndBound", float], Restart | None]
+"""Looks at a search that has spent so much more effort, and may end it."""
+
+# In the nanoseconds of `work`, which leaves them out.
+_NODE_EFFORT = 4e4
+_EXACT_EFFORT = 1e6
+_FIRST_REVIEW = 4e7
+_WAIT_PER_NONZERO = 6e4
 
 
 class BranchAndBound:
@@ -41,11 +59,24 @@ class BranchAndBound:
         self._lend = site.sandbox.lend
         self._restarts = Restarts(engine, monitor, record)
         self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
+        self.review: Review | None = None
+        self._earlier_nodes = monitor.nodes
+        self._reviewed = 0.0
+        self._next_review = _FIRST_REVIEW + _WAIT_PER_NONZERO * len(engine.relaxation.lp.value)
 
     @property
     def work(self) -> float:
         """A deterministic clock of this search, in about nanoseconds."""
         return self.engine.prover.work() + self.heuristics.bench.outside_work
+
+    def is_due_for_review(self) -> bool:
+        return self.review is not None and self._effort() >= self._next_review
+
+    def _effort(self) -> float:
+        """`work`, with the workers' nodes and what is done in Python."""
+        nodes, solver = self.monitor.nodes - self._earlier_nodes, self.solver
+        exact = solver.exact_lps + solver.exact_duals / 2
+        return self.work + _NODE_EFFORT * nodes + _EXACT_EFFORT * exact
 
     def run(self) -> Restart | None:
         """Close the tree, or end early for a restart. Raises `LimitReached`."""
@@ -85,7 +116,11 @@ class BranchAndBound:
                 return self._restart()
             elif may_restart and restarts.has_stalled(tree):
                 return self._restart_stalled()
-            elif tree.conclusion is None:
+            elif tree.conclusion is not None:
+                break
+            elif may_restart and self.is_due_for_review() and (restart := self._be_reviewed()):
+                return restart
+            else:
                 self.monitor.count_node()
                 if self.solver.solve(tree, node):
                     self._lend(self.heuristics.at_node)
@@ -96,6 +131,12 @@ class BranchAndBound:
     def _restart(self) -> Restart:
         """The domain must be at the root."""
         return Restart(self.engine.proven_lp(), self.engine.pseudocosts.table)
+
+    def _be_reviewed(self) -> Restart | None:
+        assert self.review is not None
+        effort = self._effort()
+        spent, self._reviewed, self._next_review = effort - self._reviewed, effort, 2 * effort
+        return self.review(self, spent)
 
     def _restart_stalled(self) -> Restart | None:
         """Branching does not help, so start again from the cuts so far and cut for longer."""

@@ -1,52 +1,209 @@
-"""Branch and bound with an exact LP at every node, for problems that doubles cannot hold."""
+"""Branch and bound on exact LPs and integer forms, which ends on every problem.
+
+It leaves out the loose sides, splits only forms that are bounded below any value, and takes the
+node with the best bound (`lattice/recession.py`). A path gets a new basis only so many times, so
+the tree is finite once there is an incumbent. If the objective alone bounds some direction, a first
+search without it finds a point or refutes the problem.
+
+None of that decides an answer: every split is of an integer form, and exact LPs close the nodes.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
-from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
-from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.bounds.float_lp import BASIC, Statuses
+from safemip.lp.solve import LpSolution, solve_lp
+from safemip.model.errors import ProofError
+from safemip.model.numbers import ZERO
+from safemip.model.outcome import Status
+from safemip.model.problem import Point
+from safemip.proof.facts import Fact
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.bounding.exact_node import ExactNodeSolver
+from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.lattice.body import Body
+from safemip.search.lattice.forms import Form, Forms
+from safemip.search.lattice.recession import Recession
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
-from safemip.search.state.stage import Stage
 from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
 
+MOST_REDUCED = 24
+"""The most columns for which a node may get a basis of its own."""
+_SPLITS_OF_A_FORM = 3
+_BASES_ON_A_PATH = 200
 
-def search_exactly(tree: Tree, cutoff: Cutoff, monitor: Monitor) -> None:
-    """Close every node of `tree`. Raises `LimitReached` and `RelaxationUnbounded`."""
-    solver = ExactNodeSolver(cutoff, monitor.incumbent, monitor.budget)
-    cutoff.update()
-    while (node := tree.take(cutoff.limit_above)) is not None:
+
+class _Guide(NamedTuple):
+    forms: Forms
+    age: int = 0
+    """How many bases the path has had."""
+    splits: tuple[Form, ...] = ()
+    """Those since the last."""
+
+
+class _FormNode(Node):
+    """The points of its parent with `form <= value`, or `>= value` if `up`."""
+
+    __slots__ = ("form", "guide", "start")
+
+    def __init__(
+        self, parent: Node, form: Form, up: bool, value: int, guide: _Guide, start: Statuses | None
+    ) -> None:
+        super().__init__(parent, -1, up, value)
+        self.form, self.guide, self.start = form, guide, start
+
+    def state_assumption(self, log: ProofLog) -> Fact:
+        if self.assumption == NO_FACT and log.active:
+            sign = 1 if self.up else -1
+            columns, coefs = [j for j, _ in self.form], [sign * a for _, a in self.form]
+            self.assumption = log.assume(columns, coefs, sign * self.value)
+        return self.assumption
+
+
+class ExactSearch:
+    """With `seeks_any` it ignores the objective, and must not go on once there is an incumbent."""
+
+    def __init__(
+        self, cutoff: Cutoff, monitor: Monitor, recession: Recession, seeks_any: bool
+    ) -> None:
+        stage = cutoff.stage
+        self.cutoff = cutoff
+        self.tree = Tree(stage.log, monitor.closed)
+        self.seeks_any = seeks_any
+        self.lps = 0
+        self._monitor = monitor
+        self._recession = recession
+        self._solver = ExactNodeSolver(cutoff, monitor.incumbent, monitor.budget)
+        problem, count = stage.problem, stage.problem.num_cols
+        lower, upper = (
+            [None if k in recession.loose else side for k, side in enumerate(sides)]
+            for sides in (problem.lower + problem.lhs, problem.upper + problem.rhs)
+        )
+        self._core = replace(
+            problem, lower=lower[:count], upper=upper[:count], lhs=lower[count:], rhs=upper[count:]
+        )
+        if seeks_any:
+            self._core = replace(self._core, cost=[ZERO] * count)
+        self._first = _Guide(Forms(self._core, *recession.endless_directions()))
+        self.has_endless_forms = self._first.forms.reduced.endless > 0
+
+    def step(self) -> None:
+        """Close or split one node. Raises `LimitReached` and `RelaxationUnbounded`."""
+        tree, cutoff = self.tree, self.cutoff
+        self._monitor.count_node()
+        cutoff.update()
+        node = tree.take(cutoff.limit_above)
+        assert node is not None
         if node.bound > cutoff.limit_above:
             tree.close(node, cutoff.refute(node.bound_fact), "parent_bound")
-            continue
-        monitor.count_node()
-        verdict = solver.solve(node, _node_lp(cutoff.stage, node), None)
-        if isinstance(verdict, Closed):
-            tree.close(node, verdict.fact, "exact_lp")
-            continue
-        # Towards zero first, as a plunge away from it need not end.
-        down = Node(node, verdict.column, False, verdict.floor)
-        up = Node(node, verdict.column, True, verdict.floor + 1)
-        tree.split(*((down, up) if verdict.floor >= 0 else (up, down)))
+        elif (fact := self._solve(node)) is not None:
+            tree.close(node, fact, "exact_lp")
 
+    def _solve(self, node: Node) -> Fact | None:
+        lp, start = self._node_lp(node)
+        solution = solve_lp(lp.problem, self._monitor.budget, start)
+        self.lps += 1
+        if solution.status == Status.UNBOUNDED:
+            raise RelaxationUnbounded
+        if solution.x is None:
+            return lp.claim_infeasible(self.cutoff.stage.log, solution)
+        if (fact := self._close(node, lp, solution)) is not None:
+            return fact
+        guide = node.guide if isinstance(node, _FormNode) else self._first
+        form = guide.forms.split(solution.x)
+        if form is not None and self._needs_basis(guide, form):
+            guide = _Guide(self._reduce(lp, solution), guide.age + 1)
+            form = guide.forms.split(solution.x)
+        if form is None:
+            self._offer(guide.forms, solution.x)
+        if (fact := self._close(node, lp, solution)) is not None:
+            return fact
+        self._split(node, form, solution, guide)
+        return None
 
-def _node_lp(stage: Stage, node: Node) -> ProvenLp:
-    lower, upper = list(stage.problem.lower), list(stage.problem.upper)
-    lower_facts, upper_facts = list(stage.facts.lower), list(stage.facts.upper)
-    seen = set()
-    while node.parent is not None:
-        if (node.column, node.up) not in seen:
-            seen.add((node.column, node.up))
-            (lower if node.up else upper)[node.column] = fmpq(node.value)
-            (lower_facts if node.up else upper_facts)[node.column] = node.state_assumption(
-                stage.log
-            )
-        node = node.parent
-    return ProvenLp(
-        replace(stage.problem, lower=lower, upper=upper),
-        replace(stage.facts, lower=lower_facts, upper=upper_facts),
-    )
+    def _close(self, node: Node, lp: ProvenLp, solution: LpSolution) -> Fact | None:
+        return None if self.seeks_any else self._solver.close_or_raise(node, lp, solution)
+
+    def _needs_basis(self, guide: _Guide, form: Form) -> bool:
+        is_worn = guide is self._first or guide.splits.count(form) >= _SPLITS_OF_A_FORM
+        return is_worn and self._core.num_cols <= MOST_REDUCED and guide.age < _BASES_ON_A_PATH
+
+    def _reduce(self, lp: ProvenLp, solution: LpSolution) -> Forms:
+        """A basis that suits this node. Points between its optimum and its centre are tried too."""
+        problem, limit, x = lp.problem.copy(), self.cutoff.limit, solution.x
+        assert solution.objective is not None and x is not None
+        gap = None if limit is None else limit - (solution.objective - problem.offset)
+        body = Body(problem, solution, gap, True, self._monitor.budget)
+        self.lps += body.lps + 4
+        columns = list(compress(range(problem.num_cols), problem.integer))
+        forms, point = Forms(problem, columns, body.reduce()), body.centre
+        while point is not None and self._offer(forms, point):
+            point = [corner + (inner - corner) / 8 for corner, inner in zip(x, point, strict=True)]
+        return forms
+
+    def _offer(self, forms: Forms, point: Point) -> bool:
+        near = forms.rounded(self._core, point, self._monitor.budget)
+        if near is None:
+            return False
+        restored = self.cutoff.stage.restore(self._recession.pushed(near))
+        improved = self._monitor.incumbent.offer(restored, "exact_lp")
+        self.cutoff.update()
+        return improved
+
+    def _split(self, node: Node, form: Form | None, solution: LpSolution, guide: _Guide) -> None:
+        x, integer = solution.x, self._core.integer
+        assert x is not None
+        if self.seeks_any and self._monitor.incumbent.point is not None:
+            return
+        if form is None or not all(integer[j] and type(a) is int for j, a in form):
+            fractional = (j for j, value in enumerate(x) if integer[j] and value.q != 1)
+            form = tuple((j, 1) for j in fractional)[:1]
+            if not form:
+                raise ProofError("an exactly feasible point was lost on the way back")
+        value = sum((a * x[j] for j, a in form), ZERO)
+        guide = guide._replace(splits=(*guide.splits[-50:], form))
+        down, up = (
+            _FormNode(node, form, is_up, int(value.floor()) + is_up, guide, solution.basis)
+            for is_up in (False, True)
+        )
+        # The nearer side comes last, and so is taken first.
+        self.tree.split_exactly(
+            (down, up) if 2 * (value - value.floor()) > 1 else (up, down), solution.objective
+        )
+
+    def _node_lp(self, node: Node) -> tuple[ProvenLp, Statuses | None]:
+        """One row for each form that was split, in the order of their first splits."""
+        start = node.start if isinstance(node, _FormNode) else None
+        path, log = [], self.cutoff.stage.log
+        while isinstance(node, _FormNode):
+            path.append(node)
+            assert node.parent is not None
+            node = node.parent
+        ends: dict[Form, dict[bool, _FormNode]] = {}
+        for split in reversed(path):
+            ends.setdefault(split.form, {})[split.up] = split
+        core, facts = self._core, self.cutoff.stage.facts
+        sides, proofs = {}, {}
+        for up in (True, False):
+            splits = [pair.get(up) for pair in ends.values()]
+            sides[up] = [None if one is None else fmpq(one.value) for one in splits]
+            proofs[up] = [NO_FACT if one is None else one.state_assumption(log) for one in splits]
+        problem = replace(
+            core,
+            row_cols=core.row_cols + [[j for j, _ in form] for form in ends],
+            row_coefs=core.row_coefs + [[fmpq(a) for _, a in form] for form in ends],
+            lhs=core.lhs + sides[True],
+            rhs=core.rhs + sides[False],
+        )
+        if start is not None and len(start) < problem.num_cols + problem.num_rows:
+            start = np.append(start, np.int8(BASIC))
+        proven = replace(facts, lhs=facts.lhs + proofs[True], rhs=facts.rhs + proofs[False])
+        return ProvenLp(problem, proven), start

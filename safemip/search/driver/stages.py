@@ -5,23 +5,31 @@ from __future__ import annotations
 import math
 from collections import Counter
 from time import perf_counter
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from flint import fmpq
 
 from safemip.bounds.float_lp import Doubles
-from safemip.model.numbers import ONE, from_double
+from safemip.model.numbers import from_double
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.engine import BeyondDoubles
+from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp
-from safemip.search.driver.branch_and_bound import BranchAndBound, Restart
-from safemip.search.driver.exact_search import search_exactly
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled
 from safemip.search.driver.position import Position
+from safemip.search.reformulation import taming
+from safemip.search.reformulation.equations import with_residues, with_sums
+from safemip.search.reformulation.unimodular import change_basis
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.stage import Refuted, Stage
 from safemip.search.tree.search_tree import Tree
+
+if TYPE_CHECKING:
+    from safemip.search.driver.review import Reviewer
+
+_MOST_RECENTRINGS = 4
 
 
 class Team(Protocol):
@@ -43,6 +51,7 @@ class Stages:
         self._problem = monitor.incumbent.problem
         self._position = position
         self._team = team
+        self._reviewer: Reviewer | None = None
 
     def run(self) -> None:
         """Search from the position to the end. Raises `LimitReached` and `RelaxationUnbounded`."""
@@ -62,7 +71,7 @@ class Stages:
                 position.finished = True
             else:
                 monitor.counts["restarts"] += 1
-                self._presolve(position.stage, restart.lp, restart.history)
+                self._presolve(*_restated(position.stage, restart), restart.history)
 
     def conclusion(self) -> Fact:
         """End the search with a fact that states the monitor's dual bound and assumes nothing."""
@@ -80,10 +89,12 @@ class Stages:
         position, monitor = self._position, self._monitor
         started = perf_counter()
         try:
-            position.stage = stage = stage.presolved(
-                lp.problem, lp.facts, monitor.budget, monitor.tallies
-            )
+            stage = stage.presolved(lp.problem, lp.facts, monitor.budget, monitor.tallies)
             position.history = None if history is None else history[stage.steps[-1].columns]
+            if not taming.is_tame(stage.problem.cost):
+                stage = stage.changed(taming.tame_costs(stage.problem, stage.facts, stage.log))
+                position.history = None
+            position.stage = stage
         except Refuted as refuted:
             monitor.closed["presolve"] += 1
             position.fact, monitor.earlier_bound = refuted.fact, monitor.incumbent.value
@@ -92,20 +103,58 @@ class Stages:
             monitor.seconds["presolve"] += perf_counter() - started
 
     def _search(self, stage: Stage) -> Restart | None:
-        cutoff = Cutoff(stage, self._monitor.incumbent, self._log, self._position.splits)
-        if any(stage.problem.integer):
-            try:
-                return self._branch_and_bound(cutoff)
-            except BeyondDoubles:
-                self._retire_tree()
-        search_exactly(self._plant(cutoff), cutoff, self._monitor)
+        cutoff = self._cutoff(stage)
+        if not any(stage.problem.integer):
+            self._solve_lp(cutoff)
+            return None
+        try:
+            return self._branch_and_bound(cutoff)
+        except BeyondDoubles:
+            search, counts = self._position.search, self._monitor.counts
+            if search is not None and counts["recentrings"] < _MOST_RECENTRINGS:
+                counts["recentrings"] += 1
+                if restart := self._reviewing().recentre(search):
+                    return restart
+        except Settled:
+            pass
+        self._retire_tree()
+        self._reviewing().backstop.finish()
         return None
+
+    def _cutoff(self, stage: Stage) -> Cutoff:
+        return Cutoff(stage, self._monitor.incumbent, self._log, self._position.splits)
+
+    def _solve_lp(self, cutoff: Cutoff) -> None:
+        tree, stage, monitor = self._plant(cutoff), cutoff.stage, self._monitor
+        cutoff.update()
+        tree.take(math.inf)
+        monitor.count_node()
+        solver = ExactNodeSolver(cutoff, monitor.incumbent, monitor.budget)
+        verdict = solver.solve(tree.root, ProvenLp(stage.problem, stage.facts), None)
+        assert isinstance(verdict, Closed)
+        tree.close(tree.root, verdict.fact, "exact_lp")
+
+    def _reviewing(self) -> Reviewer:
+        if self._reviewer is None:
+            from safemip.search.driver.review import Reviewer  # Most solves end before they need it.
+
+            assert self._position.stage is not None
+            self._reviewer = Reviewer(self._cutoff(self._position.stage), self._monitor)
+        return self._reviewer
+
+    def _review(self, search: BranchAndBound, effort: float) -> Restart | None:
+        started = perf_counter()
+        try:
+            return self._reviewing().review(search, effort)
+        finally:
+            self._monitor.seconds["review"] += perf_counter() - started
 
     def _branch_and_bound(self, cutoff: Cutoff) -> Restart | None:
         position, team = self._position, self._team
         position.search = search = BranchAndBound(
             self._plant(cutoff), cutoff, self._monitor, position.record, position.history
         )
+        search.review = self._review
         saved, position.saved_search = position.saved_search, None
         if saved is None and team is None:
             return search.run()
@@ -138,7 +187,7 @@ class Stages:
         elif bound is not None and (earlier is None or bound > earlier):
             if self._log.active:
                 fact = tree.claim_bound()
-                value = bound - cutoff.stage.problem.offset
+                value = cutoff.stage.from_original(bound)
                 if lowest < math.inf and from_double(lowest) < value:
                     fact = cutoff.claim_rounded(from_double(lowest), fact)
                 position.fact = self._lift(cutoff.stage, fact, bound)
@@ -146,5 +195,17 @@ class Stages:
 
     def _lift(self, stage: Stage, fact: Fact, bound: fmpq) -> Fact:
         """The fact that the original objective is at least `bound`, from one about the stage's."""
-        weights = [(fact, ONE), *stage.objective_links()]
+        weights = [(fact, stage.scale), *stage.objective_links()]
         return self._log.derive_objective(bound - self._problem.offset, weights)
+
+
+def _restated(stage: Stage, restart: Restart) -> tuple[Stage, ProvenLp]:
+    """The stage and its root's LP, once the restart's plan has been carried out."""
+    if (plan := restart.plan) is None:
+        return stage, restart.lp
+    problem, facts = with_sums(*restart.lp, stage.log, plan.sums)
+    problem, facts = with_residues(problem, facts, stage.log, plan.congruences)
+    if not plan.blocks:
+        return stage, ProvenLp(problem, facts)
+    stage = stage.changed(change_basis(problem, facts, stage.log, plan.blocks))
+    return stage, ProvenLp(stage.problem, stage.facts)

@@ -8,6 +8,7 @@ cdef struct History:
 
 cdef class Pseudocosts:
     cdef readonly object table  # a row for each column: the History down, then up, then its blame
+    cdef readonly list ranks    # by column, or None: the place of a lattice's form, thinnest highest
     cdef double* rows
     cdef History total
     cdef double blame_step, total_blame

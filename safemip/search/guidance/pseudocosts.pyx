@@ -10,8 +10,9 @@ cdef enum:
 
 
 cdef class Pseudocosts:
-    def __init__(self, int columns, table=None):
+    def __init__(self, int columns, table=None, list ranks=None):
         self.columns = columns
+        self.ranks = ranks
         self.table = np.zeros((columns, WIDTH))
         if table is not None:
             self.table[:] = table
@@ -21,6 +22,10 @@ cdef class Pseudocosts:
         self.total = History(both[0], both[1], both[2], both[3], both[4])
         self.total_blame = sums[2 * FIELDS]
         self.blame_step = max(1.0, self.total_blame / 1000)
+
+    def branchings(self):
+        """How often each column was split or tried."""
+        return self.table[:, FIELDS - 1] + self.table[:, 2 * FIELDS - 1]
 
     cdef History* history(self, int column, bint up) noexcept:
         return <History*>(self.rows + <size_t>column * WIDTH + up * FIELDS)

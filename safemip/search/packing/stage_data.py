@@ -15,6 +15,7 @@ from safemip.search.packing.exact import (
     unpack_problem,
 )
 from safemip.search.presolve.postsolve import Postsolve, Recovery
+from safemip.search.reformulation.change import Affine, Change
 from safemip.search.state.cutoff import ObjectiveSplit
 from safemip.search.state.stage import Stage, Step
 
@@ -24,18 +25,20 @@ def pack_stage(stage: Stage) -> Plain:
     return {
         "problem": pack_problem(stage.problem),
         "facts": [facts.lower, facts.upper, facts.lhs, facts.rhs],
-        "steps": list(map(_pack_step, stage.steps)),
+        "steps": [
+            _pack_change(step) if isinstance(step, Change) else _pack_step(step)
+            for step in stage.steps
+        ],
     }
 
 
 def unpack_stage(data: Plain, log: ProofLog) -> Stage:
     """`log` is on the original problem."""
     problem = unpack_problem(data["problem"])
-    steps = tuple(map(_unpack_step, data["steps"]))
-    columns = list(range(problem.num_cols))
-    for step in reversed(steps):
-        columns = [step.columns[j] for j in columns]
-    return Stage(problem, Facts(*data["facts"]), log.restrict(columns, problem.cost), steps)
+    steps = tuple(_unpack_change(s) if "forms" in s else _unpack_step(s) for s in data["steps"])
+    for step in steps:
+        log = step.view(log, problem.cost if step is steps[-1] else ())
+    return Stage(problem, Facts(*data["facts"]), log, steps)
 
 
 def pack_splits(splits: Iterable[ObjectiveSplit]) -> list[Any]:
@@ -72,6 +75,40 @@ def _unpack_step(data: Plain) -> Step:
         [_unpack_recovery(recovery, numbers) for recovery in data["recoveries"]],
     )
     return Step(data["columns"], postsolve, data["objective_link"])
+
+
+def _pack_change(change: Change) -> Plain:
+    spell = Speller()
+
+    def pack(form: Affine) -> list[Any]:
+        return [[list(form.terms), spell.many(form.terms.values())], spell.one(form.constant)]
+
+    return {
+        "input_columns": change.inputs,
+        "forms": list(map(pack, change.forms)),
+        "gone": [[column, pack(way)] for column, way in change.gone.items()],
+        "first_defined": change.first_defined,
+        "objective_link": change.objective_link,
+        "scale": spell.one(change.scale),
+    }
+
+
+def _unpack_change(data: Plain) -> Change:
+    numbers = Numbers()
+
+    def unpack(form: list[Any]) -> Affine:
+        return Affine(_terms(form[0], numbers), numbers[form[1]])
+
+    if not numbers[data["scale"]] > 0:
+        raise ValueError("the scale of its objective is not positive")
+    return Change(
+        data["input_columns"],
+        list(map(unpack, data["forms"])),
+        {column: unpack(way) for column, way in data["gone"]},
+        data["first_defined"],
+        data["objective_link"],
+        numbers[data["scale"]],
+    )
 
 
 def _pack_recovery(recovery: Recovery, spell: Speller) -> list[Any]:

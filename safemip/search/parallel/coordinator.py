@@ -91,7 +91,7 @@ class _Coordinator:
             # A better incumbent may call for a restart, which it takes a turn to see.
             if (
                 tree.at_hand
-                and (searches or search.engine.root_is_stale)
+                and (searches or search.engine.root_is_stale or search.is_due_for_review())
                 and self._has_nodes_left()
             ):
                 restart = self._take_turn(self._pacing.turn() if searches else 1)

@@ -71,7 +71,7 @@ class Cutoff:
         if value is self._seen or value is None:
             return False
         self._seen = value
-        self.best = self.limit = value - self.stage.problem.offset
+        self.best = self.limit = self.stage.from_original(value)
         if self.granularity is not None:
             self.limit = self.round_up(self.best) - self.granularity
         self.best_above = double_above(self.best)
@@ -102,11 +102,12 @@ class Cutoff:
         log, step = self.stage.log, self.granularity
         if step is None:
             solution = self._original_log.cutoff(value - self._incumbent.problem.offset)
-            weights = [(solution, ONE), *self.stage.objective_links()]
+            premises = [(solution, ONE), *self.stage.objective_links()]
+            weights = [(fact, weight / self.stage.scale) for fact, weight in premises]
         else:
             better = log.assume(*self._form(-1 / step), -limit / step)
             no_better = log.assume(*self._form(1 / step), limit / step + 1)
-            premises = [(no_better, step), *self.stage.objective_links()]
+            premises = [(no_better, step * self.stage.scale), *self.stage.objective_links()]
             self.splits.append(ObjectiveSplit(better, no_better, premises))
             weights = [(better, step)]
         return log.derive(*self._form(-ONE), -limit, weights)

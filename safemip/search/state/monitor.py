@@ -82,7 +82,7 @@ class Monitor:
         lowest, best = tree.bound(), self.incumbent.value
         if math.isinf(lowest):
             return best if lowest > 0 else None
-        bound = cutoff.round_up(from_double(lowest)) + cutoff.stage.problem.offset
+        bound = cutoff.stage.to_original(cutoff.round_up(from_double(lowest)))
         return bound if best is None else min(bound, best)
 
     def dual_bound(self) -> fmpq | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +18,7 @@ from safemip.runtime.budget import Budget
 from safemip.search.guidance.tallies import Tallies
 from safemip.search.presolve import presolve
 from safemip.search.presolve.postsolve import Postsolve
+from safemip.search.reformulation.change import Change, Changed
 from safemip.search.state.cut_pool import CutPool
 
 
@@ -34,6 +37,19 @@ class Step(NamedTuple):
     postsolve: Postsolve
     objective_link: Fact
 
+    @property
+    def scale(self) -> fmpq:
+        return ONE
+
+    def restore(self, point: Point) -> Point:
+        return self.postsolve.restore(self.columns, point)
+
+    def project(self, point: Point) -> Point:
+        return [point[j] for j in self.columns]
+
+    def view(self, log: ProofLog, cost: Sequence[fmpq]) -> ProofLog:
+        return log.restrict(self.columns, cost)
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -42,11 +58,38 @@ class Stage:
     problem: Problem
     facts: Facts
     log: ProofLog
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Step | Change, ...] = ()
 
     @cached_property
     def pool(self) -> CutPool:
         return CutPool(self.problem.num_rows)
+
+    @cached_property
+    def scale(self) -> fmpq:
+        """The original objective is this multiple of the stage's."""
+        return math.prod((step.scale for step in self.steps), start=ONE)
+
+    def to_original(self, value: fmpq) -> fmpq:
+        """The original objective, with its constant, where the stage's `cost'x` has this value."""
+        return self.scale * (value + self.problem.offset)
+
+    def from_original(self, value: fmpq) -> fmpq:
+        return value / self.scale - self.problem.offset
+
+    def ranks(self) -> list[int] | None:
+        """If any column is a form of a reduced basis, its place there. The others have zero."""
+        if not any(isinstance(step, Change) for step in self.steps):
+            return None
+        ranks: dict[int, int] = {}
+        for step in self.steps:
+            if isinstance(step, Change):
+                is_basis = any(len(way.terms) > 1 for way in step.gone.values())
+                ranks.update({step.inputs + k: is_basis * (k + 1) for k in range(len(step.forms))})
+            ranks = {k: ranks[j] for k, j in enumerate(step.columns) if j in ranks}
+        return [ranks.get(j, 0) for j in range(self.problem.num_cols)]
+
+    def changed(self, changed: Changed) -> Stage:
+        return Stage(changed.problem, changed.facts, changed.log, (*self.steps, changed.change))
 
     def presolved(self, problem: Problem, facts: Facts, budget: Budget, tallies: Tallies) -> Stage:
         """The next stage, from this one's problem with the bounds and rows proven since."""
@@ -59,15 +102,20 @@ class Stage:
     def restore(self, point: Point) -> Point:
         """A point of the original problem that is no worse than this feasible one."""
         for step in reversed(self.steps):
-            point = step.postsolve.restore(step.columns, point)
+            point = step.restore(point)
         return point
 
     def project(self, point: Point) -> Point:
         """The values that an original point gives this stage's columns, feasible or not."""
         for step in self.steps:
-            point = [point[j] for j in step.columns]
+            point = step.project(point)
         return point
 
     def objective_links(self) -> list[tuple[Fact, fmpq]]:
-        """Weighted facts whose sum says that the original objective is at least this stage's."""
-        return [(step.objective_link, ONE) for step in self.steps if step.objective_link != NO_FACT]
+        """Weighted facts whose sum says that the original objective is at least `scale` times ours."""
+        links, scale = [], ONE
+        for step in self.steps:
+            if step.objective_link != NO_FACT:
+                links.append((step.objective_link, scale))
+            scale *= step.scale
+        return links

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from sortedcontainers import SortedList
 
@@ -81,6 +82,13 @@ class Tree:
         if not self._queue and parent.depth == 0:
             self._lowest = parent.bound
             self.push(self._plunge.pop(0))
+
+    def split_exactly(self, children: Iterable[Node], bound: Any) -> None:
+        """Replace the current node, in a tree that is taken strictly in the order of exact bounds."""
+        self.current = None
+        for child in children:
+            child.estimate = bound
+            self.push(child)
 
     def push(self, node: Node) -> None:
         """Put an open node in the best-bound queue."""

@@ -1,0 +1,3 @@
+from safemip.search.branching.rule import BranchingRule
+
+class ThinnestForm(BranchingRule): ...

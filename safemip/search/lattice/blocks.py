@@ -1,0 +1,120 @@
+"""Finds the groups of columns on which splits of single columns may be hopeless.
+
+They hang together by rows that are narrower than one step of a column, or that set wide integer
+columns against each other with unlike coefficients.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from safemip.bounds.float_lp import Doubles, FloatLp, Indices, row_of_entries
+from safemip.model.numbers import ZERO, from_double
+from safemip.model.problem import Problem
+
+MOST_COLUMNS = 220
+WIDE = 16
+_WHOLE_MODEL = 24
+_SHARPNESS = (2, 8, 64)
+
+
+class Hints(NamedTuple):
+    """What the search so far suggests."""
+
+    lp: FloatLp
+    """With the root's bounds."""
+    duals: Doubles
+    gap: float
+    branchings: Doubles
+    """How often each column was split."""
+
+
+def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
+    """Disjoint lists of columns. One that is too large falls apart at its bluntest rows."""
+    lp, whole = hints.lp, np.array(integer, bool)
+    rows, count = row_of_entries(lp), len(lp.lhs)
+    reduced = lp.cost - np.bincount(lp.index, hints.duals[rows] * lp.value, len(whole))
+    ranges = np.fmin(lp.upper - lp.lower, hints.gap / np.abs(reduced))
+    moves = (lp.upper > lp.lower)[lp.index]
+    steps = np.where(whole[lp.index] & moves, np.abs(lp.value), 0)
+    blur = np.where(whole[lp.index], 0, np.abs(lp.value) * ranges[lp.index])
+    # Any better point lies anywhere in the gap, but the best lies in a small part of it.
+    widths = np.fmin(lp.rhs - lp.lhs, hints.gap / np.abs(hints.duals) / 4)
+    widths += np.bincount(rows, blur, count) / 4
+    largest, least = np.zeros(count), np.full(count, np.inf)
+    np.maximum.at(largest, rows, steps)
+    np.minimum.at(least, rows, np.where(steps > 0, steps, np.inf))
+    unit = np.where(np.bincount(rows, steps % 1, count) > 0, 0, 1)
+    wide = np.bincount(rows, (steps > 0) & (ranges[lp.index] > WIDE), count)
+    sharpness = np.where(wide > 1, largest / np.fmax(unit, 1e-9), largest / (widths + unit))
+    sharpness[~(largest > least)] = 0
+    if len(whole) <= _WHOLE_MODEL and ((sharpness >= _SHARPNESS[0]).any() or (wide > 1).any()):
+        return [list(range(len(whole)))]
+    blocks, undecided = [], np.ones(len(whole), bool)
+    for threshold in _SHARPNESS:
+        joined = (sharpness[rows] >= threshold) & moves & undecided[lp.index]
+        for block in _components(rows[joined], lp.index[joined]):
+            if len(block) <= MOST_COLUMNS:
+                undecided[block] = False
+                blocks.append(block)
+    return blocks
+
+
+def _components(rows: Indices, columns: Indices) -> list[list[int]]:
+    parent: dict[int, int] = {}
+
+    def root(j: int) -> int:
+        while (above := parent.setdefault(j, j)) != j:
+            parent[j] = j = parent[above]
+        return j
+
+    first: dict[int, int] = {}
+    for i, j in zip(rows.tolist(), columns.tolist(), strict=True):
+        parent[root(j)] = root(first.setdefault(i, j))
+    groups = defaultdict(list)
+    for j in sorted(parent):
+        groups[root(j)].append(j)
+    return list(groups.values())
+
+
+def block_problem(problem: Problem, block: list[int], duals: Doubles) -> tuple[Problem, list[int]]:
+    """The rows that lie in the block, and their numbers. The others are priced into the costs."""
+    place = {j: k for k, j in enumerate(block)}
+    part = Problem(
+        [problem.cost[j] for j in block],
+        [problem.lower[j] for j in block],
+        [problem.upper[j] for j in block],
+        [problem.integer[j] for j in block],
+        [], [], [], [],
+    )  # fmt: skip
+    numbers = []
+    for i, (cols, coefs) in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
+        if place.keys().isdisjoint(cols):
+            continue
+        inside = {place[j]: a for j, a in zip(cols, coefs, strict=True) if j in place}
+        used = _fixed_part(problem, i, place)
+        if used is None:
+            for k, a in inside.items():
+                part.cost[k] -= from_double(duals[i]) * a
+            continue
+        numbers.append(i)
+        part.row_cols.append(list(inside))
+        part.row_coefs.append(list(inside.values()))
+        for sides, side in ((part.lhs, problem.lhs[i]), (part.rhs, problem.rhs[i])):
+            sides.append(None if side is None else side - used)
+    return part, numbers
+
+
+def _fixed_part(problem: Problem, i: int, block: dict[int, int]) -> fmpq | None:
+    """What the other columns add to a row, if they are all fixed."""
+    total = ZERO
+    for j, a in zip(problem.row_cols[i], problem.row_coefs[i], strict=True):
+        if j not in block:
+            if (value := problem.lower[j]) is None or value != problem.upper[j]:
+                return None
+            total += a * value
+    return total

@@ -1,0 +1,201 @@
+"""A polyhedron seen as the ellipsoid `sum (a'x / slack)^2 <= 1`, cast on its integer columns.
+
+A basis of the integer directions that is reduced in this norm has the thin ones last (Lenstra).
+Directions are the rows of a matrix, with one entry for each integer column.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import flint
+from flint import fmpq
+
+from safemip.search.lattice.slacks import (
+    Constraints,
+    Sizes,
+    of_size,
+    primitive_scale,
+    size,
+    size_of_sum,
+)
+
+if TYPE_CHECKING:  # Naming them loads all of flint.
+    from flint import fmpq_mat, fmpz_mat
+
+Rows = list[list[int]]
+
+
+class Reduced(NamedTuple):
+    """A unimodular matrix of directions. The first are `endless`, and the last `fixed`."""
+
+    directions: Rows
+    endless: int
+    fixed: int
+
+    def forms(self) -> Rows:
+        """Form `k` is one along direction `k`, and zero along the others."""
+        return rows_of(flint.fmpz_mat(self.directions).inv(integer=True).transpose())
+
+
+def rows_of(matrix: fmpz_mat) -> Rows:
+    return [list(map(int, row)) for row in matrix.tolist()]
+
+
+def identity(count: int) -> Rows:
+    return [[int(j == k) for j in range(count)] for k in range(count)]
+
+
+def kernel_first(metric: fmpz_mat, heavy: fmpz_mat) -> tuple[fmpz_mat, int]:
+    """A unimodular transform of the rows that reduces `metric` and puts first those that annul
+    `heavy`, with their number. The weight of `heavy` grows until they are all there."""
+    kernel = heavy.nrows() - heavy.rank()
+    transform = flint.fmpz_mat(identity(metric.nrows()))
+    bits = max(entry.bit_length() for entry in metric.entries()) + 16
+    while True:
+        light, weighted = transform * metric, transform * heavy * flint.fmpz(1 << bits)
+        rows = [one + other for one, other in zip(light.tolist(), weighted.tolist(), strict=True)]
+        transform = flint.fmpz_mat(rows).lll(transform=True)[1] * transform
+        if not any(map(any, (transform * heavy).tolist()[:kernel])):
+            return transform, kernel
+        bits *= 2
+
+
+def eliminate(equations: Rows, integer: list[bool]) -> tuple[Rows, fmpq_mat]:
+    """What equations leave: those on the integer columns alone, and the ways in which a point can
+    move, one column for each continuous column that stays free and then for each integer one."""
+    order = sorted(range(len(integer)), key=integer.__getitem__)
+    continuous = integer.count(False)
+    mixed = [[row[j] for j in order] for row in equations]
+    whole = [row[continuous:] for row in mixed if not any(row[:continuous])]
+    mixed = [row for row in mixed if any(row[:continuous])]
+    moves: dict[int, list[fmpq] | list[int]] = dict(enumerate(identity(len(order))))
+    free = list(range(len(order)))
+    if mixed:
+        echelon, rank = flint.fmpq_mat(mixed).rref()
+        for row in echelon.tolist()[:rank]:
+            pivot = next(j for j, a in enumerate(row) if a)
+            if pivot < continuous:
+                moves[pivot] = [-a for a in row]
+                free.remove(pivot)
+            else:
+                scale = primitive_scale(row)
+                whole.append([int((a * scale).p) for a in row[continuous:]])
+    place = {j: k for k, j in enumerate(order)}
+    return whole, flint.fmpq_mat([[moves[place[j]][k] for k in free] for j in range(len(order))])
+
+
+class Ellipsoid:
+    """Has the sides whose `slacks` are finite. Its methods take any slacks for the same sides."""
+
+    def __init__(self, constraints: Constraints, slacks: Sizes) -> None:
+        integer = constraints.problem.integer
+        count = sum(integer)
+        tight = {k for (k, _), slack in slacks.items() if slack == -math.inf}
+        equations = sorted({*constraints.equations, *tight})
+        self._is_whole = constraints.is_whole
+        self._sides = [
+            side for side, slack in slacks.items() if slack < math.inf and side[0] not in equations
+        ]
+        self._used = sorted({k for k, _ in self._sides})
+        whole, moves = eliminate([constraints.rows[k] for k in equations], integer)
+        free = moves.ncols() - count
+        # One row for each way to move: what it does to the sides, and then to the equations.
+        used = [constraints.rows[k] for k in self._used] or [[0] * len(integer)]
+        effects = (flint.fmpz_mat(used) * moves).transpose().numer_denom()
+        self._unit = size(fmpq(effects[1]))
+        rows = rows_of(effects[0])
+        self._equations = len(whole)
+        self._continuous = [row + [0] * len(whole) for row in _independent(rows[:free])]
+        self._integer = flint.fmpz_mat(
+            [row + [int(effects[1]) * eq[j] for eq in whole] for j, row in enumerate(rows[free:])]
+        )
+        self.start = self._set_endless_aside(count)
+
+    def _set_endless_aside(self, count: int) -> Reduced:
+        if flint.fmpz_mat(self._continuous + rows_of(self._integer)).rank() == count + len(
+            self._continuous
+        ):
+            return Reduced(identity(count), 0, 0)
+        visible = _orthogonal(self._integer, self._continuous)
+        transform, kernel = kernel_first(flint.fmpz_mat(identity(count)), visible)
+        return Reduced(rows_of(transform), kernel, 0)
+
+    def _weighted(self, slacks: Sizes, directions: Rows) -> tuple[Rows, Rows, float]:
+        """The continuous moves and these directions in the norm, and the size of its unit."""
+        squares = dict.fromkeys(self._used, -math.inf)
+        for side in self._sides:
+            slack = size_of_sum(slacks[side], -1) if self._is_whole[side[0]] else slacks[side]
+            squares[side[0]] = size_of_sum(squares[side[0]], -2 * slack)
+        # An equation counts as two sides, half a step from it.
+        sizes = [square / 2 for square in squares.values()] or [0.0]
+        sizes += [1.5] * self._equations
+        unit = 3 - math.floor(min(sizes))
+        weights = [int(of_size(exponent + unit).p) for exponent in sizes]
+        moves = self._continuous + rows_of(flint.fmpz_mat(directions) * self._integer)
+        rows = [[a * weight for a, weight in zip(row, weights, strict=True)] for row in moves]
+        split = len(self._continuous)
+        return rows[:split], rows[split:], unit + self._unit
+
+    def widths(self, slacks: Sizes, directions: Rows) -> list[float]:
+        """The size of the number of values along each direction, once the later ones are fixed."""
+        if not directions:
+            return []
+        continuous, rows, unit = self._weighted(slacks, directions)
+        matrix = flint.fmpz_mat(continuous + rows)
+        upper = (matrix * matrix.transpose()).fflu()[3]
+        minors = [0.0] + [math.log2(abs(int(upper[k, k]))) for k in range(upper.nrows())]
+        lengths = [(minor - last) / 2 - unit for last, minor in pairwise(minors)]
+        return [math.log2(math.e) - length for length in lengths[len(continuous) :]]
+
+    def volume(self, slacks: Sizes) -> float:
+        """The size of the number of integer points to expect."""
+        return sum(self.widths(slacks, self.start.directions[self.start.endless :]))
+
+    def reduce(self, slacks: Sizes) -> Reduced:
+        directions, endless, _ = self.start
+        if endless == len(directions):
+            return self.start
+        continuous, rows, _ = self._weighted(slacks, directions[endless:])
+        cut = len(rows[0]) - self._equations
+        metric = _orthogonal(
+            flint.fmpz_mat([row[:cut] for row in rows]), [row[:cut] for row in continuous]
+        )
+        transform, kernel = kernel_first(metric, flint.fmpz_mat([row[cut:] or [0] for row in rows]))
+        reduced = rows_of(transform * flint.fmpz_mat(directions[endless:]))
+        return Reduced(directions[:endless] + reduced, endless, len(reduced) - kernel)
+
+    def gain(self, slacks: Sizes, reduced: Reduced) -> float:
+        """The size of the factor by which `reduced` should beat splits on single columns."""
+        directions, endless, _ = self.start
+        if any(sum(map(bool, direction)) > 1 for direction in directions[:endless]):
+            return math.inf
+        if endless == len(directions):
+            return 0.0
+        plain = sorted(directions[endless:], key=lambda row: list(map(abs, row)), reverse=True)
+        lengths = [sum(a * a for a in row) for row in self._weighted(slacks, plain)[1]]
+        by_length = [row for _, row in sorted(zip(lengths, plain, strict=True))]
+        before, other, after = (
+            max(accumulate(reversed(self.widths(slacks, basis)), initial=0.0))
+            for basis in (plain, by_length, reduced.directions[endless:])
+        )
+        return min(before, other) - after
+
+
+def _independent(rows: Rows) -> Rows:
+    if not rows:
+        return []
+    echelon, _, rank = flint.fmpz_mat(rows).transpose().rref()
+    return [rows[next(k for k, a in enumerate(row) if a)] for row in echelon.tolist()[:rank]]
+
+
+def _orthogonal(rows: fmpz_mat, others: Rows) -> fmpz_mat:
+    """A multiple of the part of `rows` that is orthogonal to the independent `others`."""
+    if not others:
+        return rows
+    span = flint.fmpz_mat(others)
+    shares = (span * span.transpose()).solve(span * rows.transpose())
+    rest: fmpz_mat = (rows - shares.transpose() * span).numer_denom()[0]
+    return rest

@@ -1,0 +1,37 @@
+"""What the lattice code suggests to the search, which checks each part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from flint import fmpq
+
+Weights = dict[int, fmpq]
+"""A multiplier for each of some rows, which should be equations."""
+
+
+class NewColumns(NamedTuple):
+    """Replace these integer columns `x` by `forms * (x - origin)`, of which the last is thinnest."""
+
+    columns: list[int]
+    forms: list[list[int]]
+    origin: list[int]
+
+
+class Congruence(NamedTuple):
+    """A sum of equations in which only `column`, if any, has a fractional coefficient."""
+
+    weights: Weights
+    column: int | None
+
+
+@dataclass
+class Plan:
+    blocks: list[NewColumns] = field(default_factory=list)
+    sums: list[Weights] = field(default_factory=list)
+    """Sums of equations to add as rows."""
+    congruences: list[Congruence] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.blocks or self.sums or self.congruences)

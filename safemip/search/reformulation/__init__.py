@@ -1,0 +1,4 @@
+"""States a problem anew, with the same points under other names.
+
+Must be right.
+"""
