@@ -46,6 +46,7 @@ cdef struct Column:
 @cython.final
 cdef class Combination:
     cdef LiveFacts live
+    cdef int own_columns  # those after them are defined ones
     cdef Buffer premise_space
     cdef Premise* premises
     cdef int count

@@ -31,6 +31,7 @@ cdef class Combination:
 
     def __init__(self, LiveFacts live, int columns):
         self.live = live
+        self.own_columns = live.originals.problem.num_cols
         self.columns = <Column*> allocate(columns, sizeof(Column))
         self.support = <int*> allocate(columns, sizeof(int))
 
@@ -96,7 +97,9 @@ cdef class Combination:
         cdef bint upper = not entry.total.limb[LIMBS - 1] >> 63
         if entry.allowed[upper] == self.loads:
             return entry.bound[upper]
-        original = self.live.find(2 * <Fact> column + upper) if self.rounded else None
+        if not self.rounded or column >= self.own_columns:
+            return NULL
+        original = self.live.find(2 * <Fact> column + upper)
         return NULL if original is None else <PyObject*> original
 
 

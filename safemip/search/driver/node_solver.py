@@ -33,14 +33,18 @@ class NodeSolver:
         self._exact = ExactNodeSolver(engine.cutoff, monitor.incumbent, monitor.budget)
         self._current_basis: bytes | None = None
         self._tie_failures = self._ties_to_skip = 0
+        # Each round tightens a bound, which on a wide column could go on for ever.
+        self._most_rounds = 50 + engine.cutoff.stage.problem.num_cols
 
     def solve(self, tree: Tree, node: Node) -> bool:
         """Close `node`, or split it and return true. The domain then stays at the node."""
         domain, prover, brancher = self.domain, self.prover, self.brancher
         prover.nodes += 1
         closed = not self._enter(node) or self._first_lp_closes(node)
+        rounds = 0
         while not closed:
-            if self.relaxation.status != OPTIMAL:
+            rounds += 1
+            if self.relaxation.status != OPTIMAL or rounds > self._most_rounds:
                 return self._settle(tree, node)
             if self.engine.take_bound(node):
                 tree.close(node, node.bound_fact, "bound")

@@ -19,12 +19,13 @@ from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Sett
 from safemip.search.lattice.blocks import WIDE, Hints, find_blocks
 from safemip.search.lattice.parity import IntegerEquations
 from safemip.search.lattice.plan import NewColumns, Plan
-from safemip.search.lattice.proposal import propose
+from safemip.search.lattice.proposal import Proposer
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 
 _NEARLY_DONE = 0.6
 _LEAST_BRANCHING_SHARE = 0.2
+_SHARE_FOR_LATTICES = 0.7
 _FAR = 2**24
 
 
@@ -35,6 +36,10 @@ class Reviewer:
         self.backstop = Backstop(cutoff, monitor)
         self._needs_backstop = False
         self._effort = 0.0
+        self._proposer = Proposer()
+        self._stage = cutoff.stage
+        self._equations: IntegerEquations | None = None
+        self._has_guessed = False
 
     def review(self, search: BranchAndBound, effort: float) -> Restart | None:
         """`effort` has gone by since the last call. Raises `Settled`."""
@@ -56,7 +61,8 @@ class Reviewer:
         """New columns whose values near the root's optimum are small, if any are large."""
         lp, hints = _root_of(search)
         budget = search.monitor.budget
-        plan = propose(lp.problem.copy(), find_blocks(lp.problem.integer, hints), hints, budget)
+        blocks = find_blocks(lp.problem.integer, hints)
+        plan = Proposer().propose(lp.problem.copy(), blocks, hints, math.inf, budget)
         taken = {j for block in plan.blocks for j in block.columns}
         for j, x in enumerate(solve_lp(lp.problem, budget).x or ()):
             if lp.problem.integer[j] and abs(x) > _FAR and j not in taken:
@@ -64,36 +70,37 @@ class Reviewer:
         return Restart(lp, None, plan) if plan else None
 
     def _parity(self, search: BranchAndBound, problem: Problem) -> Plan:
-        monitor, system = search.monitor, IntegerEquations(problem.copy())
-        for prime in system.primes if system.work < self._effort else ():
-            plan, values = system.solve(prime, self._effort / 2e3)
-            if plan:
-                return plan
-            if monitor.incumbent.point is None:
-                lower, upper = (
-                    [values.get(j, bound) for j, bound in enumerate(bounds)]
-                    for bounds in (problem.lower, problem.upper)
-                )
-                x = solve_lp(replace(problem, lower=lower, upper=upper), monitor.budget).x
-                if x is not None and problem.is_feasible(x):
-                    monitor.incumbent.offer(search.cutoff.stage.restore(x), "parity")
-                    search.engine.follow_incumbent()
-        return Plan()
+        """Presolve blurs the pattern, so the primes and a first point come from the user's model."""
+        monitor, incumbent = search.monitor, search.monitor.incumbent
+        if self._equations is None:
+            self._equations = IntegerEquations(incumbent.problem.copy())
+        original = self._equations
+        if not original.primes or original.work > self._effort:
+            return Plan()
+        if incumbent.point is None and not self._has_guessed:
+            self._has_guessed = True
+            for point in original.points(monitor.budget):
+                incumbent.offer(point, "parity")
+            search.engine.follow_incumbent()
+        system = IntegerEquations(problem.copy())
+        plans = (system.deduce(prime, self._effort / 4e3) for prime in original.primes)
+        return next(filter(None, plans), Plan())
 
     def _lattice(self, search: BranchAndBound, problem: Problem, hints: Hints) -> Plan:
-        blocks, work = [], 0.0
-        for block in sorted(find_blocks(problem.integer, hints), key=len):
-            work += 3e6 + 300 * len(block) ** 3
-            if work < self._effort and hints.branchings[block].any():
-                blocks.append(block)
         least = _LEAST_BRANCHING_SHARE * hints.branchings.sum()
 
-        def is_where_the_search_is(chosen: list[list[int]]) -> bool:
-            return bool(chosen) and sum(hints.branchings[block].sum() for block in chosen) >= least
+        def is_where_the_search_is(blocks: list[list[int]]) -> bool:
+            columns = list({j for block in blocks for j in block})
+            return bool(columns) and hints.branchings[columns].sum() >= least
 
+        blocks = find_blocks(problem.integer, hints)
         if not is_where_the_search_is(blocks):
             return Plan()
-        plan = propose(problem.copy(), blocks, hints, search.monitor.budget)
+        if self._stage is not search.cutoff.stage:
+            self._stage = search.cutoff.stage
+            self._proposer.forget()
+        work, budget = _SHARE_FOR_LATTICES * self._effort, search.monitor.budget
+        plan = self._proposer.propose(problem.copy(), blocks, hints, work, budget)
         return plan if is_where_the_search_is([one.columns for one in plan.blocks]) else Plan()
 
 

@@ -9,6 +9,7 @@ from safemip.search.cuts.loop import CutLoop
 from safemip.search.driver.node_solver import OPTIMAL
 from safemip.search.driver.restarts import Restarts
 from safemip.search.guidance.tallies import add_tallies
+from safemip.search.lattice.plan import MOST_COLUMNS
 from safemip.search.state.monitor import Monitor
 from safemip.search.tree.search_tree import Tree
 
@@ -23,7 +24,9 @@ class Root:
         self._monitor = monitor
         self._brancher = brancher
         self._restarts = restarts
-        self._next_lp_bounds = _FAILURES_BEFORE_LP_BOUNDS
+        # The forms of a lattice are free columns, and the safe bound is sure to fail on those.
+        self._has_forms = engine.pseudocosts.ranks is not None
+        self._next_lp_bounds = 0 if self._has_forms else _FAILURES_BEFORE_LP_BOUNDS
 
     def is_fractional(self, tree: Tree) -> bool:
         """Bring the root's LP, bound and fixings up to date. False if there is nothing to cut."""
@@ -74,9 +77,10 @@ class Root:
             self._engine.cutoff,
             self._engine.unbounded_failures,
         )
-        self._next_lp_bounds = 20 * failures
+        self._next_lp_bounds = 20 * max(failures, 1)
         lp = engine.proven_lp()
         if cutoff.limit is not None:
             lp = lp.with_cutoff(cutoff.limit, cutoff.fact)
-        prove_bounds(lp, engine.domain, engine.constraints, self._monitor.budget, failures)
+        most_lps = max(failures, MOST_COLUMNS * self._has_forms)
+        prove_bounds(lp, engine.domain, engine.constraints, self._monitor.budget, most_lps)
         self._monitor.counts["lp_bound_rounds"] += 1

@@ -15,11 +15,11 @@ from flint import fmpq
 from safemip.bounds.float_lp import Doubles, FloatLp, Indices, row_of_entries
 from safemip.model.numbers import ZERO, from_double
 from safemip.model.problem import Problem
+from safemip.search.lattice.plan import MOST_COLUMNS
 
-MOST_COLUMNS = 220
 WIDE = 16
 _WHOLE_MODEL = 24
-_SHARPNESS = (2, 8, 64)
+_SHARPNESS = (1024, 16, 2)
 
 
 class Hints(NamedTuple):
@@ -34,7 +34,7 @@ class Hints(NamedTuple):
 
 
 def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
-    """Disjoint lists of columns. One that is too large falls apart at its bluntest rows."""
+    """Lists of columns, those that the sharpest rows join first. A later one may hold earlier ones."""
     lp, whole = hints.lp, np.array(integer, bool)
     rows, count = row_of_entries(lp), len(lp.lhs)
     reduced = lp.cost - np.bincount(lp.index, hints.duals[rows] * lp.value, len(whole))
@@ -49,19 +49,18 @@ def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
     np.maximum.at(largest, rows, steps)
     np.minimum.at(least, rows, np.where(steps > 0, steps, np.inf))
     unit = np.where(np.bincount(rows, steps % 1, count) > 0, 0, 1)
-    wide = np.bincount(rows, (steps > 0) & (ranges[lp.index] > WIDE), count)
-    sharpness = np.where(wide > 1, largest / np.fmax(unit, 1e-9), largest / (widths + unit))
+    wide_steps = np.where(ranges[lp.index] > WIDE, steps, 0)
+    is_askew, widest = np.bincount(rows, wide_steps > 0, count) > 1, np.zeros(count)
+    np.maximum.at(widest, rows, wide_steps)
+    sharpness = np.fmax(is_askew * widest / np.fmax(unit, 1e-9), largest / (widths + unit))
     sharpness[~(largest > least)] = 0
-    if len(whole) <= _WHOLE_MODEL and ((sharpness >= _SHARPNESS[0]).any() or (wide > 1).any()):
+    if len(whole) <= _WHOLE_MODEL and (sharpness >= _SHARPNESS[-1]).any():
         return [list(range(len(whole)))]
-    blocks, undecided = [], np.ones(len(whole), bool)
+    blocks: dict[tuple[int, ...], None] = {}
     for threshold in _SHARPNESS:
-        joined = (sharpness[rows] >= threshold) & moves & undecided[lp.index]
-        for block in _components(rows[joined], lp.index[joined]):
-            if len(block) <= MOST_COLUMNS:
-                undecided[block] = False
-                blocks.append(block)
-    return blocks
+        joined = (sharpness[rows] >= threshold) & moves
+        blocks |= dict.fromkeys(map(tuple, _components(rows[joined], lp.index[joined])))
+    return [list(block) for block in blocks if len(block) <= MOST_COLUMNS]
 
 
 def _components(rows: Indices, columns: Indices) -> list[list[int]]:

@@ -7,10 +7,12 @@ Directions are the rows of a matrix, with one entry for each integer column.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import flint
+import numpy as np
 from flint import fmpq
 
 from safemip.search.lattice.slacks import (
@@ -26,6 +28,8 @@ if TYPE_CHECKING:  # Naming them loads all of flint.
     from flint import fmpq_mat, fmpz_mat
 
 Rows = list[list[int]]
+
+_MOST_FOR_MINORS = 24
 
 
 class Reduced(NamedTuple):
@@ -144,11 +148,8 @@ class Ellipsoid:
         if not directions:
             return []
         continuous, rows, unit = self._weighted(slacks, directions)
-        matrix = flint.fmpz_mat(continuous + rows)
-        upper = (matrix * matrix.transpose()).fflu()[3]
-        minors = [0.0] + [math.log2(abs(int(upper[k, k]))) for k in range(upper.nrows())]
-        lengths = [(minor - last) / 2 - unit for last, minor in pairwise(minors)]
-        return [math.log2(math.e) - length for length in lengths[len(continuous) :]]
+        lengths = _orthogonal_lengths(continuous + rows)[len(continuous) :]
+        return [math.log2(math.e) + unit - length for length in lengths]
 
     def volume(self, slacks: Sizes) -> float:
         """The size of the number of integer points to expect."""
@@ -184,6 +185,22 @@ class Ellipsoid:
         return min(before, other) - after
 
 
+def _orthogonal_lengths(rows: Rows) -> list[float]:
+    """The size of what each row adds to the span of those before it."""
+    if len(rows) > _MOST_FOR_MINORS:
+        with suppress(OverflowError):
+            table = np.array(rows, float).T
+            # With the heavy constraints first, their rounding errors do not drown the light ones.
+            upper = np.linalg.qr(table[np.argsort(-np.abs(table).max(axis=1))], "r")
+            lengths: list[float] = np.log2(np.abs(upper.diagonal())).tolist()
+            if all(map(math.isfinite, lengths)):
+                return lengths
+    matrix = flint.fmpz_mat(rows)
+    exact = (matrix * matrix.transpose()).fflu()[3]
+    minors = [0.0] + [math.log2(abs(int(exact[k, k]))) for k in range(len(rows))]
+    return [(minor - last) / 2 for last, minor in pairwise(minors)]
+
+
 def _independent(rows: Rows) -> Rows:
     if not rows:
         return []
@@ -197,5 +214,5 @@ def _orthogonal(rows: fmpz_mat, others: Rows) -> fmpz_mat:
         return rows
     span = flint.fmpz_mat(others)
     shares = (span * span.transpose()).solve(span * rows.transpose())
-    rest: fmpz_mat = (rows - shares.transpose() * span).numer_denom()[0]
+    rest: fmpz_mat = (flint.fmpq_mat(rows) - shares.transpose() * span).numer_denom()[0]
     return rest

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import flint
 from flint import fmpq
 
+from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ZERO
-from safemip.model.problem import Problem
+from safemip.model.problem import Point, Problem
+from safemip.runtime.budget import Budget
 from safemip.search.lattice.plan import Congruence, Plan, Weights
 from safemip.search.lattice.slacks import primitive_scale
 
@@ -26,6 +30,39 @@ class Equation(NamedTuple):
     scale: fmpq
     terms: dict[int, int]
     side: int
+
+
+class _Echelon:
+    """The reduced row echelon form modulo a prime, with the sum behind each of its rows."""
+
+    def __init__(self, equations: list[Equation], prime: int) -> None:
+        columns = sorted({j for one in equations for j, a in one.terms.items() if a % prime})
+        self._equations, self._prime = equations, prime
+        self._place, self._width = {j: k for k, j in enumerate(columns)}, len(columns)
+        matrix = flint.nmod_mat(len(equations), self._width + 1 + len(equations), prime)
+        for i, equation in enumerate(equations):
+            for j in equation.terms.keys() & self._place.keys():
+                matrix[i, self._place[j]] = equation.terms[j]
+            matrix[i, self._width], matrix[i, self._width + 1 + i] = equation.side, 1
+        self._matrix = matrix.rref()[0]
+        self.pivots: list[int] = []
+        self.free: list[int] = []
+        for j in columns:
+            is_pivot = len(self.pivots) < len(equations) and self.entry(len(self.pivots), j)
+            (self.pivots if is_pivot else self.free).append(j)
+        self.is_solvable = len(self.pivots) == len(equations) or not self.side(len(self.pivots))
+
+    def entry(self, i: int, column: int) -> int:
+        return int(self._matrix[i, self._place[column]])
+
+    def side(self, i: int) -> int:
+        return int(self._matrix[i, self._width])
+
+    def weights(self, i: int) -> Weights:
+        """Those that give row `i` over the prime, plus an integer form."""
+        factors = (int(self._matrix[i, self._width + 1 + k]) for k in range(len(self._equations)))
+        pairs = zip(self._equations, factors, strict=True)
+        return {one.row: one.scale * fmpq(factor, self._prime) for one, factor in pairs if factor}
 
 
 class IntegerEquations:
@@ -45,7 +82,7 @@ class IntegerEquations:
         self.primes = [p for p in ranked if votes[p] >= _LEAST_EQUATIONS]
         rank = len(self.equations)
         self.work = len(self.primes) * rank * (rank + len(uses)) * (10 + rank / 20)
-        """About how many nanoseconds `solve` takes."""
+        """About how many nanoseconds the eliminations take."""
 
     def _equation(self, i: int) -> Equation | None:
         problem, terms, side = self._problem, {}, self._problem.lhs[i]
@@ -61,46 +98,40 @@ class IntegerEquations:
         whole = {j: int((a * scale).p) for j, a in terms.items()}
         return Equation(i, scale, whole, int((side * scale).p)) if terms else None
 
-    def solve(self, prime: int, most_terms: float) -> tuple[Plan, dict[int, fmpq]]:
-        """A sum that has no solution, or the residues that move a bound. And values for the
-        columns that solve all the congruences. The sums have about `most_terms` in all."""
-        equations, problem, plan = self.equations, self._problem, Plan()
-        columns = sorted({j for one in equations for j, a in one.terms.items() if a % prime})
-        place, width = {j: k for k, j in enumerate(columns)}, len(columns)
-        matrix = flint.nmod_mat(len(equations), width + 1 + len(equations), prime)
-        for i, equation in enumerate(equations):
-            for j in equation.terms.keys() & place.keys():
-                matrix[i, place[j]] = equation.terms[j]
-            matrix[i, width], matrix[i, width + 1 + i] = equation.side, 1
-        matrix = matrix.rref()[0]
-
-        def weights(i: int) -> Weights:
-            factors = (int(matrix[i, width + 1 + k]) for k in range(len(equations)))
-            pairs = zip(equations, factors, strict=True)
-            return {one.row: one.scale * fmpq(factor, prime) for one, factor in pairs if factor}
-
-        pivots: list[int] = []
-        free: list[int] = []
-        for k in range(width + 1):
-            is_pivot = len(pivots) < len(equations) and int(matrix[len(pivots), k])
-            (pivots if is_pivot else free).append(k)
-        if free[-1:] != [width]:
-            return Plan(sums=[weights(len(pivots) - 1)]), {}
-        values = {j: self._nearest(j, 0, 1) for j in columns}
-        moved = [k for k in free[:-1] if values[columns[k]]]
-        for i, pivot in enumerate(pivots):
-            j = columns[pivot]
-            rest = sum(int(matrix[i, k]) * values[columns[k]] for k in moved)
-            values[j] = self._nearest(j, int(matrix[i, width]) - rest, prime)
+    def deduce(self, prime: int, most_terms: float) -> Plan:
+        """A sum that has no solution, or the residues that move a bound, in about so many terms."""
+        problem, echelon, plan = self._problem, _Echelon(self.equations, prime), Plan()
+        if not echelon.is_solvable:
+            return Plan(sums=[echelon.weights(len(echelon.pivots))])
+        for i, j in enumerate(echelon.pivots):
             ends = [end for end in (problem.lower[j], problem.upper[j]) if end is not None]
-            if (
-                most_terms > 0
-                and any((end.p - values[j]) % prime for end in ends)
-                and not any(int(matrix[i, k]) for k in free[:-1])
+            if most_terms < 0:
+                break
+            if any((end.p - echelon.side(i)) % prime for end in ends) and not any(
+                echelon.entry(i, k) for k in echelon.free
             ):
-                plan.congruences.append(Congruence(weights(i), j))
+                plan.congruences.append(Congruence(echelon.weights(i), j))
                 most_terms -= sum(len(problem.row_cols[r]) for r in plan.congruences[-1].weights)
-        return plan, {j: fmpq(value) for j, value in values.items()}
+        return plan
+
+    def points(self, budget: Budget) -> Iterator[Point]:
+        """For each prime, a solution of its congruences near the bounds, completed by an LP."""
+        problem = self._problem
+        for prime in self.primes:
+            echelon = _Echelon(self.equations, prime)
+            if not echelon.is_solvable:
+                return
+            values = {j: self._nearest(j, 0, 1) for j in echelon.free}
+            moved = [(j, value) for j, value in values.items() if value]
+            for i, j in enumerate(echelon.pivots):
+                rest = sum(echelon.entry(i, k) * value for k, value in moved)
+                values[j] = self._nearest(j, echelon.side(i) - rest, prime)
+            lower, upper = (
+                [fmpq(values[j]) if j in values else bound for j, bound in enumerate(bounds)]
+                for bounds in (problem.lower, problem.upper)
+            )
+            if (x := solve_lp(replace(problem, lower=lower, upper=upper), budget).x) is not None:
+                yield x
 
     def _nearest(self, j: int, residue: int, prime: int) -> int:
         """The value with this residue that is nearest to a bound."""

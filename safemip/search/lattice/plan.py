@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flint import fmpq
+
+MOST_COLUMNS = 220
+"""Of one block."""
 
 Weights = dict[int, fmpq]
 """A multiplier for each of some rows, which should be equations."""
@@ -17,6 +21,8 @@ class NewColumns(NamedTuple):
     columns: list[int]
     forms: list[list[int]]
     origin: list[int]
+    likenesses: Sequence[Weights] = ()
+    """For each form, a sum of equations that is near it. The difference is bounded by the box."""
 
 
 class Congruence(NamedTuple):

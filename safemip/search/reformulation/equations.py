@@ -14,7 +14,7 @@ from safemip.proof.log import ProofLog
 from safemip.search.lattice.plan import Congruence, Weights
 
 
-class _Sum:
+class EquationSum:
     """The equation `terms'x = side`. Rows that are no equations, and fixed columns, are left out."""
 
     def __init__(self, problem: Problem, facts: Facts, weights: Weights) -> None:
@@ -45,7 +45,7 @@ def with_sums(
     problem: Problem, facts: Facts, log: ProofLog, sums: list[Weights]
 ) -> tuple[Problem, Facts]:
     """The problem with each sum as one more row."""
-    rows = [_Sum(problem, facts, weights) for weights in sums]
+    rows = [EquationSum(problem, facts, weights) for weights in sums]
     lhs, rhs = (
         [
             log.derive(
@@ -77,7 +77,7 @@ def with_residues(
     bounds = {1: list(problem.lower), -1: list(problem.upper)}
     proofs = {1: list(facts.lower), -1: list(facts.upper)}
     for weights, column in congruences:
-        row = _Sum(problem, facts, weights)
+        row = EquationSum(problem, facts, weights)
         coefficient = row.terms.get(column, ZERO)
         form = {**row.terms, column: fmpq(coefficient.floor())}
         a = coefficient - form[column]

@@ -15,9 +15,12 @@ from flint import fmpq
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
 from safemip.proof.facts import Fact, Facts
-from safemip.proof.log import ProofLog
-from safemip.search.lattice.plan import NewColumns
+from safemip.proof.log import NO_FACT, ProofLog
+from safemip.search.lattice.plan import NewColumns, Weights
 from safemip.search.reformulation.change import Affine, Change, Changed
+from safemip.search.reformulation.equations import EquationSum
+
+_LOOSEST = 2**30  # a bound beyond this would only blur the safe bound
 
 
 def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[NewColumns]) -> Changed:
@@ -25,8 +28,10 @@ def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[New
     count = problem.num_cols
     forms: list[Affine] = []
     gone: dict[int, Affine] = {}
-    for columns, rows, origin in blocks:
+    likenesses: list[Weights] = []
+    for columns, rows, origin, sums in blocks:
         if (inverse := _inverse(problem, gone, columns, rows, origin)) is not None:
+            likenesses += [*sums, *[{}] * len(columns)][: len(columns)]
             new = range(count + len(forms), count + len(forms) + len(columns))
             for j, row, back, start in zip(columns, rows, inverse, origin, strict=True):
                 shift = sum(a * value for a, value in zip(row, origin, strict=True))
@@ -51,19 +56,26 @@ def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[New
         return [(definitions[k - count][sign * a < 0], abs(a)) for k, a in terms.items() if k >= count]
 
     objective = substitute(range(count), problem.cost)
-    free = [None] * len(forms)
+    lower, upper = (
+        [
+            _bound(problem, facts, extended, count + k, form, likeness, pair[sign < 0], sign)
+            for k, (form, likeness, pair) in enumerate(zip(forms, likenesses, definitions, strict=True))
+        ]
+        for sign in (1, -1)
+    )
     changed = Problem(
         [objective.terms.get(j, ZERO) for j in place],
-        [*(problem.lower[j] for j in kept), *free],
-        [*(problem.upper[j] for j in kept), *free],
+        [problem.lower[j] for j in kept] + [bound for bound, _ in lower],
+        [problem.upper[j] for j in kept] + [bound for bound, _ in upper],
         [problem.integer[j] for j in kept] + [True] * len(forms),
         [], [], [], [],
         offset=problem.offset + objective.constant,
     )  # fmt: skip
-    unused = [-1] * len(forms)
     proofs = Facts(
-        [facts.lower[j] for j in kept] + unused, [facts.upper[j] for j in kept] + unused, [], []
-    )
+        [facts.lower[j] for j in kept] + [fact for _, fact in lower],
+        [facts.upper[j] for j in kept] + [fact for _, fact in upper],
+        [], [],
+    )  # fmt: skip
     sides = zip(problem.lhs, problem.rhs, facts.lhs, facts.rhs, strict=True)
     for cols, coefs, (low, high, low_fact, high_fact) in (
         *zip(problem.row_cols, problem.row_coefs, sides, strict=True),
@@ -95,6 +107,27 @@ def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[New
     }
     view = extended.restrict(list(place), changed.cost)
     return Changed(changed, proofs, view, Change(count, forms, ways, first, link))
+
+
+def _bound(
+    problem: Problem, facts: Facts, log: ProofLog,
+    column: int, form: Affine, likeness: Weights, definition: Fact, sign: int,
+) -> tuple[fmpq | None, Fact]:  # fmt: skip
+    """The lower bound of a new column, or its upper one: equations cancel most of its form, and
+    the old bounds the rest."""
+    equation = EquationSum(problem, facts, likeness)
+    value, bounds = form.constant + equation.side, list(equation.bounds)
+    for j in form.terms.keys() | equation.terms.keys():
+        if a := form.terms.get(j, ZERO) - equation.terms.get(j, ZERO):
+            bound = (problem.lower if sign * a > 0 else problem.upper)[j]
+            if bound is None:
+                return None, NO_FACT
+            value += a * bound
+            bounds.append((facts.lower if sign * a > 0 else facts.upper)[j])
+    if abs(value) > _LOOSEST:
+        return None, NO_FACT
+    premises = [(definition, ONE), *equation.premises(sign)]
+    return value, log.derive([column], [sign], sign * value, premises, bounds)
 
 
 def _inverse(
