@@ -18,6 +18,7 @@ from safemip.search.heuristics.schedule import Schedule
 from safemip.search.lattice.plan import Plan
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.stage import Stage
 from safemip.search.tree.search_tree import Tree
 from safemip.search.views.site import Site
 
@@ -29,6 +30,8 @@ class Restart(NamedTuple):
     history: Doubles | None
     plan: Plan | None = None
     """How to state the problem anew."""
+    stage: Stage | None = None
+    """An earlier stage, if `lp` is that one's."""
 
 
 class Settled(Exception):

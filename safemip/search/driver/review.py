@@ -1,17 +1,18 @@
 """Looks now and then at a search that goes on, for a cause that splits on columns cannot remove.
 
-The pauses double, and each remedy waits until it is cheap beside the work so far.
+The pauses double, and each remedy waits until it is cheap beside the effort so far.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from safemip.bounds.float_lp import FloatLp
 from safemip.lp.solve import solve_lp
+from safemip.model.numbers import from_double, nearest_double
 from safemip.model.problem import Problem
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.backstop import Backstop
@@ -22,6 +23,7 @@ from safemip.search.lattice.plan import NewColumns, Plan
 from safemip.search.lattice.proposal import Proposer
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.stage import Stage
 
 _NEARLY_DONE = 0.6
 _LEAST_BRANCHING_SHARE = 0.2
@@ -29,93 +31,119 @@ _SHARE_FOR_LATTICES = 0.7
 _FAR = 2**24
 
 
+class _Base(NamedTuple):
+    """A stage in its own columns. Each basis is found from it, so that changes do not pile up."""
+
+    stage: Stage
+    lp: ProvenLp
+    bound: float
+    proposer: Proposer
+
+
 class Reviewer:
     """One for the whole solve. `cutoff` is its own, on the stage at which it began."""
 
     def __init__(self, cutoff: Cutoff, monitor: Monitor) -> None:
         self.backstop = Backstop(cutoff, monitor)
+        self._monitor = monitor
         self._needs_backstop = False
         self._effort = 0.0
-        self._proposer = Proposer()
-        self._stage = cutoff.stage
+        self._base: _Base | None = None
+        self._blocks: list[list[int]] = []
+        self._has_changed_basis = False
         self._equations: IntegerEquations | None = None
         self._has_guessed = False
 
     def review(self, search: BranchAndBound, effort: float) -> Restart | None:
         """`effort` has gone by since the last call. Raises `Settled`."""
         self._effort += effort
-        search.monitor.counts["reviews"] += 1
-        lp, hints = _root_of(search)
-        whole = np.array(lp.problem.integer, bool)
-        widest = (hints.lp.upper - hints.lp.lower)[whole].max()
+        self._monitor.counts["reviews"] += 1
+        lower, upper = search.engine.domain.root.bounds()
+        widest = (upper - lower)[np.array(search.cutoff.stage.problem.integer, bool)].max()
         self._needs_backstop |= widest == math.inf or (widest > WIDE and self.backstop.is_tiny)
         if self._needs_backstop and self.backstop.run(self._effort):
             raise Settled
         search.engine.follow_incumbent()
         if search.tree.closed_share > _NEARLY_DONE and widest <= WIDE:
             return None
-        plan = self._parity(search, lp.problem) or self._lattice(search, lp.problem, hints)
-        return Restart(lp, None, plan) if plan else None
+        return self._by_parity(search) or self._by_lattice(search, self._effort)
 
     def recentre(self, search: BranchAndBound) -> Restart | None:
         """New columns whose values near the root's optimum are small, if any are large."""
-        lp, hints = _root_of(search)
-        budget = search.monitor.budget
-        blocks = find_blocks(lp.problem.integer, hints)
-        plan = Proposer().propose(lp.problem.copy(), blocks, hints, math.inf, budget)
-        taken = {j for block in plan.blocks for j in block.columns}
-        for j, x in enumerate(solve_lp(lp.problem, budget).x or ()):
-            if lp.problem.integer[j] and abs(x) > _FAR and j not in taken:
+        if restart := self._by_lattice(search, math.inf):
+            return restart
+        lp, plan = _root_lp(search), Plan()
+        for j, x in enumerate(solve_lp(lp.problem, self._monitor.budget).x or ()):
+            if lp.problem.integer[j] and abs(x) > _FAR:
                 plan.blocks.append(NewColumns([j], [[1]], [int(x.floor())]))
         return Restart(lp, None, plan) if plan else None
 
-    def _parity(self, search: BranchAndBound, problem: Problem) -> Plan:
+    def _by_parity(self, search: BranchAndBound) -> Restart | None:
         """Presolve blurs the pattern, so the primes and a first point come from the user's model."""
-        monitor, incumbent = search.monitor, search.monitor.incumbent
+        incumbent = self._monitor.incumbent
         if self._equations is None:
             self._equations = IntegerEquations(incumbent.problem.copy())
         original = self._equations
         if not original.primes or original.work > self._effort:
-            return Plan()
+            return None
         if incumbent.point is None and not self._has_guessed:
             self._has_guessed = True
-            for point in original.points(monitor.budget):
+            for point in original.points(self._monitor.budget):
                 incumbent.offer(point, "parity")
             search.engine.follow_incumbent()
-        system = IntegerEquations(problem.copy())
+        lp = _root_lp(search)
+        system = IntegerEquations(lp.problem.copy())
         plans = (system.deduce(prime, self._effort / 4e3) for prime in original.primes)
-        return next(filter(None, plans), Plan())
+        return next((Restart(lp, None, plan) for plan in plans if plan), None)
 
-    def _lattice(self, search: BranchAndBound, problem: Problem, hints: Hints) -> Plan:
-        least = _LEAST_BRANCHING_SHARE * hints.branchings.sum()
+    def _by_lattice(self, search: BranchAndBound, effort: float) -> Restart | None:
+        stage, base = search.cutoff.stage, self._base
+        if base is None or not self._has_changed_basis:
+            hints = _hints(search)
+            self._blocks = _suspect_blocks(stage.problem, hints, search, effort == math.inf)
+            if not self._blocks:
+                return None
+            if base is None or base.stage is not stage:
+                lp = _root_lp(search)
+                proposer = Proposer(lp.problem.copy(), hints.duals)
+                proposer.work = 0.0 if base is None else base.proposer.work
+                self._base = base = _Base(stage, lp, search.tree.root.bound, proposer)
+        gap, best = math.inf, self._monitor.incumbent.value
+        if best is not None and math.isfinite(base.bound):
+            gap = nearest_double(base.stage.from_original(best) - from_double(base.bound))
+        work = _SHARE_FOR_LATTICES * effort
+        plan = base.proposer.propose(self._blocks, gap, work, self._monitor.budget)
+        if not plan:
+            return None
+        self._has_changed_basis = True
+        self._monitor.counts["reduced_bases"] += 1
+        return Restart(base.lp, None, plan, base.stage)
 
-        def is_where_the_search_is(blocks: list[list[int]]) -> bool:
-            columns = list({j for block in blocks for j in block})
-            return bool(columns) and hints.branchings[columns].sum() >= least
 
-        blocks = find_blocks(problem.integer, hints)
-        if not is_where_the_search_is(blocks):
-            return Plan()
-        if self._stage is not search.cutoff.stage:
-            self._stage = search.cutoff.stage
-            self._proposer.forget()
-        work, budget = _SHARE_FOR_LATTICES * self._effort, search.monitor.budget
-        plan = self._proposer.propose(problem.copy(), blocks, hints, work, budget)
-        return plan if is_where_the_search_is([one.columns for one in plan.blocks]) else Plan()
-
-
-def _root_of(search: BranchAndBound) -> tuple[ProvenLp, Hints]:
+def _root_lp(search: BranchAndBound) -> ProvenLp:
     """The stage's problem within the root's bounds, without the cuts."""
-    engine, stage = search.engine, search.cutoff.stage
-    lp = ProvenLp(stage.problem, stage.facts).within(engine.domain.root)
-    rows, duals = stage.problem.num_rows, engine.root_duals
-    gap = search.cutoff.limit_above - search.tree.root.bound
+    stage = search.cutoff.stage
+    return ProvenLp(stage.problem, stage.facts).within(search.engine.domain.root)
+
+
+def _hints(search: BranchAndBound) -> Hints:
+    engine, rows = search.engine, search.cutoff.stage.problem.num_rows
+    duals, gap = engine.root_duals, search.cutoff.limit_above - search.tree.root.bound
     lower, upper = engine.domain.root.bounds()
-    floats: FloatLp = engine.relaxation.lp
-    hints = Hints(
-        replace(floats, lower=lower, upper=upper),
+    return Hints(
+        replace(engine.relaxation.lp, lower=lower, upper=upper),
         np.zeros(rows) if duals is None else np.nan_to_num(duals[:rows], posinf=0, neginf=0),
         max(gap, 0.0) if math.isfinite(gap) else math.inf,
-        engine.pseudocosts.branchings(),
     )
-    return lp, hints
+
+
+def _suspect_blocks(
+    problem: Problem, hints: Hints, search: BranchAndBound, is_urgent: bool
+) -> list[list[int]]:
+    """The blocks that are not yet reduced, if the search spends enough of its splits on them."""
+    pseudocosts = search.engine.pseudocosts
+    ranks, branchings = pseudocosts.ranks, pseudocosts.branchings()
+    blocks = find_blocks(problem.integer, hints)
+    blocks = [block for block in blocks if not (ranks and any(ranks[j] for j in block))]
+    splits = branchings[list({j for block in blocks for j in block})].sum() if blocks else 0
+    return blocks if is_urgent or splits >= _LEAST_BRANCHING_SHARE * branchings.sum() else []

@@ -203,6 +203,7 @@ def _restated(stage: Stage, restart: Restart) -> tuple[Stage, ProvenLp]:
     """The stage and its root's LP, once the restart's plan has been carried out."""
     if (plan := restart.plan) is None:
         return stage, restart.lp
+    stage = restart.stage or stage
     problem, facts = with_sums(*restart.lp, stage.log, plan.sums)
     problem, facts = with_residues(problem, facts, stage.log, plan.congruences)
     if not plan.blocks:

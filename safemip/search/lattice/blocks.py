@@ -19,6 +19,7 @@ from safemip.search.lattice.plan import MOST_COLUMNS
 
 WIDE = 16
 _WHOLE_MODEL = 24
+_CHEAP = 64
 _SHARPNESS = (1024, 16, 2)
 
 
@@ -29,8 +30,6 @@ class Hints(NamedTuple):
     """With the root's bounds."""
     duals: Doubles
     gap: float
-    branchings: Doubles
-    """How often each column was split."""
 
 
 def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
@@ -60,7 +59,13 @@ def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
     for threshold in _SHARPNESS:
         joined = (sharpness[rows] >= threshold) & moves
         blocks |= dict.fromkeys(map(tuple, _components(rows[joined], lp.index[joined])))
-    return [list(block) for block in blocks if len(block) <= MOST_COLUMNS]
+    # A part is worth a try of its own only if the whole is dear.
+    cheap = {j: block for block in blocks if len(block) <= _CHEAP for j in block}
+    return [
+        list(block)
+        for block in blocks
+        if len(block) <= MOST_COLUMNS and (len(block) > _CHEAP or cheap[block[0]] is block)
+    ]
 
 
 def _components(rows: Indices, columns: Indices) -> list[list[int]]:
@@ -90,7 +95,7 @@ def block_problem(problem: Problem, block: list[int], duals: Doubles) -> tuple[P
         [problem.integer[j] for j in block],
         [], [], [], [],
     )  # fmt: skip
-    numbers = []
+    numbers, priced = [], [ZERO] * len(block)
     for i, (cols, coefs) in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
         if place.keys().isdisjoint(cols):
             continue
@@ -99,12 +104,18 @@ def block_problem(problem: Problem, block: list[int], duals: Doubles) -> tuple[P
         if used is None:
             for k, a in inside.items():
                 part.cost[k] -= from_double(duals[i]) * a
+                priced[k] += abs(from_double(duals[i]) * a)
             continue
         numbers.append(i)
         part.row_cols.append(list(inside))
         part.row_coefs.append(list(inside.values()))
         for sides, side in ((part.lhs, problem.lhs[i]), (part.rhs, problem.rhs[i])):
             sides.append(None if side is None else side - used)
+    # What is left of a cost that the prices cancel is their rounding error.
+    part.cost = [
+        cost if abs(cost) * 2**30 > abs(problem.cost[j]) + size else ZERO
+        for cost, j, size in zip(part.cost, block, priced, strict=True)
+    ]
     return part, numbers
 
 

@@ -49,8 +49,14 @@ class Body:
     def reduce(self) -> Reduced:
         return self._ellipsoid.reduce(self._slacks)
 
-    def gain(self, reduced: Reduced) -> float:
-        return self._ellipsoid.gain(self._slacks, reduced)
+    def gain(self, reduced: Reduced, rival: Reduced | None) -> float:
+        """The size of the factor by which `reduced` should beat its rival, or else single columns."""
+        ellipsoid, slacks = self._ellipsoid, self._slacks
+        if rival is None:
+            return ellipsoid.cost_of_columns(slacks) - ellipsoid.cost(slacks, reduced)
+        if rival.endless != reduced.endless:
+            return math.inf
+        return ellipsoid.cost(slacks, rival) - ellipsoid.cost(slacks, reduced)
 
     def _bottom(self) -> float:
         return min(self._rates.values(), default=0.0) - 16

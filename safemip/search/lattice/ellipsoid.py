@@ -7,7 +7,6 @@ Directions are the rows of a matrix, with one entry for each integer column.
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,6 +28,7 @@ if TYPE_CHECKING:  # Naming them loads all of flint.
 
 Rows = list[list[int]]
 
+_HALF = fmpq(1, 2)
 _MOST_FOR_MINORS = 24
 
 
@@ -41,7 +41,8 @@ class Reduced(NamedTuple):
 
     def forms(self) -> Rows:
         """Form `k` is one along direction `k`, and zero along the others."""
-        return rows_of(flint.fmpz_mat(self.directions).inv(integer=True).transpose())
+        # Not `inv(integer=True)`, which has the wrong sign if the determinant is -1.
+        return rows_of(flint.fmpz_mat(self.directions).inv().numer_denom()[0].transpose())
 
 
 def rows_of(matrix: fmpz_mat) -> Rows:
@@ -53,18 +54,21 @@ def identity(count: int) -> Rows:
 
 
 def kernel_first(metric: fmpz_mat, heavy: fmpz_mat) -> tuple[fmpz_mat, int]:
-    """A unimodular transform of the rows that reduces `metric` and puts first those that annul
-    `heavy`, with their number. The weight of `heavy` grows until they are all there."""
-    kernel = heavy.nrows() - heavy.rank()
-    transform = flint.fmpz_mat(identity(metric.nrows()))
-    bits = max(entry.bit_length() for entry in metric.entries()) + 16
-    while True:
-        light, weighted = transform * metric, transform * heavy * flint.fmpz(1 << bits)
-        rows = [one + other for one, other in zip(light.tolist(), weighted.tolist(), strict=True)]
-        transform = flint.fmpz_mat(rows).lll(transform=True)[1] * transform
-        if not any(map(any, (transform * heavy).tolist()[:kernel])):
-            return transform, kernel
-        bits *= 2
+    """A unimodular transform of the rows whose first ones span all that annul `heavy`, and their
+    number. Those are reduced in `metric`, and the others are kept short beside them."""
+    hermite, transform = heavy.hnf(transform=True)
+    rows, rank = transform.tolist(), sum(map(any, hermite.tolist()))
+    if rank == len(rows):
+        return transform, 0
+    kernel = flint.fmpz_mat(rows[rank:] if rank else identity(len(rows)))
+    short, change = (kernel * metric).lll(transform=True)
+    kernel, rest = change * kernel, []
+    if rank:
+        others = flint.fmpz_mat(rows[:rank][::-1])
+        shares = (short * short.transpose()).solve(short * (others * metric).transpose())
+        steps = [[(share + _HALF).floor() for share in row] for row in shares.transpose().tolist()]
+        rest = (others - flint.fmpz_mat(steps) * kernel).tolist()
+    return flint.fmpz_mat(kernel.tolist() + rest), len(rows) - rank
 
 
 def eliminate(equations: Rows, integer: list[bool]) -> tuple[Rows, fmpq_mat]:
@@ -143,7 +147,7 @@ class Ellipsoid:
         split = len(self._continuous)
         return rows[:split], rows[split:], unit + self._unit
 
-    def widths(self, slacks: Sizes, directions: Rows) -> list[float]:
+    def _widths(self, slacks: Sizes, directions: Rows) -> list[float]:
         """The size of the number of values along each direction, once the later ones are fixed."""
         if not directions:
             return []
@@ -153,7 +157,7 @@ class Ellipsoid:
 
     def volume(self, slacks: Sizes) -> float:
         """The size of the number of integer points to expect."""
-        return sum(self.widths(slacks, self.start.directions[self.start.endless :]))
+        return sum(self._widths(slacks, self.start.directions[self.start.endless :]))
 
     def reduce(self, slacks: Sizes) -> Reduced:
         directions, endless, _ = self.start
@@ -168,33 +172,33 @@ class Ellipsoid:
         reduced = rows_of(transform * flint.fmpz_mat(directions[endless:]))
         return Reduced(directions[:endless] + reduced, endless, len(reduced) - kernel)
 
-    def gain(self, slacks: Sizes, reduced: Reduced) -> float:
-        """The size of the factor by which `reduced` should beat splits on single columns."""
+    def cost(self, slacks: Sizes, basis: Reduced) -> float:
+        """The size of the widest level of a tree that fixes the forms from the last to the first."""
+        widths = self._widths(slacks, basis.directions[basis.endless :])
+        return max(accumulate(reversed(widths), initial=0.0))
+
+    def cost_of_columns(self, slacks: Sizes) -> float:
+        """The same for single columns, the longest first."""
         directions, endless, _ = self.start
         if any(sum(map(bool, direction)) > 1 for direction in directions[:endless]):
             return math.inf
-        if endless == len(directions):
+        loose = {j for direction in directions[:endless] for j, a in enumerate(direction) if a}
+        units = [row for j, row in enumerate(identity(len(directions))) if j not in loose]
+        if not units:
             return 0.0
-        plain = sorted(directions[endless:], key=lambda row: list(map(abs, row)), reverse=True)
-        lengths = [sum(a * a for a in row) for row in self._weighted(slacks, plain)[1]]
-        by_length = [row for _, row in sorted(zip(lengths, plain, strict=True))]
-        before, other, after = (
-            max(accumulate(reversed(self.widths(slacks, basis)), initial=0.0))
-            for basis in (plain, by_length, reduced.directions[endless:])
-        )
-        return min(before, other) - after
+        lengths = [sum(a * a for a in row) for row in self._weighted(slacks, units)[1]]
+        by_length = [row for _, row in sorted(zip(lengths, units, strict=True))]
+        return self.cost(slacks, Reduced(by_length, 0, 0))
 
 
 def _orthogonal_lengths(rows: Rows) -> list[float]:
     """The size of what each row adds to the span of those before it."""
     if len(rows) > _MOST_FOR_MINORS:
-        with suppress(OverflowError):
-            table = np.array(rows, float).T
-            # With the heavy constraints first, their rounding errors do not drown the light ones.
-            upper = np.linalg.qr(table[np.argsort(-np.abs(table).max(axis=1))], "r")
-            lengths: list[float] = np.log2(np.abs(upper.diagonal())).tolist()
-            if all(map(math.isfinite, lengths)):
-                return lengths
+        shift = max(0, max(max(map(abs, row)) for row in rows).bit_length() - 500)
+        table = (np.array(rows, object) / (1 << shift)).astype(float).T
+        # With the heavy constraints first, their rounding errors do not drown the light ones.
+        upper = np.linalg.qr(table[np.argsort(-np.abs(table).max(axis=1))], "r")
+        return [math.log2(max(abs(a), 1e-300)) + shift for a in upper.diagonal().tolist()]
     matrix = flint.fmpz_mat(rows)
     exact = (matrix * matrix.transpose()).fflu()[3]
     minors = [0.0] + [math.log2(abs(int(exact[k, k]))) for k in range(len(rows))]

@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import flint
 from flint import fmpq
 
+from safemip.bounds.float_lp import Doubles
 from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ZERO, from_double
 from safemip.model.outcome import Status
-from safemip.model.problem import Point, Problem
+from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.blocks import WIDE, Hints, block_problem
+from safemip.search.lattice.blocks import WIDE, block_problem
 from safemip.search.lattice.body import Body
-from safemip.search.lattice.ellipsoid import identity
+from safemip.search.lattice.ellipsoid import Reduced
 from safemip.search.lattice.forms import Forms
 from safemip.search.lattice.plan import NewColumns, Plan, Weights
 from safemip.search.lattice.slacks import size
@@ -25,70 +27,71 @@ _LEAST_GAIN = 5.0
 _MOST_SURVEYED = 60
 
 
-class Proposer:
-    """Keeps count of its work, and remembers the blocks that promised nothing."""
+class _Verdict(NamedTuple):
+    """What was found for a block while the gap was this wide."""
 
-    def __init__(self) -> None:
+    gap: float
+    basis: Reduced | None = None
+    plan: Plan = Plan()
+
+
+class Proposer:
+    """For one problem. It looks at a block again when the gap has shrunk."""
+
+    def __init__(self, problem: Problem, duals: Doubles) -> None:
         self.work = 0.0
         """About how many nanoseconds it has spent."""
-        self._hopeless: dict[tuple[int, ...], float] = {}
-        """With the gap at the time."""
+        self._problem = problem
+        self._duals = duals
+        self._verdicts: dict[tuple[int, ...], _Verdict | None] = {}
 
-    def forget(self) -> None:
-        """The columns are new ones."""
-        self._hopeless.clear()
+    def propose(self, blocks: list[list[int]], gap: float, work: float, budget: Budget) -> Plan:
+        """A plan for all blocks, if it has a new part. The work in all stays within `work`."""
+        plan, taken, is_new = Plan(), set[int](), False
+        for block, k in zip(blocks, map(tuple, blocks), strict=True):
+            if not taken.isdisjoint(block):
+                continue
+            last = self._verdicts.get(k)
+            if (last is None or gap < last.gap / 4) and self.work + _work(len(block), False) < work:
+                self._verdicts[k] = self._judge(block, gap, last, work, budget) or last
+            if (verdict := self._verdicts.get(k)) is not None and verdict.plan:
+                is_new |= last is None or verdict.plan is not last.plan
+                taken.update(block)
+                plan.blocks += verdict.plan.blocks
+                plan.sums += verdict.plan.sums
+        return plan if is_new else Plan()
 
-    def propose(
-        self, problem: Problem, blocks: list[list[int]], hints: Hints, work: float, budget: Budget
-    ) -> Plan:
-        """Blocks are tried in order, as far as that keeps the work in all within `work`."""
-        plan, taken = Plan(), set[int]()
-        for block in blocks:
-            last_gap = self._hopeless.get(tuple(block))
-            if not taken.isdisjoint(block) or (last_gap is not None and hints.gap >= last_gap / 4):
-                continue
-            if self.work + _work(len(block), False) > work:
-                continue
-            part, rows = block_problem(problem, block, hints.duals)
-            by_lps = _needs_lps(part)
-            if self.work + _work(len(block), by_lps) > work:
-                continue
-            self.work += _work(len(block), by_lps)
-            found = _reduce(part, hints.gap, by_lps, budget)
-            if found is None:
-                self._hopeless[tuple(block)] = hints.gap
-                continue
-            forms, optimum = found
-            taken.update(block)
-            columns = [block[k] for k in forms.columns]
-            likenesses, sums = (
-                [{rows[i]: weight for i, weight in one.items()} for one in weights]
-                for weights in (_likenesses(part, forms), _sums_that_fix(part, forms))
-            )
-            plan.blocks.append(NewColumns(columns, forms.rows, forms.nearest(optimum), likenesses))
-            plan.sums += sums
-        return plan
+    def _judge(
+        self, block: list[int], gap: float, last: _Verdict | None, work: float, budget: Budget
+    ) -> _Verdict | None:
+        part, rows = block_problem(self._problem, block, self._duals)
+        by_lps = _needs_lps(part)
+        if self.work + _work(len(block), by_lps) > work:
+            return None
+        self.work += _work(len(block), by_lps)
+        unchanged = _Verdict(gap) if last is None else last._replace(gap=gap)
+        optimum = solve_lp(part, budget)
+        if optimum.status == Status.UNBOUNDED:  # as the prices of the other rows are inexact
+            part = replace(part, cost=[ZERO] * part.num_cols)
+            optimum = solve_lp(part, budget)
+        if optimum.x is None or sum(part.integer) < 2:
+            return unchanged
+        body = Body(part, optimum, from_double(gap) if gap < math.inf else None, by_lps, budget)
+        basis = body.reduce()
+        if body.gain(basis, unchanged.basis) < _LEAST_GAIN:
+            return unchanged
+        forms = Forms(part, list(compress(range(part.num_cols), part.integer)), basis)
+        likenesses, sums = (
+            [{rows[i]: weight for i, weight in one.items()} for one in weights]
+            for weights in (_likenesses(part, forms), _sums_that_fix(part, forms))
+        )
+        columns = [block[k] for k in forms.columns]
+        change = NewColumns(columns, forms.rows, forms.nearest(optimum.x), likenesses)
+        return _Verdict(gap, basis, Plan([change], sums))
 
 
 def _work(columns: int, by_lps: bool) -> float:
     return 3e6 + 200 * columns**3 + by_lps * columns * (1e6 + 2e3 * columns**2)
-
-
-def _reduce(part: Problem, gap: float, by_lps: bool, budget: Budget) -> tuple[Forms, Point] | None:
-    """A basis that is worth the change, and the optimum of the relaxation."""
-    if sum(part.integer) < 2:
-        return None
-    optimum = solve_lp(part, budget)
-    if optimum.status == Status.UNBOUNDED:  # as the prices of the other rows are inexact
-        part = replace(part, cost=[ZERO] * part.num_cols)
-        optimum = solve_lp(part, budget)
-    if optimum.x is None:
-        return None
-    body = Body(part, optimum, from_double(gap) if gap < math.inf else None, by_lps, budget)
-    reduced = body.reduce()
-    if body.gain(reduced) < _LEAST_GAIN:
-        return None
-    return Forms(part, list(compress(range(part.num_cols), part.integer)), reduced), optimum.x
 
 
 def _needs_lps(part: Problem) -> bool:
@@ -113,13 +116,14 @@ def _likenesses(part: Problem, forms: Forms) -> list[Weights]:
     """For each form the nearest sum of the equations on integer columns, in short numbers."""
     continuous = [j for j, integer in enumerate(part.integer) if not integer]
     table = {i: row for i, row in _equations(part).items() if any(row) and not any(row[j] for j in continuous)}
-    if not table:
+    if not table or any(None in (part.lower[j], part.upper[j]) for j in forms.columns):
         return []
+    echelon, rank = flint.fmpq_mat(list(table.values())).transpose().rref()
+    numbers = [next(compress(table, row)) for row in echelon.tolist()[:rank]]
+    table = {i: table[i] for i in numbers}
     matrix = flint.fmpq_mat([list(compress(row, part.integer)) for row in table.values()])
-    # A little ridge takes care of equations that depend on each other.
-    ridge = flint.fmpq_mat(identity(len(table))) / flint.fmpz(2) ** 200
     products = matrix * flint.fmpz_mat(forms.rows).transpose()
-    weights = (matrix * matrix.transpose() + ridge).solve(products).transpose().tolist()
+    weights = (matrix * matrix.transpose()).solve(products).transpose().tolist()
     units = [fmpq(2) ** math.ceil(size(max(map(abs, row))) + 8) for row in table.values()]
     return [
         {i: (w * unit).floor() / unit for i, w, unit in zip(table, row, units, strict=True) if w}
