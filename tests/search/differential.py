@@ -33,13 +33,15 @@ from safemip.search.solver import solve
 from safemip.search.state import stage
 from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
+from tests.search.lattice import modes as lattice
 from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
 from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
 
 MODES = ("honest", "lying", "bare", "bare_lying")
-ALL_MODES = (*MODES, "eager", "idle")
+LATTICE_MODES = ("reduced", "bare_reduced", "bare_reduced_lying", "bare_exact", "bare_exact_lying")
+ALL_MODES = (*MODES, "eager", "idle", *LATTICE_MODES)
 # A lying oracle can force thousands of exact LPs on one small model, which takes half a minute.
 _HANG_SECONDS = 120
 
@@ -72,12 +74,19 @@ def set_mode(monkeypatch, mode):
 
     `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
     leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
-    as a column is fixed, and asks HiGHS for points at once.
+    as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once, and
+    `exact` leaves all to the exact search.
     """
     if "lying" in mode:
         install_lying_oracles(monkeypatch)
     if "bare" in mode or mode == "idle":
         monkeypatch.setattr(stage, "presolve", _normalize_only)
+    if "reduced" in mode:
+        (lattice.lie_about_lattices if "lying" in mode else lattice.reduce_everything)(monkeypatch)
+    if "exact" in mode:
+        lattice.search_exactly(monkeypatch)
+        if "lying" in mode:
+            lattice.lie_about_forms(monkeypatch)
     if mode == "idle":
         monkeypatch.setattr(BranchAndBound, "strengthen_root", lambda _: None)
     if mode == "eager":

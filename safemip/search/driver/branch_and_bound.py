@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import cycle
 from typing import NamedTuple
 
 from safemip.bounds.float_lp import Doubles
@@ -64,6 +65,7 @@ class BranchAndBound:
         self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
         self.review: Review | None = None
         self._earlier_nodes = monitor.nodes
+        self._turns = cycle([True] + [False] * 7)  # It costs too much to ask at every node.
         self._reviewed = 0.0
         self._next_review = _FIRST_REVIEW + _WAIT_PER_NONZERO * len(engine.relaxation.lp.value)
 
@@ -121,7 +123,7 @@ class BranchAndBound:
                 return self._restart_stalled()
             elif tree.conclusion is not None:
                 break
-            elif may_restart and self.is_due_for_review() and (restart := self._be_reviewed()):
+            elif may_restart and next(self._turns) and (restart := self._be_reviewed()):
                 return restart
             else:
                 self.monitor.count_node()
@@ -136,7 +138,8 @@ class BranchAndBound:
         return Restart(self.engine.proven_lp(), self.engine.pseudocosts.table)
 
     def _be_reviewed(self) -> Restart | None:
-        assert self.review is not None
+        if self.review is None or not self.is_due_for_review():
+            return None
         effort = self._effort()
         spent, self._reviewed, self._next_review = effort - self._reviewed, effort, 2 * effort
         return self.review(self, spent)

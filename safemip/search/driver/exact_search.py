@@ -92,7 +92,8 @@ class ExactSearch:
         )
         if seeks_any:
             self._core = replace(self._core, cost=[ZERO] * count)
-        self._first = _Guide(Forms(self._core, *recession.endless_directions()))
+        self._scratch = self._core.copy()
+        self._first = _Guide(Forms(self._scratch, *recession.endless_directions()))
         self.has_endless_forms = self._first.forms.reduced.endless > 0
 
     def step(self) -> None:
@@ -118,12 +119,13 @@ class ExactSearch:
         if (fact := self._close(node, lp, solution)) is not None:
             return fact
         guide = node.guide if isinstance(node, _FormNode) else self._first
-        form = guide.forms.split(solution.x)
+        form = guide.forms.split(list(solution.x))
         if form is not None and self._needs_basis(guide, form):
             guide = _Guide(self._reduce(lp, solution), guide.age + 1)
-            form = guide.forms.split(solution.x)
-        if form is None:
+            form = guide.forms.split(list(solution.x))
+        if form is None or not self._separates(form, solution.x):
             self._offer(guide.forms, solution.x)
+            form = None
         if (fact := self._close(node, lp, solution)) is not None:
             return fact
         self._split(node, form, solution, guide)
@@ -131,6 +133,15 @@ class ExactSearch:
 
     def _close(self, node: Node, lp: ProvenLp, solution: LpSolution) -> Fact | None:
         return None if self.seeks_any else self._solver.close_or_raise(node, lp, solution)
+
+    def _separates(self, form: Form, x: Point) -> bool:
+        """Whether this is an integer form that is fractional at `x`."""
+        integer = self._core.integer
+        return (
+            all(0 <= j < len(x) and integer[j] and type(a) is int and a for j, a in form)
+            and len(dict(form)) == len(form)
+            and sum((a * x[j] for j, a in form), ZERO).q != 1
+        )
 
     def _needs_basis(self, guide: _Guide, form: Form) -> bool:
         is_worn = guide is self._first or guide.splits.count(form) >= _SPLITS_OF_A_FORM
@@ -141,7 +152,7 @@ class ExactSearch:
         problem, limit, x = lp.problem.copy(), self.cutoff.limit, solution.x
         assert solution.objective is not None and x is not None
         gap = None if limit is None else limit - (solution.objective - problem.offset)
-        body = Body(problem, solution, gap, True, self._monitor.budget)
+        body = Body(problem, replace(solution), gap, True, self._monitor.budget)
         self.lps += body.lps + 4
         columns = list(compress(range(problem.num_cols), problem.integer))
         forms, point = Forms(problem, columns, body.reduce()), body.centre
@@ -150,7 +161,7 @@ class ExactSearch:
         return forms
 
     def _offer(self, forms: Forms, point: Point) -> bool:
-        near = forms.rounded(self._core, point, self._monitor.budget)
+        near = forms.rounded(self._scratch, list(point), self._monitor.budget)
         if near is None:
             return False
         restored = self.cutoff.stage.restore(self._recession.pushed(near))
@@ -163,7 +174,7 @@ class ExactSearch:
         assert x is not None
         if self.seeks_any and self._monitor.incumbent.point is not None:
             return
-        if form is None or not all(integer[j] and type(a) is int for j, a in form):
+        if form is None:
             fractional = (j for j, value in enumerate(x) if integer[j] and value.q != 1)
             form = tuple((j, 1) for j in fractional)[:1]
             if not form:

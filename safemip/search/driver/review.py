@@ -18,7 +18,7 @@ from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.backstop import Backstop
 from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled
 from safemip.search.lattice.blocks import WIDE, Hints, find_blocks
-from safemip.search.lattice.parity import IntegerEquations
+from safemip.search.lattice.parity import IntegerEquations, singled_out
 from safemip.search.lattice.plan import NewColumns, Plan
 from safemip.search.lattice.proposal import Proposer
 from safemip.search.state.cutoff import Cutoff
@@ -82,7 +82,8 @@ class Reviewer:
         """Presolve blurs the pattern, so the primes and a first point come from the user's model."""
         incumbent = self._monitor.incumbent
         if self._equations is None:
-            self._equations = IntegerEquations(incumbent.problem.copy())
+            problem = incumbent.problem.copy()
+            self._equations = IntegerEquations(problem, singled_out(problem))
         original = self._equations
         if not original.primes or original.work > self._effort:
             return None
@@ -92,9 +93,8 @@ class Reviewer:
                 incumbent.offer(point, "parity")
             search.engine.follow_incumbent()
         lp = _root_lp(search)
-        system = IntegerEquations(lp.problem.copy())
-        plans = (system.deduce(prime, self._effort / 4e3) for prime in original.primes)
-        return next((Restart(lp, None, plan) for plan in plans if plan), None)
+        plan = IntegerEquations(lp.problem.copy(), original.primes).deduce(self._effort / 4e3)
+        return Restart(lp, None, plan) if plan else None
 
     def _by_lattice(self, search: BranchAndBound, effort: float) -> Restart | None:
         stage, base = search.cutoff.stage, self._base
@@ -143,7 +143,7 @@ def _suspect_blocks(
     """The blocks that are not yet reduced, if the search spends enough of its splits on them."""
     pseudocosts = search.engine.pseudocosts
     ranks, branchings = pseudocosts.ranks, pseudocosts.branchings()
-    blocks = find_blocks(problem.integer, hints)
+    blocks = find_blocks(problem, hints)
     blocks = [block for block in blocks if not (ranks and any(ranks[j] for j in block))]
     splits = branchings[list({j for block in blocks for j in block})].sum() if blocks else 0
     return blocks if is_urgent or splits >= _LEAST_BRANCHING_SHARE * branchings.sum() else []

@@ -18,8 +18,8 @@ from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled
 from safemip.search.driver.position import Position
-from safemip.search.reformulation import taming
 from safemip.search.reformulation.equations import with_residues, with_sums
+from safemip.search.reformulation.taming import tame_costs
 from safemip.search.reformulation.unimodular import change_basis
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
@@ -89,12 +89,10 @@ class Stages:
         position, monitor = self._position, self._monitor
         started = perf_counter()
         try:
-            stage = stage.presolved(lp.problem, lp.facts, monitor.budget, monitor.tallies)
+            position.stage = stage = stage.presolved(
+                lp.problem, lp.facts, monitor.budget, monitor.tallies
+            )
             position.history = None if history is None else history[stage.steps[-1].columns]
-            if not taming.is_tame(stage.problem.cost):
-                stage = stage.changed(taming.tame_costs(stage.problem, stage.facts, stage.log))
-                position.history = None
-            position.stage = stage
         except Refuted as refuted:
             monitor.closed["presolve"] += 1
             position.fact, monitor.earlier_bound = refuted.fact, monitor.incumbent.value
@@ -111,7 +109,9 @@ class Stages:
             return self._branch_and_bound(cutoff)
         except BeyondDoubles:
             search, counts = self._position.search, self._monitor.counts
-            if search is not None and counts["recentrings"] < _MOST_RECENTRINGS:
+            if search is None:
+                return self._search(self._with_tame_costs(stage))
+            if counts["recentrings"] < _MOST_RECENTRINGS:
                 counts["recentrings"] += 1
                 if restart := self._reviewing().recentre(search):
                     return restart
@@ -120,6 +120,13 @@ class Stages:
         self._retire_tree()
         self._reviewing().backstop.finish()
         return None
+
+    def _with_tame_costs(self, stage: Stage) -> Stage:
+        position = self._position
+        self._monitor.current = None
+        position.stage = stage.changed(tame_costs(stage.problem, stage.facts, stage.log))
+        position.history = position.saved_search = None
+        return position.stage
 
     def _cutoff(self, stage: Stage) -> Cutoff:
         return Cutoff(stage, self._monitor.incumbent, self._log, self._position.splits)

@@ -20,6 +20,7 @@ from safemip.search.lattice.plan import MOST_COLUMNS
 WIDE = 16
 _WHOLE_MODEL = 24
 _CHEAP = 64
+_MOST_OF_A_MODEL = 0.8
 _SHARPNESS = (1024, 16, 2)
 
 
@@ -32,8 +33,17 @@ class Hints(NamedTuple):
     gap: float
 
 
-def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
-    """Lists of columns, those that the sharpest rows join first. A later one may hold earlier ones."""
+def find_blocks(problem: Problem, hints: Hints) -> list[list[int]]:
+    """Lists of columns, in the order in which to try them. They may overlap."""
+    priced = _blocks(problem.integer, hints)
+    blocks = [block for block in priced if is_shaped_by_costs(problem, block)]
+    if hints.gap < np.inf:
+        priced = _blocks(problem.integer, hints._replace(gap=np.inf))
+    return blocks + [block for block in priced if block not in blocks]
+
+
+def _blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
+    """Those that the sharpest rows join come first."""
     lp, whole = hints.lp, np.array(integer, bool)
     rows, count = row_of_entries(lp), len(lp.lhs)
     reduced = lp.cost - np.bincount(lp.index, hints.duals[rows] * lp.value, len(whole))
@@ -66,6 +76,13 @@ def find_blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
         for block in blocks
         if len(block) <= MOST_COLUMNS and (len(block) > _CHEAP or cheap[block[0]] is block)
     ]
+
+
+def is_shaped_by_costs(problem: Problem, block: list[int]) -> bool:
+    """Prices from the root say little about a few binaries among many: splits elsewhere move them."""
+    ends = ((problem.lower[j], problem.upper[j]) for j in block if problem.integer[j])
+    wide = [low is None or high is None or high - low > WIDE for low, high in ends]
+    return 2 * sum(wide) > len(wide) or len(wide) >= _MOST_OF_A_MODEL * sum(problem.integer)
 
 
 def _components(rows: Indices, columns: Indices) -> list[list[int]]:

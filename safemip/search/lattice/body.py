@@ -49,14 +49,17 @@ class Body:
     def reduce(self) -> Reduced:
         return self._ellipsoid.reduce(self._slacks)
 
-    def gain(self, reduced: Reduced, rival: Reduced | None) -> float:
-        """The size of the factor by which `reduced` should beat its rival, or else single columns."""
-        ellipsoid, slacks = self._ellipsoid, self._slacks
-        if rival is None:
-            return ellipsoid.cost_of_columns(slacks) - ellipsoid.cost(slacks, reduced)
-        if rival.endless != reduced.endless:
+    def cost(self, basis: Reduced | None) -> float:
+        """The size of the tree to expect from a basis, or else from single columns."""
+        if basis is None:
+            return self._ellipsoid.cost_of_columns(self._slacks)
+        if basis.endless != self._ellipsoid.start.endless:
             return math.inf
-        return ellipsoid.cost(slacks, rival) - ellipsoid.cost(slacks, reduced)
+        return self._ellipsoid.cost(self._slacks, basis)
+
+    def least_cost(self) -> float:
+        """No basis does better than the number of points."""
+        return max(0.0, self._ellipsoid.volume(self._slacks))
 
     def _bottom(self) -> float:
         return min(self._rates.values(), default=0.0) - 16

@@ -56,7 +56,7 @@ class Forms:
         whole = {j: fmpq((point[j] + _HALF).floor()) for j in self._others}
         whole.update(zip(self.columns, map(fmpq, self.nearest(point)), strict=True))
         moved = [whole.get(j, x) for j, x in enumerate(point)]
-        if len(whole) == problem.num_cols or moved == point:
+        if len(whole) == problem.num_cols:
             return moved if problem.is_feasible(moved) else None
         lower, upper = (
             [whole.get(j, bound) for j, bound in enumerate(bounds)]

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import flint
@@ -65,23 +65,33 @@ class _Echelon:
         return {one.row: one.scale * fmpq(factor, self._prime) for one, factor in pairs if factor}
 
 
+def singled_out(problem: Problem) -> list[int]:
+    """`x + y + z - 2 k = 1` states a parity if the integer `k` is in no other equation."""
+    rows = _equation_rows(problem)
+    uses = Counter(chain.from_iterable(problem.row_cols[i] for i in rows))
+    lone = {j for j, count in uses.items() if count == 1 and problem.integer[j]}
+    votes: Counter[int] = Counter()
+    for i in rows:
+        if not lone.isdisjoint(problem.row_cols[i]):
+            scale = primitive_scale(problem.row_coefs[i])
+            terms = zip(problem.row_cols[i], problem.row_coefs[i], strict=True)
+            multiples = [int((a * scale).p) for j, a in terms if j in lone]
+            votes.update(p for p in _PRIMES if len(multiples) <= 3 and any(not m % p for m in multiples))
+    return [p for p, count in votes.most_common(_MOST_PRIMES) if count >= _LEAST_EQUATIONS]
+
+
+def _equation_rows(problem: Problem) -> list[int]:
+    sides = enumerate(zip(problem.lhs, problem.rhs, strict=True))
+    return [i for i, (low, high) in sides if low is not None and high is not None and low == high]
+
+
 class IntegerEquations:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        rows = (i for i, side in enumerate(problem.lhs) if side is not None)
-        found = (self._equation(i) for i in rows if problem.lhs[i] == problem.rhs[i])
+    def __init__(self, problem: Problem, primes: list[int]) -> None:
+        self._problem, self.primes = problem, primes
+        found = map(self._equation, _equation_rows(problem) if primes else ())
         self.equations = [equation for equation in found if equation is not None]
-        uses = Counter(j for equation in self.equations for j in equation.terms)
-        # `x + y + z - 2 k = 1` states a parity, as `k` is in no other equation.
-        moduli = Counter(
-            math.gcd(*(a for j, a in equation.terms.items() if uses[j] == 1))
-            for equation in self.equations
-        )
-        votes = {p: sum(n for m, n in moduli.items() if m and m % p == 0) for p in _PRIMES}
-        ranked = sorted(votes, key=votes.__getitem__, reverse=True)[:_MOST_PRIMES]
-        self.primes = [p for p in ranked if votes[p] >= _LEAST_EQUATIONS]
-        rank = len(self.equations)
-        self.work = len(self.primes) * rank * (rank + len(uses)) * (10 + rank / 20)
+        rank, width = len(self.equations), len({j for one in self.equations for j in one.terms})
+        self.work = len(primes) * rank * (rank + width) * (10 + rank / 20)
         """About how many nanoseconds the eliminations take."""
 
     def _equation(self, i: int) -> Equation | None:
@@ -98,8 +108,12 @@ class IntegerEquations:
         whole = {j: int((a * scale).p) for j, a in terms.items()}
         return Equation(i, scale, whole, int((side * scale).p)) if terms else None
 
-    def deduce(self, prime: int, most_terms: float) -> Plan:
+    def deduce(self, most_terms: float) -> Plan:
         """A sum that has no solution, or the residues that move a bound, in about so many terms."""
+        plans = (self._deduce(prime, most_terms) for prime in self.primes if self.equations)
+        return next(filter(None, plans), Plan())
+
+    def _deduce(self, prime: int, most_terms: float) -> Plan:
         problem, echelon, plan = self._problem, _Echelon(self.equations, prime), Plan()
         if not echelon.is_solvable:
             return Plan(sums=[echelon.weights(len(echelon.pivots))])
@@ -117,7 +131,7 @@ class IntegerEquations:
     def points(self, budget: Budget) -> Iterator[Point]:
         """For each prime, a solution of its congruences near the bounds, completed by an LP."""
         problem = self._problem
-        for prime in self.primes:
+        for prime in self.primes if self.equations else ():
             echelon = _Echelon(self.equations, prime)
             if not echelon.is_solvable:
                 return

@@ -16,7 +16,7 @@ from safemip.model.numbers import ZERO, from_double
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.blocks import WIDE, block_problem
+from safemip.search.lattice.blocks import WIDE, block_problem, is_shaped_by_costs
 from safemip.search.lattice.body import Body
 from safemip.search.lattice.ellipsoid import Reduced
 from safemip.search.lattice.forms import Forms
@@ -25,6 +25,7 @@ from safemip.search.lattice.slacks import size
 
 _LEAST_GAIN = 5.0
 _MOST_SURVEYED = 60
+_PRICE_OF_FAILURE = 15
 
 
 class _Verdict(NamedTuple):
@@ -40,7 +41,7 @@ class Proposer:
 
     def __init__(self, problem: Problem, duals: Doubles) -> None:
         self.work = 0.0
-        """About how many nanoseconds it has spent."""
+        """About how many nanoseconds it has spent, with those in vain counted many times."""
         self._problem = problem
         self._duals = duals
         self._verdicts: dict[tuple[int, ...], _Verdict | None] = {}
@@ -53,7 +54,10 @@ class Proposer:
                 continue
             last = self._verdicts.get(k)
             if (last is None or gap < last.gap / 4) and self.work + _work(len(block), False) < work:
-                self._verdicts[k] = self._judge(block, gap, last, work, budget) or last
+                before = self.work
+                self._verdicts[k] = found = self._judge(block, gap, last, work, budget) or last
+                if found is not None and not found.plan:
+                    self.work += _PRICE_OF_FAILURE * (self.work - before)
             if (verdict := self._verdicts.get(k)) is not None and verdict.plan:
                 is_new |= last is None or verdict.plan is not last.plan
                 taken.update(block)
@@ -66,6 +70,8 @@ class Proposer:
     ) -> _Verdict | None:
         part, rows = block_problem(self._problem, block, self._duals)
         by_lps = _needs_lps(part)
+        if not is_shaped_by_costs(self._problem, block):
+            part = replace(part, cost=[ZERO] * part.num_cols)
         if self.work + _work(len(block), by_lps) > work:
             return None
         self.work += _work(len(block), by_lps)
@@ -77,8 +83,8 @@ class Proposer:
         if optimum.x is None or sum(part.integer) < 2:
             return unchanged
         body = Body(part, optimum, from_double(gap) if gap < math.inf else None, by_lps, budget)
-        basis = body.reduce()
-        if body.gain(basis, unchanged.basis) < _LEAST_GAIN:
+        target = body.cost(unchanged.basis) - _LEAST_GAIN
+        if body.least_cost() > target or body.cost(basis := body.reduce()) > target:
             return unchanged
         forms = Forms(part, list(compress(range(part.num_cols), part.integer)), basis)
         likenesses, sums = (

@@ -17,7 +17,7 @@ _RANGE = 248  # just inside that of `bounds/rounding.pxd`
 _NEGLIGIBLE = fmpq(1, 2**80)
 
 
-def is_tame(numbers: Iterable[fmpq]) -> bool:
+def _is_tame(numbers: Iterable[fmpq]) -> bool:
     return all(abs(_exponent(a)) <= _RANGE for a in numbers if a)
 
 
@@ -77,7 +77,7 @@ def tame_rows(problem: Problem, facts: Facts, log: ProofLog) -> tuple[Problem, F
     )
     proofs = replace(facts, lhs=list(facts.lhs), rhs=list(facts.rhs))
     for i, (cols, coefs) in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
-        if is_tame(coefs):
+        if _is_tame(coefs):
             continue
         factor = 1 / _unit(coefs)
         terms = {j: a * factor for j, a in zip(cols, coefs, strict=True)}
