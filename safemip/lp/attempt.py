@@ -12,17 +12,16 @@ from safemip.lp.algebra.reconstruction import from_approximation
 from safemip.lp.basis_solve import Basis
 from safemip.lp.checks import ExactLp, Primal
 from safemip.lp.refinement import Refinement
-from safemip.lp.solution import LpSolution, if_infeasible, if_optimal
+from safemip.lp.solution import LpSolution, if_infeasible, if_optimal, if_unbounded
 from safemip.lp.vector import Vector
 from safemip.model.outcome import Status
 from safemip.oracle import highs
 from safemip.runtime.budget import Budget
 
-_ROUNDS = 16
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)
 _FARKAS_TRIES = 3
 # A basic solution of more words than this costs more than the refinement that would vet its basis.
-_CHEAP_DIGITS = 100
+CHEAP_DIGITS = 100
 
 
 class Attempt:
@@ -40,7 +39,7 @@ class Attempt:
 
     def with_basis(self, statuses: Statuses, max_digits: int | None = None) -> LpSolution | None:
         """Solve a basis exactly. It may be optimal, or a row of its tableau a Farkas proof."""
-        basis = self._factor(statuses)
+        basis = self.factor(statuses)
         self._vertex = None
         try:
             primal = Primal(self.lp, basis.point(max_digits))
@@ -53,33 +52,51 @@ class Attempt:
         violated = [k for k, side in enumerate(primal.violations()) if side]
         return self._with_tableau_rows(basis, violated) if len(violated) <= _FARKAS_TRIES else None
 
-    def with_oracle(self) -> LpSolution | None:
+    def with_row(
+        self, statuses: Statuses, variable: int, max_digits: int | None
+    ) -> LpSolution | None:
+        """Try a basic variable's row of the tableau as a Farkas proof."""
+        try:
+            return self._with_tableau_rows(self.factor(statuses), [variable], max_digits)
+        except TooLong:
+            return None
+
+    def with_column(
+        self, statuses: Statuses, variable: int, max_digits: int | None
+    ) -> LpSolution | None:
+        """Try a nonbasic variable's column of the tableau as a ray from the basic solution."""
+        basis = self.factor(statuses)
+        try:
+            primal = Primal(self.lp, basis.point(max_digits))
+            ray = basis.tableau_column(variable, max_digits)
+        except TooLong:
+            return None
+        return if_unbounded(self.lp, primal, ray if self.lp.cost.dot(ray) < 0 else -ray, statuses)
+
+    def with_oracle(self, rounds: int) -> LpSolution | None:
+        """HiGHS's basis, and at most that many rounds of refinement."""
         guess = highs.HighsLp(self.rounded, self.budget).solve(self.basis)
         if guess.basis is None:
             return None
         self.basis = guess.basis
         if guess.status == Status.INFEASIBLE:
             return self._with_farkas_guess(guess)
-        if guess.status == Status.UNBOUNDED:
+        if guess.status != Status.OPTIMAL:
             return None
-        return self.with_basis(guess.basis, _CHEAP_DIGITS) or self._refine(guess)
+        return self.with_basis(guess.basis, CHEAP_DIGITS) or self._refine(guess, rounds)
 
-    def with_refinement(self, statuses: Statuses) -> LpSolution | None:
-        """Refine from the exact solution of a basis, whatever the oracle thinks of the LP."""
-        return self.with_basis(statuses) or self._refine(highs.Guess(None))
-
-    def _refine(self, start: highs.Guess) -> LpSolution | None:
+    def _refine(self, start: highs.Guess, rounds: int) -> LpSolution | None:
         assert self.basis is not None
         refinement = Refinement(self.lp, self.rounded, self.basis, self.budget)
         if start.x is not None and start.y is not None:
             refinement.restart(Vector.of_doubles(start.x), Vector.of_doubles(start.y))
-        for round_number in range(1, _ROUNDS + 1):
+        for round_number in range(1, rounds + 1):
             from_vertex, self._vertex = self._vertex, None
             if from_vertex:
                 refinement.restart(*from_vertex, exact=True)
             before = refinement.basis
             guess = refinement.correct()
-            if guess.basis is None or guess.status == Status.UNBOUNDED:
+            if guess.basis is None or guess.status in (Status.UNBOUNDED, None):
                 return None
             self.basis = guess.basis
             if guess.status == Status.INFEASIBLE:
@@ -89,7 +106,7 @@ class Attempt:
                 return None  # the oracle cannot see what is wrong with this basis
             solution = None
             if repeated or from_vertex:
-                solution = self.with_basis(guess.basis, None if repeated else _CHEAP_DIGITS)
+                solution = self.with_basis(guess.basis, None if repeated else CHEAP_DIGITS)
             elif round_number in _RECONSTRUCTION_ROUNDS:
                 solution = self._with_reconstruction(refinement)
             if solution:
@@ -114,7 +131,7 @@ class Attempt:
         """The dual simplex's ray is a row of the basis inverse, which can be had exactly."""
         if guess.basis is None or guess.farkas is None:
             return None
-        basis = self._factor(guess.basis)
+        basis = self.factor(guess.basis)
         weights = np.where(basis.statuses == BASIC, self._tableau_sizes(guess.farkas), -1)
         return self._with_tableau_rows(basis, [int(weights.argmax())]) or if_infeasible(
             self.lp, Vector.of_doubles(guess.farkas), basis.statuses
@@ -126,15 +143,18 @@ class Attempt:
             on_cols = np.bincount(lp.index, lp.value * y[row_of_entries(lp)], len(lp.cost))
         return np.abs(np.nan_to_num(np.concatenate([on_cols, y])))
 
-    def _with_tableau_rows(self, basis: Basis, variables: list[int]) -> LpSolution | None:
+    def _with_tableau_rows(
+        self, basis: Basis, variables: list[int], max_digits: int | None = None
+    ) -> LpSolution | None:
         for variable in variables:
-            y = basis.tableau_row(variable)
+            y = basis.tableau_row(variable, max_digits)
             for farkas in (y, -y):
                 if solution := if_infeasible(self.lp, farkas, basis.statuses):
                     return solution
         return None
 
-    def _factor(self, statuses: Statuses) -> Basis:
+    def factor(self, statuses: Statuses) -> Basis:
+        """The nearest basis that is not singular."""
         if self._factored is None or not self._same_vertex(statuses, self._factored.statuses):
             self._factored = Basis(self.lp, statuses, self.budget).repaired()
         self.basis = self._factored.statuses

@@ -91,17 +91,21 @@ class Basis:
         solution = self.kernel.solve(cost.take(self.cols), True, max_digits)
         return self._scaled(solution).spread(self.rows, self.lp.num_rows)
 
-    def multipliers(self, weights: Sequence[int]) -> Vector:
+    def multipliers(self, weights: Sequence[int], max_digits: int | None = None) -> Vector:
         """The `y` for which `y'(Ax - activities)` has these weights on the basic variables."""
         on_cols = Vector(list(weights[: self.lp.num_cols]))
         on_rows = Vector(list(weights[self.lp.num_cols :]))
-        return self.duals(on_cols + self.lp.matrix.transposed_times(on_rows)) - on_rows
+        return self.duals(on_cols + self.lp.matrix.transposed_times(on_rows), max_digits) - on_rows
 
-    def tableau_row(self, variable: int) -> Vector:
+    def tableau_row(self, variable: int, max_digits: int | None = None) -> Vector:
         """The row of the basis inverse that belongs to a basic variable."""
         weights = [0] * len(self.statuses)
         weights[variable] = 1
-        return self.multipliers(weights)
+        return self.multipliers(weights, max_digits)
+
+    def tableau_column(self, variable: int, max_digits: int | None = None) -> Vector:
+        """How the columns move as a nonbasic variable goes up by one."""
+        return self.complete(Vector([1]).spread([variable], len(self.statuses)), max_digits)
 
     def _scaled(self, vector: Vector) -> Vector:
         scaled = [p * scale for p, scale in zip(vector.numerators, self.scales, strict=True)]

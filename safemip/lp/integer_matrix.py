@@ -27,6 +27,11 @@ class IntegerMatrix:
             row = self._rows[i] = self._parts.split(self._row_coefs[i])
         return row
 
+    def span(self) -> int:
+        """The most bits by which two entries of a row differ in length."""
+        lengths = (list(map(int.bit_length, self.row(i)[0])) for i in range(self.num_rows))
+        return max((max(row) - min(row) for row in lengths if row), default=0)
+
     def times(self, x: Vector) -> Vector:
         """`Ax`."""
         if not any(x.numerators):

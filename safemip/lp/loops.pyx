@@ -31,6 +31,10 @@ cdef class Parts:
                 common = lcm(common, part[1])
         return [p if q is common else p * (common // q) for p, q in parts], common
 
+    def pairs(self, list values):
+        """The numerator and denominator of each, with `None` for `None`."""
+        return [None if value is None else self.of(value) for value in values]
+
     def signs(self, list numerators, denominator, list bounds, infinite):
         """The sign of each fraction minus its bound, or `infinite` where the bound is `None`."""
         cdef list signs = [infinite] * _same_length(numerators, bounds)

@@ -6,15 +6,25 @@ import numpy as np
 
 from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, BASIC, Statuses
 from safemip.lp.attempt import Attempt
-from safemip.lp.auxiliary import ElasticLp, ray_lp
-from safemip.lp.checks import ExactLp, Primal
+from safemip.lp.checks import ExactLp
+from safemip.lp.precision import with_boosting
 from safemip.lp.rational_simplex import rational_simplex
-from safemip.lp.solution import LpSolution, if_infeasible, if_unbounded
+from safemip.lp.solution import LpSolution
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
+from safemip.oracle.markov import recognise
 from safemip.runtime.budget import Budget
 
 __all__ = ["LpSolution", "solve_lp"]
+
+# The effort of an LP is its size times the rank that it may have, which pivots tend to follow.
+_SMALL_EFFORT = 20_000  # Up to here, the multi-word simplex is done before HiGHS has started.
+_MEDIUM_EFFORT = 10**8  # Up to here, it is quick enough not to persist with HiGHS.
+_SPAN_BITS = 60  # HiGHS is lost on a row whose entries differ by more.
+_FEW_ROUNDS, _MANY_ROUNDS = 3, 16
+# The multi-word simplex's work for each unit of size, before HiGHS gets its turn.
+_WARM_WORK = 2000  # a few pivots
+_POLICY_WORK = 50_000  # many policies, unless their factors fill in
 
 
 def solve_lp(problem: Problem, budget: Budget, basis: Statuses | None = None) -> LpSolution:
@@ -28,42 +38,41 @@ def solve_lp(problem: Problem, budget: Budget, basis: Statuses | None = None) ->
         return LpSolution(Status.INFEASIBLE)
     if not any(problem.row_cols):
         return rational_simplex(lp, _slack_basis(lp), budget)
-    attempt = Attempt(lp, budget)
-    solution = (
-        (attempt.with_basis(basis) if basis is not None else None)
-        or attempt.with_oracle()
-        or _with_auxiliary_lps(attempt)
-        or _with_simplex(attempt)
-    )
+    solution = _climb(Attempt(lp, budget), basis)
     solution.budget = budget
     return solution
 
 
-def _with_auxiliary_lps(attempt: Attempt) -> LpSolution | None:
-    """Decide whether there is an optimum. If so, refine again, as the oracle may have denied it."""
+def _climb(attempt: Attempt, basis: Statuses | None) -> LpSolution:
     lp = attempt.lp
-    elastic = ElasticLp(lp.problem)
-    closest = _optimum(elastic.problem, attempt.budget)
-    assert closest.basis is not None and closest.x_vector and closest.y_vector
-    basis = elastic.original_basis(closest.basis)
-    if closest.objective:
-        return if_infeasible(lp, closest.y_vector, basis)
-    steepest = _optimum(ray_lp(lp.problem), attempt.budget)
-    if steepest.objective and steepest.x_vector:
-        start = Primal(lp, closest.x_vector.take(range(lp.num_cols)))
-        return if_unbounded(lp, start, steepest.x_vector, basis)
-    return attempt.with_refinement(basis if attempt.basis is None else attempt.basis)
+    size = lp.problem.num_nonzeros + lp.num_cols + lp.num_rows
+    effort = size * min(lp.num_cols, lp.num_rows)
+    attempt.basis = basis
+    if effort > _SMALL_EFFORT and (solution := _with_shortcuts(attempt, size, effort)):
+        return solution
+    return with_boosting(attempt, _start(attempt)) or rational_simplex(
+        lp, _start(attempt), attempt.budget
+    )
 
 
-def _optimum(problem: Problem, budget: Budget) -> LpSolution:
-    """Solve an LP that is known to have an optimum."""
-    attempt = Attempt(ExactLp(problem), budget)
-    return attempt.with_oracle() or _with_simplex(attempt)
+def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | None:
+    """What may spare a larger LP most of its pivots in multi-word floats."""
+    if attempt.basis is not None and (
+        solution := attempt.with_basis(attempt.basis)
+        or with_boosting(attempt, attempt.basis, _WARM_WORK * size)
+    ):
+        return solution
+    if 2 * size < attempt.lp.num_rows * attempt.lp.num_cols and (process := recognise(attempt.rounded)):
+        policy = attempt.factor(process.policy).statuses
+        if solution := with_boosting(attempt, policy, _POLICY_WORK * size, process):
+            return solution
+    if effort > _MEDIUM_EFFORT:
+        return attempt.with_oracle(_MANY_ROUNDS)
+    return attempt.with_oracle(_FEW_ROUNDS) if attempt.lp.matrix.span() <= _SPAN_BITS else None
 
 
-def _with_simplex(attempt: Attempt) -> LpSolution:
-    start = _slack_basis(attempt.lp) if attempt.basis is None else attempt.basis
-    return rational_simplex(attempt.lp, start, attempt.budget)
+def _start(attempt: Attempt) -> Statuses:
+    return _slack_basis(attempt.lp) if attempt.basis is None else attempt.basis
 
 
 def _slack_basis(lp: ExactLp) -> Statuses:

@@ -17,7 +17,8 @@ from safemip.oracle.highs_thread import run_apart
 from safemip.runtime.budget import Budget
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
-_ITERATIONS_PER_VARIABLE = 40
+_INTERIOR_ITERATIONS = 300
+_ITERATIONS_PER_VARIABLE = 10
 # From this size on, a cold start is mostly faster by interior point and crossover than by simplex.
 _LARGE_ROWS = 1200
 _LARGE_NONZEROS = 20_000
@@ -56,6 +57,7 @@ class HighsLp:
         self._highs = self._core._Highs()
         iterations = 1000 + _ITERATIONS_PER_VARIABLE * (self._cols + self._rows)
         limits = {"simplex_iteration_limit": min(iterations, 2**31 - 1)}
+        limits["ipm_iteration_limit"] = _INTERIOR_ITERATIONS
         for name, value in (_OPTIONS | limits | options).items():
             self._highs.setOptionValue(name, value)
         self._loaded = self._load(self._scaling.apply(lp))

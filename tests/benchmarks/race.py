@@ -66,6 +66,8 @@ class Race:
 
     def _run(self, name: str, solver: str, model: Path, maximize: bool) -> Row:
         ours = solver.startswith("safemip")
+        if prepare := SOLVERS[solver].prepare:
+            prepare(model)
         command = SOLVERS[solver].command(model, f"{self.limit:g}")
         run = process.run(command + self.extra_arguments * ours, self.limit + _GRACE)
         answer = Answer("killed") if run.timed_out else SOLVERS[solver].answer(model, run)

@@ -13,6 +13,7 @@ from pathlib import Path
 from flint import fmpq
 
 from safemip.formats.numerals import is_number, parse_number
+from safemip.model.numbers import nearest_double
 from tests.benchmarks.process import SAFEMIP, Finished
 
 PROVEN = ("optimal", "infeasible", "unbounded")
@@ -50,6 +51,8 @@ class Solver:
     command: Callable[[Path, str], list[str]]
     answer: Callable[[Path, Finished], Answer]
     takes_integers: bool = True
+    prepare: Callable[[Path], None] | None = None
+    """Runs before the clock starts."""
 
     def is_installed(self) -> bool:
         return shutil.which(self.command(Path("model"), "1")[0]) is not None
@@ -134,6 +137,30 @@ def _qsopt_answer(model: Path, run: Finished) -> Answer:
     return Answer(status, _number(_find(r"Value = (\S+)", text)), exact=True)
 
 
+def _round_for_glpsol(model: Path) -> None:
+    """It reads every number as a double, and takes neither fractions nor long numerals."""
+    text = re.sub(
+        r"(?<!\S)-?(?:\d+/\d+|[\d.]{20,}(?:e[-+]?\d+)?)(?!\S)",
+        lambda numeral: repr(nearest_double(parse_number(numeral[0]))),
+        model.read_text(encoding="utf-8"),
+    )
+    model.with_stem("doubles").write_text(text, encoding="utf-8")
+
+
+def _glpsol(model: Path, limit: str) -> list[str]:
+    layout = "--lp" if model.suffix == ".lp" else "--freemps"
+    files = [layout, str(model.with_stem("doubles")), "-w", str(model.with_name("glpsol.sol"))]
+    return ["glpsol", "--exact", "--tmlim", limit, *files]
+
+
+def _glpsol_answer(model: Path, run: Finished) -> Answer:
+    solution = model.with_name("glpsol.sol")
+    text = solution.read_text(errors="replace") if solution.exists() else ""
+    status = _status(_find(r"TIME LIMIT", run.output) or _find(r"Status: *(\w+)", text))
+    objective = _number(_find(r"\ns bas .* (\S+)", text))
+    return Answer(status, objective if status == "optimal" else None)
+
+
 def _highs(model: Path, limit: str) -> list[str]:
     return [sys.executable, "-c", _HIGHS, str(model), limit]
 
@@ -150,5 +177,6 @@ SOLVERS = {
     "scip": Solver(_scip, _scip_answer),
     "soplex": Solver(_soplex, _soplex_answer, takes_integers=False),
     "qsopt": Solver(_qsopt, _qsopt_answer, takes_integers=False),
+    "glpsol": Solver(_glpsol, _glpsol_answer, takes_integers=False, prepare=_round_for_glpsol),
     "highs": Solver(_highs, _highs_answer),
 }

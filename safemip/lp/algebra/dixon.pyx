@@ -12,10 +12,12 @@ from libc.string cimport memset
 
 from safemip.runtime.memory cimport allocate, resize
 from safemip.lp.algebra.modular cimport (
-    DIGIT_BITS, DIGIT_MASK, SparseRows, Triplets, add_row_product, divide, free_rows,
-    free_triplets, push_triplet, residue, sort_rows, wide_addmul, wide_t,
+    DIGIT_BITS, DIGIT_MASK, add_row_product, divide, residue, wide_addmul, wide_t,
 )
 from safemip.lp.algebra.modular_lu cimport ModularLu
+from safemip.oracle.lu.triplets cimport (
+    SparseRows, Triplets, free_rows, free_triplets, push_triplet, sort_rows,
+)
 
 cdef enum:
     BLOCK = 64

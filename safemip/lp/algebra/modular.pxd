@@ -1,10 +1,9 @@
-# Arithmetic modulo a prime p = 2^52 - c with 0 < c < 2^10, and sparse matrices over it.
+# Arithmetic modulo a prime p = 2^52 - c with 0 < c < 2^10.
 # A product of two residues is under 2^104, so 2^22 of them add up in 128 bits with no reduction.
 
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free
 
-from safemip.runtime.memory cimport allocate, resize
+from safemip.oracle.lu.triplets cimport SparseRows
 
 cdef extern from *:
     """
@@ -76,63 +75,6 @@ cdef inline int64_t invert(int64_t a, int64_t p) noexcept nogil:
         q = r0 // r1
         r0, r1, t0, t1 = r1, r0 - q * r1, t1, t0 - q * t1
     return t1 + p if t1 < 0 else t1
-
-
-cdef struct Triplets:
-    int size, capacity
-    int* row
-    int* col
-    int64_t* value
-
-
-cdef inline int push_triplet(Triplets* entries, int row, int col, int64_t value) except -1:
-    if entries.size == entries.capacity:
-        entries.capacity = 2 * entries.capacity + 64
-        entries.row = <int*>resize(entries.row, entries.capacity, sizeof(int))
-        entries.col = <int*>resize(entries.col, entries.capacity, sizeof(int))
-        entries.value = <int64_t*>resize(entries.value, entries.capacity, sizeof(int64_t))
-    entries.row[entries.size] = row
-    entries.col[entries.size] = col
-    entries.value[entries.size] = value
-    entries.size += 1
-    return 0
-
-
-cdef inline void free_triplets(Triplets* entries) noexcept:
-    free(entries.row)
-    free(entries.col)
-    free(entries.value)
-
-
-cdef struct SparseRows:
-    int* start
-    int* index
-    int64_t* value
-
-
-cdef inline int sort_rows(SparseRows* out, int rows, Triplets* entries, bint transpose) except -1:
-    cdef int* row = entries.col if transpose else entries.row
-    cdef int* col = entries.row if transpose else entries.col
-    cdef int i, k
-    out.start = <int*>allocate(rows + 2, sizeof(int))
-    out.index = <int*>allocate(entries.size, sizeof(int))
-    out.value = <int64_t*>allocate(entries.size, sizeof(int64_t))
-    for k in range(entries.size):
-        out.start[row[k] + 2] += 1
-    for i in range(rows):
-        out.start[i + 2] += out.start[i + 1]
-    for k in range(entries.size):
-        i = out.start[row[k] + 1]
-        out.start[row[k] + 1] += 1
-        out.index[i] = col[k]
-        out.value[i] = entries.value[k]
-    return 0
-
-
-cdef inline void free_rows(SparseRows* matrix) noexcept:
-    free(matrix.start)
-    free(matrix.index)
-    free(matrix.value)
 
 
 cdef inline wide_t add_row_product(

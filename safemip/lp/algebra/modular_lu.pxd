@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from safemip.lp.algebra.modular cimport SparseRows
+from safemip.oracle.lu.triplets cimport SparseRows
 
 
 cdef class ModularLu:

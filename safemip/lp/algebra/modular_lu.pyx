@@ -7,93 +7,20 @@ the singletons first, as they cause none. A matrix of full rank modulo the prime
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from safemip.runtime.memory cimport allocate, resize
-from safemip.lp.algebra.modular cimport (
-    Triplets, add_row_product, free_rows, free_triplets, invert, multiply_add, push_triplet,
-    residue, sort_rows, wide_from,
-)
+from safemip.runtime.memory cimport allocate
+from safemip.lp.algebra.modular cimport add_row_product, invert, multiply_add, residue, wide_from
+from safemip.oracle.lu.lines cimport Line, Lines, allocate_lines, append, free_lines, relist, remove
+from safemip.oracle.lu.triplets cimport Triplets, free_rows, free_triplets, push_triplet, sort_rows
 
 cdef enum:
     CANDIDATES = 4  # lines that the pivot search compares
     WORK_BETWEEN_POLLS = 5000000
 
 
-cdef struct Line:
-    # A row with its values, or a column's pattern. Lines of one length form a linked list.
-    int size, capacity, previous, next, listed_size
-    int* index
-    int64_t* value
-
-
-cdef inline int append(Line* line, int index, int64_t value, bint valued) except -1:
-    if line.size == line.capacity:
-        line.capacity = 2 * line.capacity + 4
-        line.index = <int*>resize(line.index, line.capacity, sizeof(int))
-        if valued:
-            line.value = <int64_t*>resize(line.value, line.capacity, sizeof(int64_t))
-    line.index[line.size] = index
-    if valued:
-        line.value[line.size] = value
-    line.size += 1
-    return 0
-
-
-cdef inline int64_t remove(Line* line, int index) noexcept:
-    """Take out an entry that is there, and return its value."""
-    cdef int k = 0
-    cdef int64_t value = 0
-    while line.index[k] != index:
-        k += 1
-    line.size -= 1
-    line.index[k] = line.index[line.size]
-    if line.value != NULL:
-        value = line.value[k]
-        line.value[k] = line.value[line.size]
-    return value
-
-
-cdef class _Lines:
-    """The rows or the columns of the active submatrix, the nonempty ones listed by length."""
-
-    cdef int count
-    cdef Line* line
-    cdef int* first
-
-    def __cinit__(self, int count, int longest):
-        self.line = <Line*>allocate(count, sizeof(Line))
-        self.count = count
-        self.first = <int*>allocate(longest + 1, sizeof(int))
-        for size in range(longest + 1):
-            self.first[size] = -1
-
-    def __dealloc__(self):
-        for i in range(self.count):
-            free(self.line[i].index)
-            free(self.line[i].value)
-        free(self.line)
-        free(self.first)
-
-    cdef inline void relist(self, int i) noexcept:
-        cdef Line* line = &self.line[i]
-        if line.listed_size:
-            if line.previous >= 0:
-                self.line[line.previous].next = line.next
-            else:
-                self.first[line.listed_size] = line.next
-            if line.next >= 0:
-                self.line[line.next].previous = line.previous
-        line.listed_size = line.size
-        if line.size:
-            line.previous, line.next = -1, self.first[line.size]
-            if line.next >= 0:
-                self.line[line.next].previous = i
-            self.first[line.size] = i
-
-
 cdef class _Elimination:
     """The active submatrix. An entry that cancels stays until it is tried as a pivot."""
 
-    cdef _Lines rows, cols
+    cdef Lines rows, cols
     cdef int64_t prime, work
     cdef int longest
     cdef int* position  # of each column in the pivot row, counted from one
@@ -104,19 +31,21 @@ cdef class _Elimination:
         cdef int i, j
         self.prime = prime
         self.longest = max(len(row_cols), width)
-        self.rows = _Lines(len(row_cols), self.longest)
-        self.cols = _Lines(width, self.longest)
+        allocate_lines(&self.rows, len(row_cols), self.longest)
+        allocate_lines(&self.cols, width, self.longest)
         self.position = <int*>allocate(width, sizeof(int))
         self.updated = <int*>allocate(width, sizeof(int))
         for i in range(self.rows.count):
             for j, coef in zip(row_cols[i], row_coefs[i]):
                 append(&self.rows.line[i], j, coef % prime, True)
                 append(&self.cols.line[j], i, 0, False)
-            self.rows.relist(i)
+            relist(&self.rows, i)
         for j in range(width):
-            self.cols.relist(j)
+            relist(&self.cols, j)
 
     def __dealloc__(self):
+        free_lines(&self.rows)
+        free_lines(&self.cols)
         free(self.position)
         free(self.updated)
         free_triplets(&self.lower)
@@ -166,13 +95,13 @@ cdef class _Elimination:
                 if factor:
                     push_triplet(&self.lower, i, col, multiply_add(0, -factor, inverse, self.prime))
                     self.add_multiple(i, factor, source)
-                self.rows.relist(i)
+                relist(&self.rows, i)
             for k in range(source.size):
                 self.position[source.index[k]] = 0
-                self.cols.relist(source.index[k])
+                relist(&self.cols, source.index[k])
             source.size = column.size = 0
-        self.rows.relist(row)
-        self.cols.relist(col)
+        relist(&self.rows, row)
+        relist(&self.cols, col)
         return inverse
 
     cdef int add_multiple(self, int row, int64_t factor, Line* source) except -1:
