@@ -154,7 +154,7 @@ def _tangent_lp(lp: ExactLp, vertex: Primal, reduced: Vector) -> tuple[Problem, 
 def is_only_point(lp: ExactLp, inside: list[bool], budget: Budget) -> bool:
     """Whether the variables that are off their bounds are determined by the others."""
     basis = Basis(lp, np.where(inside, BASIC, 0).astype(np.int8), budget)
-    if len(basis.cols) > len(basis.rows) or basis.kernel.factors.rank == len(basis.cols):
+    if len(basis.cols) > len(basis.rows) or basis.kernel.rank == len(basis.cols):
         return len(basis.cols) <= len(basis.rows)
     # A dependence modulo a prime is confirmed by a direction that moves no other variable.
     square = basis.repaired()
@@ -162,4 +162,4 @@ def is_only_point(lp: ExactLp, inside: list[bool], budget: Budget) -> bool:
     steps = lp.variables(square.complete(Vector([1]).spread([dependent], len(inside))))
     if all(free or not step for free, step in zip(inside, steps.numerators, strict=True)):
         return False
-    return basis.kernel.dense().rank() == len(basis.cols)
+    return basis.kernel.exact_rank() == len(basis.cols)

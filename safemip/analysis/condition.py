@@ -16,7 +16,6 @@ from flint import fmpq
 
 from safemip.analysis.figures import Range, range_json
 from safemip.bounds.float_lp import FloatLp, row_of_entries
-from safemip.lp.auxiliary import recession_bounds
 from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
@@ -177,8 +176,9 @@ def _primal_lp(problem: Problem) -> Problem:
 
 def _dual_lp(problem: Problem) -> Problem:
     """How near `x` comes to an improving ray: the larger of its violation and `c'x`."""
-    cone = recession_bounds(problem.lower, None), recession_bounds(problem.upper, None)
-    lp = _MinimaxLp(*cone, problem.cost)
+    lower = [None if bound is None else ZERO for bound in problem.lower]
+    upper = [None if bound is None else ZERO for bound in problem.upper]
+    lp = _MinimaxLp(lower, upper, problem.cost)
     for i, (cols, coefs) in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
         entries = dict(zip(cols, coefs, strict=True))
         lp.add_soft_row(entries, problem.lhs[i] is not None, problem.rhs[i] is not None)

@@ -7,11 +7,13 @@ columns in the rows that sit on a side.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from flint import fmpq
 
 from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Statuses
+from safemip.lp.algebra.bareiss import SmallSystem
 from safemip.lp.algebra.linear_system import LinearSystem
 from safemip.lp.checks import ExactLp
 from safemip.lp.loops import restricted
@@ -20,14 +22,19 @@ from safemip.model.numbers import ZERO
 from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget
 
+_SMALL_ORDER = 12
+
 
 def placed_on_bounds(lp: ExactLp, statuses: Statuses) -> Statuses:
     """The statuses with each nonbasic variable on a bound that it has, or at zero if it is free."""
-    has_lower = np.array([bound is not None for bound in lp.lower], bool)
-    has_upper = np.array([bound is not None for bound in lp.upper], bool)
-    on_upper = has_upper & ((statuses == AT_UPPER) | ~has_lower)
-    nonbasic = np.where(on_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
-    return np.where(statuses == BASIC, BASIC, nonbasic).astype(np.int8)
+    placed = [
+        BASIC if status == BASIC
+        else AT_UPPER if high is not None and (status == AT_UPPER or low is None)
+        else AT_ZERO if low is None
+        else AT_LOWER
+        for status, low, high in zip(statuses.tolist(), lp.lower, lp.upper, strict=True)
+    ]  # fmt: skip
+    return np.array(placed, np.int8)
 
 
 def nonbasic_values(lp: ExactLp, statuses: Statuses) -> list[fmpq]:
@@ -43,8 +50,9 @@ class Basis:
     def __init__(self, lp: ExactLp, statuses: Statuses, budget: Budget) -> None:
         self.lp, self.budget = lp, budget
         self.statuses = placed_on_bounds(lp, statuses)
-        self.cols: list[int] = np.flatnonzero(statuses[: lp.num_cols] == BASIC).tolist()
-        self.rows: list[int] = np.flatnonzero(statuses[lp.num_cols :] != BASIC).tolist()
+        listed = statuses.tolist()
+        self.cols = [j for j, status in enumerate(listed[: lp.num_cols]) if status == BASIC]
+        self.rows = [i for i, status in enumerate(listed[lp.num_cols :]) if status != BASIC]
         position: list[int | None] = [None] * lp.num_cols
         for k, j in enumerate(self.cols):
             position[j] = k
@@ -55,13 +63,14 @@ class Basis:
             kernel_cols.append(cols)
             kernel_coefs.append(coefs)
             self.scales.append(scale)
-        self.kernel = LinearSystem(kernel_cols, kernel_coefs, len(self.cols), budget)
+        system = SmallSystem if max(len(self.cols), len(self.rows)) <= _SMALL_ORDER else LinearSystem
+        self.kernel: SmallSystem | LinearSystem = system(kernel_cols, kernel_coefs, len(self.cols), budget)
 
     @property
     def nonsingular(self) -> bool:
-        return self.kernel.factors.nonsingular
+        return self.kernel.nonsingular
 
-    def repaired(self) -> Basis:
+    def repaired(self) -> Self:
         """A nonsingular basis: dependent columns leave, and the rows they leave uncovered enter."""
         if self.nonsingular:
             return self
@@ -69,10 +78,10 @@ class Basis:
         statuses = self.statuses.copy()
         statuses[self.cols] = AT_LOWER
         statuses[first_row:] = BASIC
-        for row, col in self.kernel.factors.pivots:
+        for row, col in self.kernel.pivots:
             statuses[self.cols[col]] = BASIC
             statuses[first_row + self.rows[row]] = self.statuses[first_row + self.rows[row]]
-        return Basis(self.lp, statuses, self.budget)
+        return type(self)(self.lp, statuses, self.budget)
 
     def point(self, max_digits: int | None = None) -> Vector:
         """The columns at the basic solution."""
@@ -83,12 +92,12 @@ class Basis:
         width = self.lp.num_cols
         fixed = Vector(nonbasic.numerators[:width], nonbasic.denominator)
         sides = nonbasic.take([width + i for i in self.rows])
-        rhs = self._scaled(sides - self.lp.matrix.times(fixed).take(self.rows))
-        return fixed + self.kernel.solve(rhs, False, max_digits).spread(self.cols, width)
+        rhs = self._scaled(sides - self.lp.matrix.times(fixed, self.rows))
+        return fixed + self._on_columns(self.kernel.solve(rhs, False, max_digits))
 
     def duals(self, cost: Vector, max_digits: int | None = None) -> Vector:
         """The `y` that is zero on basic rows and has `A'y = cost` on basic columns."""
-        solution = self.kernel.solve(cost.take(self.cols), True, max_digits)
+        solution = self.kernel.solve(self._on_unknowns(cost), True, max_digits)
         return self._scaled(solution).spread(self.rows, self.lp.num_rows)
 
     def multipliers(self, weights: Sequence[int], max_digits: int | None = None) -> Vector:
@@ -106,6 +115,12 @@ class Basis:
     def tableau_column(self, variable: int, max_digits: int | None = None) -> Vector:
         """How the columns move as a nonbasic variable goes up by one."""
         return self.complete(Vector([1]).spread([variable], len(self.statuses)), max_digits)
+
+    def _on_columns(self, unknowns: Vector) -> Vector:
+        return unknowns.spread(self.cols, self.lp.num_cols)
+
+    def _on_unknowns(self, cost: Vector) -> Vector:
+        return cost.take(self.cols)
 
     def _scaled(self, vector: Vector) -> Vector:
         scaled = [p * scale for p, scale in zip(vector.numerators, self.scales, strict=True)]

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from safemip.lp.integer_matrix import IntegerMatrix
-from safemip.lp.loops import Parts
+from safemip.lp.loops import any_above
 from safemip.lp.vector import Vector
 from safemip.model.problem import Problem
 
@@ -29,7 +29,7 @@ class ExactLp:
         self.upper = problem.upper + problem.rhs
 
     def has_crossed_bounds(self) -> bool:
-        return Parts().any_above(self.lower, self.upper)
+        return any_above(self.lower, self.upper)
 
     def variables(self, x: Vector) -> Vector:
         """The columns, then the row activities."""

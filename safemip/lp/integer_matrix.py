@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from operator import mul
 
-from safemip.lp.loops import Parts, column_products, row_products
+from safemip.lp.loops import column_products, row_products, split
 from safemip.lp.vector import Vector
 from safemip.model.problem import Problem
 
@@ -19,12 +19,11 @@ class IntegerMatrix:
         self.row_cols = problem.row_cols
         self._row_coefs = problem.row_coefs
         self._rows: list[tuple[list[int], int] | None] = [None] * self.num_rows
-        self._parts = Parts()
 
     def row(self, i: int) -> tuple[list[int], int]:
         row = self._rows[i]
         if row is None:
-            row = self._rows[i] = self._parts.split(self._row_coefs[i])
+            row = self._rows[i] = split(self._row_coefs[i])
         return row
 
     def span(self) -> int:
@@ -32,12 +31,15 @@ class IntegerMatrix:
         lengths = (list(map(int.bit_length, self.row(i)[0])) for i in range(self.num_rows))
         return max((max(row) - min(row) for row in lengths if row), default=0)
 
-    def times(self, x: Vector) -> Vector:
-        """`Ax`."""
+    def times(self, x: Vector, rows: Sequence[int] | None = None) -> Vector:
+        """`Ax`, or those rows of it."""
+        rows = range(self.num_rows) if rows is None else rows
         if not any(x.numerators):
-            return Vector([0] * self.num_rows)
-        coefs, factors, common = self._over_one_denominator(range(self.num_rows))
-        totals = row_products(self.row_cols, coefs, x.numerators)
+            return Vector([0] * len(rows))
+        coefs, factors, common = self._over_one_denominator(rows)
+        totals = row_products([self.row_cols[i] for i in rows], coefs, x.numerators)
+        if common == 1:
+            return Vector(totals, x.denominator)
         return Vector(list(map(mul, totals, factors)), x.denominator * common)
 
     def transposed_times(self, y: Vector) -> Vector:

@@ -3,58 +3,63 @@
 from math import lcm
 
 cdef enum:
-    SLOTS = 1021
+    SLOTS = 4093
+    KEPT_BITS = 4096
+
+# Taking a rational apart is slow, and the same ones return: readers share one object among equals,
+# and a search solves one matrix many times. A slot holds its number, so no other has that address.
+cdef list _recent = [(object(), None)] * SLOTS
 
 
-cdef class Parts:
-    """Takes rationals apart, and remembers recent ones: readers share one object among equals."""
+cdef inline tuple _parts(value):
+    cdef size_t slot = <size_t><void*>value % SLOTS
+    cdef tuple known = <tuple>_recent[slot]
+    if known[0] is value:
+        return <tuple>known[1]
+    p, q = int(value.numer()), int(value.denom())
+    known = p, q
+    if p.bit_length() + q.bit_length() <= KEPT_BITS:
+        _recent[slot] = value, known
+    return known
 
-    cdef list values, parts
 
-    def __init__(self):
-        self.values, self.parts = [None] * SLOTS, [None] * SLOTS
+def split(values):
+    """Integer numerators, and the least denominator that they share."""
+    cdef list parts = [_parts(value) for value in values]
+    cdef tuple part
+    common = 1
+    for part in parts:
+        if part[1] is not common and common % part[1]:
+            common = lcm(common, part[1])
+    return [p if q is common else p * (common // q) for p, q in parts], common
 
-    cdef inline tuple of(self, value):
-        cdef size_t slot = <size_t><void*>value % SLOTS
-        if self.values[slot] is not value:
-            self.parts[slot] = int(value.p), int(value.q)
-            self.values[slot] = value
-        return <tuple>self.parts[slot]
 
-    def split(self, values):
-        """Integer numerators, and the least denominator that they share."""
-        cdef list parts = [self.of(value) for value in values]
-        cdef tuple part
-        common = 1
-        for part in parts:
-            if part[1] is not common and common % part[1]:
-                common = lcm(common, part[1])
-        return [p if q is common else p * (common // q) for p, q in parts], common
+def pairs(list values):
+    """The numerator and denominator of each, with `None` for `None`."""
+    return [None if value is None else _parts(value) for value in values]
 
-    def pairs(self, list values):
-        """The numerator and denominator of each, with `None` for `None`."""
-        return [None if value is None else self.of(value) for value in values]
 
-    def signs(self, list numerators, denominator, list bounds, infinite):
-        """The sign of each fraction minus its bound, or `infinite` where the bound is `None`."""
-        cdef list signs = [infinite] * _same_length(numerators, bounds)
-        cdef Py_ssize_t k
-        for k in range(len(bounds)):
-            if bounds[k] is not None:
-                p, q = self.of(bounds[k])
-                excess = numerators[k] * q - p * denominator if p else numerators[k]
-                signs[k] = 0 if not excess else 1 if excess > 0 else -1
-        return signs
+def signs(list numerators, denominator, list bounds, infinite):
+    """The sign of each fraction minus its bound, or `infinite` where the bound is `None`."""
+    cdef list signs = [infinite] * _same_length(numerators, bounds)
+    cdef Py_ssize_t k
+    for k in range(len(bounds)):
+        if bounds[k] is not None:
+            p, q = _parts(bounds[k])
+            excess = numerators[k] * q - p * denominator if p else numerators[k]
+            signs[k] = 0 if not excess else 1 if excess > 0 else -1
+    return signs
 
-    def any_above(self, list lower, list upper):
-        """Whether a finite lower bound is above its finite upper bound."""
-        cdef Py_ssize_t k
-        for k in range(_same_length(lower, upper)):
-            if lower[k] is not None and upper[k] is not None and lower[k] is not upper[k]:
-                (p, q), (r, s) = self.of(lower[k]), self.of(upper[k])
-                if p * s > r * q:
-                    return True
-        return False
+
+def any_above(list lower, list upper):
+    """Whether a finite lower bound is above its finite upper bound."""
+    cdef Py_ssize_t k
+    for k in range(_same_length(lower, upper)):
+        if lower[k] is not None and upper[k] is not None and lower[k] is not upper[k]:
+            (p, q), (r, s) = _parts(lower[k]), _parts(upper[k])
+            if p * s > r * q:
+                return True
+    return False
 
 
 cdef Py_ssize_t _same_length(list first, list second) except -1:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from safemip.bounds.float_lp import Statuses
 from safemip.lp.attempt import CHEAP_DIGITS, Attempt
-from safemip.lp.loops import Parts
+from safemip.lp.loops import pairs
 from safemip.lp.solution import LpSolution
 from safemip.model.outcome import Status
 from safemip.oracle.markov import Process
@@ -24,9 +24,9 @@ def with_boosting(
     """Gives up after the last precision, or if the first takes more than that much `work`."""
     from safemip.oracle.precise import boosting  # many solves never get here
 
-    lp, parts = attempt.lp, Parts()
+    lp = attempt.lp
     rows = list(map(lp.matrix.row, range(lp.num_rows)))
-    bounds = parts.pairs(lp.lower), parts.pairs(lp.upper)
+    bounds = pairs(lp.lower), pairs(lp.upper)
     data = boosting.IntegerLp(lp.cost.numerators, lp.matrix.row_cols, rows, *bounds, process)
     last, refuted = None, set()
     for bits in _PRECISIONS:

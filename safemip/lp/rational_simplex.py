@@ -10,9 +10,9 @@ from __future__ import annotations
 from flint import fmpq
 
 from safemip.bounds.float_lp import AT_LOWER, AT_UPPER, BASIC, Statuses
-from safemip.lp.basis_solve import Basis
 from safemip.lp.checks import ExactLp, Primal
 from safemip.lp.solution import LpSolution, if_infeasible, if_optimal, if_unbounded
+from safemip.lp.updated_basis import UpdatedBasis
 from safemip.lp.vector import Vector
 from safemip.model.errors import ProofError
 from safemip.runtime.budget import Budget
@@ -22,7 +22,7 @@ _STALLS_BEFORE_BLAND = 20
 
 def rational_simplex(lp: ExactLp, start: Statuses, budget: Budget) -> LpSolution:
     """Solve an LP whose bounds do not cross, from any statuses at all."""
-    basis = Basis(lp, start, budget).repaired()
+    basis = UpdatedBasis(lp, start, budget).repaired()
     primal = Primal(lp, basis.point())
     stalls = 0
     while True:
@@ -41,17 +41,15 @@ def rational_simplex(lp: ExactLp, start: Statuses, budget: Budget) -> LpSolution
         entering = candidates[0]
         if stalls < _STALLS_BEFORE_BLAND:
             entering = max(candidates, key=lambda k: abs(reduced.numerators[k]))
-        unit = Vector([-1 if reduced.numerators[entering] > 0 else 1])
-        ray = basis.complete(unit.spread([entering], len(reduced)))
+        ray = basis.tableau_column(entering)
+        if reduced.numerators[entering] > 0:
+            ray = -ray
         block = _ratio_test(lp, primal, lp.variables(ray))
         if block is None:
             return _proven(if_unbounded(lp, primal, ray, basis.statuses))
 
         length, leaving, side = block
-        statuses = basis.statuses.copy()
-        statuses[entering] = BASIC
-        statuses[leaving] = side
-        basis = Basis(lp, statuses, budget)
+        basis = basis.pivoted(entering, leaving, side)
         stalls = 0 if length else stalls + 1
         if length:
             primal = Primal(lp, basis.point())

@@ -13,7 +13,7 @@ from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
 from safemip.bounds.float_lp import Doubles
-from safemip.lp.loops import Parts
+from safemip.lp.loops import signs, split
 from safemip.model.numbers import ZERO
 from safemip.oracle.highs_scaling import shifted
 from safemip.runtime.budget import Budget
@@ -41,7 +41,7 @@ class Vector:
 
     @classmethod
     def of(cls, values: Sequence[fmpq]) -> Vector:
-        return cls(*Parts().split(values))
+        return cls(*split(values))
 
     @classmethod
     def of_doubles(cls, values: Doubles, exponents: NDArray[np.int64] | int = 0) -> Vector:
@@ -98,7 +98,7 @@ class Vector:
 
     def compare(self, bounds: list[fmpq | None], infinite: int) -> list[int]:
         """The sign of each entry minus its bound, or `infinite` where the bound is `None`."""
-        return Parts().signs(self.numerators, self.denominator, bounds, infinite)
+        return signs(self.numerators, self.denominator, bounds, infinite)
 
     def without_content(self) -> Vector:
         """The same vector over its least denominator, if that is short enough to find cheaply."""

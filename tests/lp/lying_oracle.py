@@ -1,4 +1,4 @@
-"""An LP oracle that lies at random. No answer of safemip may depend on whether it does."""
+"""LP oracles that lie at random. No answer of safemip may depend on whether they do."""
 
 from __future__ import annotations
 
@@ -9,12 +9,23 @@ import numpy as np
 from safemip.model.outcome import Status
 from safemip.oracle import highs
 from safemip.oracle.highs import Guess, HighsLp
+from safemip.oracle.precise import boosting
+from safemip.oracle.precise.boosting import Claim, solve_at
+
+_RATE = 0.4
+_CLAIMS = [Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, None]
+
+
+def _statuses(rng, honest, size):
+    if rng.random() >= _RATE:
+        return honest
+    if honest is not None and rng.random() < 0.5:
+        return np.array(rng.sample(honest.tolist(), size), np.int8)
+    return rng.choice([None, np.array(rng.choices(range(4), k=size), np.int8)])
 
 
 class LyingHighsLp(HighsLp):
-    """Corrupts each part of each guess with probability `rate`. The lies depend on the LP alone."""
-
-    rate = 0.4
+    """Corrupts each part of each guess with probability `_RATE`. The lies depend on the LP alone."""
 
     def __init__(self, lp, *args, **options):
         super().__init__(lp, *args, **options)
@@ -25,31 +36,39 @@ class LyingHighsLp(HighsLp):
         honest = super().solve(basis)
         cols, rows = self.shape
         status = honest.status
-        if self.random.random() < self.rate:
-            status = self.random.choice([Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, None])
+        if self.random.random() < _RATE:
+            status = self.random.choice(_CLAIMS)
         return Guess(
             status,
-            self._statuses(honest.basis, cols + rows),
+            _statuses(self.random, honest.basis, cols + rows),
             self._numbers(honest.x, cols),
             self._numbers(honest.y, rows),
             self._numbers(honest.farkas, rows),
         )
 
-    def _statuses(self, honest, size):
-        if self.random.random() >= self.rate:
-            return honest
-        if honest is not None and self.random.random() < 0.5:
-            return np.array(self.random.sample(honest.tolist(), size), np.int8)
-        return self.random.choice([None, np.array(self.random.choices(range(4), k=size), np.int8)])
-
     def _numbers(self, honest, size):
-        if self.random.random() >= self.rate:
+        if self.random.random() >= _RATE:
             return honest
         scale = self.random.choice([0, 1e-12, 1e-6, 1, 1e30])
         noise = np.array([self.random.uniform(-scale, scale) for _ in range(size)])
         return noise if honest is None else honest + noise
 
 
+def lying_solve_at(bits, lp, start, work_limit, budget):
+    """The same for the multi-word simplex, which on some LPs also lies at every precision."""
+    status, basis, witness, work = solve_at(bits, lp, start, work_limit, budget)
+    seed = hash((*lp.cost, *(part for bound in lp.lower + lp.upper for part in bound or ())))
+    rng = random.Random(seed + bits * (seed % 3))
+    lie = _statuses(rng, basis, len(basis))
+    return Claim(
+        rng.choice(_CLAIMS) if rng.random() < _RATE else status,
+        basis if lie is None else lie,
+        rng.randrange(len(basis)) if rng.random() < _RATE else witness,
+        work,
+    )
+
+
 def install_lying_oracle(monkeypatch):
-    """Make every LP solve by HiGHS lie for the rest of the test."""
+    """Make every LP solve by HiGHS or in multi-word floats lie for the rest of the test."""
     monkeypatch.setattr(highs, "HighsLp", LyingHighsLp)
+    monkeypatch.setattr(boosting, "solve_at", lying_solve_at)

@@ -23,8 +23,6 @@ from safemip.runtime.budget import Budget
 PRIMES = (2**52 - 47, 2**52 - 143)
 _SPARE_DIGITS = 3
 _SHORT_DIGITS = 24
-_TINY_ORDER = 12
-_HUGE_BITS = 100_000  # Lifting would split such a number into digits, in quadratic time.
 
 
 class TooLong(Exception):
@@ -44,19 +42,54 @@ class LinearSystem:
                 break
         self._known_denominator: Integer = 1
 
+    @property
+    def nonsingular(self) -> bool:
+        return self.factors.nonsingular
+
+    @property
+    def rank(self) -> int:
+        """The rank modulo the prime, which is at most the true one."""
+        return self.factors.rank
+
+    @property
+    def pivots(self) -> list[tuple[int, int]]:
+        return self.factors.pivots
+
+    def add_row(self, cols: list[int], coefs: list[int]) -> None:
+        """Add an equation, with a new unknown that takes up whatever it leaves."""
+        self.factors.add_row(dict(zip(cols, coefs, strict=True)))
+        self.row_cols.append([*cols, self.width])
+        self.row_coefs.append([*coefs, 1])
+        self.width += 1
+
+    def replace_column(self, place: int, entries: dict[int, int]) -> bool:
+        """False, and nothing changes, if the factors cannot be updated for it."""
+        if not self.factors.replace_column(place, entries):
+            return False
+        for i, (cols, coefs) in enumerate(zip(self.row_cols, self.row_coefs, strict=True)):
+            if place in cols:
+                del coefs[cols.index(place)]
+                cols.remove(place)
+            if i in entries:
+                cols.append(place)
+                coefs.append(entries[i])
+        return True
+
     def solve(self, rhs: Vector, transposed: bool = False, max_digits: int | None = None) -> Vector:
         """The checked solution. Raises `TooLong` rather than lift past `max_digits` words."""
         integers = [int(p) for p in rhs.numerators]
         if not any(integers):
             return Vector(integers)
-        huge = len(integers) <= _TINY_ORDER and max(map(int.bit_length, integers)) > _HUGE_BITS
-        if self.factors.nonsingular and not huge:
+        if self.nonsingular:
             solution = self._lift(integers, transposed, max_digits)
         else:
             solution = self._solve_densely(integers, transposed)
         return Vector(solution.numerators, solution.denominator * rhs.denominator)
 
-    def dense(self) -> flint.fmpz_mat:
+    def exact_rank(self) -> int:
+        return self._dense().rank()
+
+    def _dense(self) -> flint.fmpz_mat:
         matrix = flint.fmpz_mat(len(self.row_cols), self.width)
         for i, (cols, coefs) in enumerate(zip(self.row_cols, self.row_coefs, strict=True)):
             for j, a in zip(cols, coefs, strict=True):
@@ -68,8 +101,6 @@ class LinearSystem:
         known_digits = self._digits(self._known_denominator)
         length, shorten = 3, True
         while max_digits is None or length <= max_digits:
-            if length > _SHORT_DIGITS and len(rhs) <= _TINY_ORDER:
-                return self._solve_densely(rhs, transposed)
             lifting.extend(length, self.budget)
             probe = self._reconstruct_probe(lifting)
             if probe is not None:
@@ -130,8 +161,8 @@ class LinearSystem:
         return totals == [b * solution.denominator for b in rhs]
 
     def _solve_densely(self, rhs: list[int], transposed: bool) -> Vector:
-        """For tiny systems of huge numbers, and for a determinant that all of `PRIMES` divide."""
-        matrix = self.dense().transpose() if transposed else self.dense()
+        """For a determinant that all of `PRIMES` divide."""
+        matrix = self._dense().transpose() if transposed else self._dense()
         return Vector.of(matrix.solve(flint.fmpz_mat(len(rhs), 1, rhs)).entries())
 
 

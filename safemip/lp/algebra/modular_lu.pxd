@@ -1,11 +1,14 @@
 from libc.stdint cimport int64_t
 
+from safemip.lp.algebra.modular_updates cimport Updates
 from safemip.oracle.lu.triplets cimport SparseRows
 
 
 cdef class ModularLu:
     cdef readonly int64_t prime
     cdef readonly int rank
+    cdef int factored  # the rank before any row was added
+    cdef Updates updates
     # `order[0]` lists the pivot rows and `order[1]` the pivot columns.
     cdef int* order[2]
     cdef int64_t* inverse_pivot
@@ -15,3 +18,4 @@ cdef class ModularLu:
     cdef SparseRows backward[2]
 
     cdef void solve(self, int64_t* rhs, int64_t* solution, bint transposed) noexcept nogil
+    cdef int64_t* spread(self, dict entries, int size) except NULL

@@ -9,6 +9,7 @@ from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
 from safemip.lp.algebra.modular cimport add_row_product, invert, multiply_add, residue, wide_from
+from safemip.lp.algebra.modular_updates cimport add_update, undo_updates
 from safemip.oracle.lu.lines cimport Line, Lines, allocate_lines, append, free_lines, relist, remove
 from safemip.oracle.lu.triplets cimport Triplets, free_rows, free_triplets, push_triplet, sort_rows
 
@@ -142,6 +143,7 @@ cdef class ModularLu:
             if active.work > WORK_BETWEEN_POLLS:
                 active.work = 0
                 budget.check()
+        self.factored = self.rank
         if self.rank == width == len(row_cols):
             _renumber(&active.lower, self.order, width, active.position, active.updated)
             _renumber(&active.upper, self.order, width, active.position, active.updated)
@@ -155,6 +157,8 @@ cdef class ModularLu:
             free(self.order[side])
             free_rows(&self.forward[side])
             free_rows(&self.backward[side])
+        free_triplets(&self.updates.heads)
+        free_triplets(&self.updates.entries)
         free(self.inverse_pivot)
         free(self.work)
 
@@ -164,10 +168,45 @@ cdef class ModularLu:
 
     @property
     def pivots(self):
-        """The row and column of each pivot."""
-        return [(self.order[0][k], self.order[1][k]) for k in range(self.rank)]
+        """The row and column of each pivot, before any update."""
+        return [(self.order[0][k], self.order[1][k]) for k in range(self.factored)]
+
+    def add_row(self, dict entries):
+        """Add a row, and a column that has a one in it and nothing else."""
+        cdef int64_t* row = self.spread(entries, self.rank + 1)
+        try:
+            row[self.rank] = 1
+            add_update(&self.updates, self.rank, row, self.rank + 1, True, self.prime)
+            self.rank += 1
+        finally:
+            free(row)
+
+    def replace_column(self, int place, dict entries):
+        """False, and nothing changes, if the matrix would be singular modulo the prime."""
+        cdef int64_t* column = self.spread(entries, 2 * self.rank)
+        cdef int64_t* solved = column + self.rank
+        try:
+            self.solve(column, solved, False)
+            if not (0 <= place < self.rank and solved[place]):
+                return False
+            add_update(&self.updates, place, solved, self.rank, False, self.prime)
+            return True
+        finally:
+            free(column)
+
+    cdef int64_t* spread(self, dict entries, int size) except NULL:
+        """A new dense array of their residues."""
+        cdef int64_t* dense
+        if not self.nonsingular or set(entries).difference(range(self.rank)):
+            raise ValueError("only a nonsingular matrix can be updated, and only within its size")
+        residues = {k: entry % <object>self.prime for k, entry in entries.items()}
+        dense = <int64_t*>allocate(size, sizeof(int64_t))
+        for k, entry in residues.items():
+            dense[<int>k] = entry
+        return dense
 
     cdef void solve(self, int64_t* rhs, int64_t* solution, bint transposed) noexcept nogil:
+        """It may overwrite `rhs`."""
         cdef int* equation = self.order[<int>transposed]
         cdef int* unknown = self.order[1 - transposed]
         cdef SparseRows* forward = &self.forward[<int>transposed]
@@ -175,12 +214,18 @@ cdef class ModularLu:
         cdef int64_t* work = self.work
         cdef int64_t scaled, prime = self.prime
         cdef int k
-        for k in range(self.rank):
+        if transposed:
+            undo_updates(&self.updates, rhs, True, prime)
+        for k in range(self.factored):
             work[k] = residue(add_row_product(wide_from(rhs[equation[k]]), forward, k, work), prime)
-        for k in range(self.rank - 1, -1, -1):
+        for k in range(self.factored - 1, -1, -1):
             scaled = multiply_add(0, work[k], self.inverse_pivot[k], prime)
             work[k] = residue(add_row_product(wide_from(scaled), backward, k, work), prime)
             solution[unknown[k]] = work[k]
+        for k in range(self.factored, self.rank):
+            solution[k] = rhs[k]
+        if not transposed:
+            undo_updates(&self.updates, solution, False, prime)
 
 
 cdef void _renumber(

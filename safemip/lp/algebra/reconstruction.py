@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from flint import fmpz
 
+from safemip.lp.algebra.lehmer import leading_steps
 from safemip.lp.vector import Integer, Vector, compact
 
 _GAP_BITS = 32
-_WINDOW_BITS = 800
 
 
 def gap_bits(modulus: Integer) -> int:
@@ -26,7 +26,7 @@ def from_residue(residue: Integer, modulus: Integer) -> tuple[Integer, Integer] 
     gap = gap_bits(modulus)
     r0, r1, t0, t1 = modulus, abs(residue), 0, -1 if residue < 0 else 1
     while r0.bit_length() - r1.bit_length() < gap:
-        a, b, c, d = _leading_steps(r0, r1)
+        a, b, c, d = leading_steps(r0, r1, _GAP_BITS)
         if b == 0:
             quotient, remainder = divmod(r0, r1)
             r0, r1, t0, t1 = r1, remainder, t1, t0 - quotient * t1
@@ -35,22 +35,6 @@ def from_residue(residue: Integer, modulus: Integer) -> tuple[Integer, Integer] 
         if r1 == 0:
             return None
     return (r1, t1) if t1 > 0 else (-r1, -t1)
-
-
-def _leading_steps(r0: Integer, r1: Integer) -> tuple[int, int, int, int]:
-    """The matrix of those steps of Euclid's algorithm that the leading bits decide (Lehmer)."""
-    a, b, c, d = 1, 0, 0, 1
-    shift = r0.bit_length() - _WINDOW_BITS
-    if shift > 0:
-        u, v = int(r0 >> shift), int(r1 >> shift)
-        # Stopping this far above the cofactors keeps the true remainders positive and in order.
-        floor = 1 << (_WINDOW_BITS // 2 + 2)
-        while v > floor:
-            quotient, w = divmod(u, v)
-            if w < floor or v - w < floor or quotient >> (_GAP_BITS - 1):
-                break
-            u, v, a, b, c, d = v, w, c, d, a - quotient * c, b - quotient * d
-    return a, b, c, d
 
 
 def from_approximation(vector: Vector, error_bits: int) -> Vector | None:
