@@ -63,8 +63,12 @@ class Basis:
             kernel_cols.append(cols)
             kernel_coefs.append(coefs)
             self.scales.append(scale)
-        system = SmallSystem if max(len(self.cols), len(self.rows)) <= _SMALL_ORDER else LinearSystem
-        self.kernel: SmallSystem | LinearSystem = system(kernel_cols, kernel_coefs, len(self.cols), budget)
+        system = (
+            SmallSystem if max(len(self.cols), len(self.rows)) <= _SMALL_ORDER else LinearSystem
+        )
+        self.kernel: SmallSystem | LinearSystem = system(
+            kernel_cols, kernel_coefs, len(self.cols), budget
+        )
 
     @property
     def nonsingular(self) -> bool:

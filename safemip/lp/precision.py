@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from safemip.oracle.precise.boosting import Claim
 
 _PRECISIONS = [128 << doublings for doublings in range(10)]
+_SLOW_BITS = 2048  # From here on, a basis that is too hard for the floats is tried exactly.
 _UNLIMITED = 1 << 62
 
 
@@ -34,24 +35,23 @@ def with_boosting(
         key = claim.status, claim.basis.tobytes()
         if claim.status is None and claim.work > work:
             return None
-        if claim.status is None:
-            # Floats cannot tell a singular basis from one that needs more bits.
-            basis = attempt.factor(claim.basis).statuses
-        else:
-            basis = attempt.basis = claim.basis
-            # A long exact solve waits until more bits have found nothing to change.
-            max_digits = None if key == last else CHEAP_DIGITS + bits // 16
-            if key not in refuted and (solution := _proof(attempt, claim, max_digits)):
+        # Floats cannot tell a singular basis from one that needs more bits.
+        basis = claim.basis if claim.status else attempt.factor(claim.basis).statuses
+        attempt.basis = basis
+        # A long exact solve waits until more bits have found nothing to change.
+        confirmed = claim.status is not None and key == last
+        if key not in refuted and (claim.status or bits >= _SLOW_BITS):
+            if solution := _proof(attempt, claim, None if confirmed else CHEAP_DIGITS + bits // 8):
                 return solution
-            if key == last:
+            if confirmed:
                 refuted.add(key)
         work, last = _UNLIMITED, key
     return None
 
 
 def _proof(attempt: Attempt, claim: Claim, max_digits: int | None) -> LpSolution | None:
-    if claim.status == Status.OPTIMAL:
-        return attempt.with_basis(claim.basis, max_digits)
     if claim.status == Status.INFEASIBLE:
         return attempt.with_row(claim.basis, claim.witness, max_digits)
-    return attempt.with_column(claim.basis, claim.witness, max_digits)
+    if claim.status == Status.UNBOUNDED:
+        return attempt.with_column(claim.basis, claim.witness, max_digits)
+    return attempt.with_basis(claim.basis, max_digits)

@@ -62,13 +62,21 @@ def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | No
         or with_boosting(attempt, attempt.basis, _WARM_WORK * size)
     ):
         return solution
-    if 2 * size < attempt.lp.num_rows * attempt.lp.num_cols and (process := recognise(attempt.rounded)):
-        policy = attempt.factor(process.policy).statuses
-        if solution := with_boosting(attempt, policy, _POLICY_WORK * size, process):
-            return solution
+    is_sparse = 2 * size < attempt.lp.num_rows * attempt.lp.num_cols
+    if is_sparse and (solution := _with_policies(attempt, size)):
+        return solution
     if effort > _MEDIUM_EFFORT:
         return attempt.with_oracle(_MANY_ROUNDS)
     return attempt.with_oracle(_FEW_ROUNDS) if attempt.lp.matrix.span() <= _SPAN_BITS else None
+
+
+def _with_policies(attempt: Attempt, size: int) -> LpSolution | None:
+    process = recognise(attempt.rounded)
+    if process is None:
+        return None
+    policy = attempt.factor(process.policy).statuses
+    solution = attempt.with_basis(policy) if process.is_chain else None
+    return solution or with_boosting(attempt, policy, _POLICY_WORK * size, process)
 
 
 def _start(attempt: Attempt) -> Statuses:

@@ -21,7 +21,7 @@ class UpdatedBasis(Basis):
     updates = 0
 
     def pivoted(self, entering: int, leaving: int, side: int) -> UpdatedBasis:
-        """The next basis, which uses this one up. The two may be one variable that changes sides."""
+        """The next basis, which uses this one up. Both may be one variable that changes sides."""
         self.statuses = self.statuses.copy()
         self.statuses[entering] = BASIC
         self.statuses[leaving] = side

@@ -32,6 +32,8 @@ class Process:
     """Whether the actions are rows."""
     policy: Statuses
     """The basis that takes the first action of each state."""
+    is_chain: bool
+    """Whether no state has another."""
 
 
 def recognise(lp: FloatLp) -> Process | None:
@@ -56,7 +58,8 @@ def recognise(lp: FloatLp) -> Process | None:
     policy = np.repeat(np.array([AT_LOWER, BASIC], np.int8), [cols, rows])
     policy[owned if by_rows else first] = BASIC
     policy[cols + (first if by_rows else owned)] = AT_LOWER
-    return Process(states.astype(np.int32), by_rows, policy)
+    is_chain = len(owned) == np.count_nonzero(owners >= 0)
+    return Process(states.astype(np.int32), by_rows, policy, bool(is_chain))
 
 
 def _owners(

@@ -1,6 +1,6 @@
 """Writes the ill-conditioned LPs, and their reference.tsv, into a folder for the race.
 
-    python -m tests.benchmarks.hard_lps FOLDER
+python -m tests.benchmarks.hard_lps FOLDER
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ def _root(x: fmpq) -> fmpq:
 MODELS = {
     "lanes-3x100": partial(family.restarting_lanes, 3, 100, 3),
     "lanes-4x500": partial(family.restarting_lanes, 4, 500, 2),
+    "lanes-haste-2x200": partial(family.restarting_lanes, 2, 200, 3, haste=2),
     "ruin-500": partial(family.gamblers_ruin, 500, 3),
     "ruin-2000": partial(family.gamblers_ruin, 2000, 2),
     "cascade-40x10": partial(family.failure_cascade, 40, 10, 3),

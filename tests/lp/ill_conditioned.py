@@ -47,17 +47,19 @@ def _action(state, moves, reward=0):
     return reward, terms, None
 
 
-def restarting_lanes(lanes, length, digits):
+def restarting_lanes(lanes, length, digits, haste=1):
     """A walk picks a lane, and falls back to the start unless a rare event moves it on.
 
-    All lanes are left equally often, so the walk ends in the first as often as it picks that.
+    It may make that up to `haste` times as likely. To end in the first lane, it does so only there.
     """
     rare, total = TEN**-digits, lanes * (lanes + 1) // 2
     rows = [_action(0, [(1 + k * length, fmpq(k + 1, total)) for k in range(lanes)])]
     for state in range(1, lanes * length + 1):
-        onward = [(state + 1, rare)] if state % length else []
-        rows.append(_action(state, [(0, 1 - rare), *onward], rare if state == length else 0))
-    return Known(lp_of([1] + [0] * (lanes * length), rows), "optimal", fmpq(1, total))
+        for chance in (rare * factor for factor in range(1, haste + 1)):
+            onward = [(state + 1, chance)] if state % length else []
+            rows.append(_action(state, [(0, 1 - chance), *onward], chance * (state == length)))
+    optimum = fmpq(haste**length, haste**length + total - 1)
+    return Known(lp_of([1] + [0] * (lanes * length), rows), "optimal", optimum)
 
 
 def gamblers_ruin(goal, coins):
@@ -130,9 +132,7 @@ def _minimax_error(points, values, degree):
     size = degree + 2
     chosen = [k * (len(points) - 1) // (size - 1) for k in range(size)]
     while True:
-        system = [
-            [*_powers(points[i], size - 1).values(), (-1) ** k] for k, i in enumerate(chosen)
-        ]
+        system = [[*_powers(points[i], size - 1).values(), (-1) ** k] for k, i in enumerate(chosen)]
         *coefs, level = fmpq_mat(system).solve(fmpq_mat([[values[i]] for i in chosen])).entries()
         fit = fmpq_poly(coefs)
         errors = [value - fit(x) for x, value in zip(points, values, strict=True)]

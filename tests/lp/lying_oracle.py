@@ -25,7 +25,7 @@ def _statuses(rng, honest, size):
 
 
 class LyingHighsLp(HighsLp):
-    """Corrupts each part of each guess with probability `_RATE`. The lies depend on the LP alone."""
+    """Corrupts each part of each guess at the same rate. The lies depend on the LP alone."""
 
     def __init__(self, lp, *args, **options):
         super().__init__(lp, *args, **options)
@@ -69,6 +69,11 @@ def lying_solve_at(bits, lp, start, work_limit, budget):
 
 
 def install_lying_oracle(monkeypatch):
-    """Make every LP solve by HiGHS or in multi-word floats lie for the rest of the test."""
+    """Make every LP solve by HiGHS or in multi-word floats lie for the rest of the test.
+
+    Small LPs then climb the whole ladder too, and a short one of precisions.
+    """
+    monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
+    monkeypatch.setattr("safemip.lp.precision._PRECISIONS", [128, 256, 512])
     monkeypatch.setattr(highs, "HighsLp", LyingHighsLp)
     monkeypatch.setattr(boosting, "solve_at", lying_solve_at)

@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpz, fmpz_mat
 
+from safemip.lp.algebra.bareiss import SmallSystem
 from safemip.lp.algebra.linear_system import PRIMES, LinearSystem
 from safemip.lp.algebra.reconstruction import from_approximation, from_residue
 from safemip.lp.basis_solve import Basis, basis_duals
 from safemip.lp.checks import ExactLp, dual_bound
+from safemip.lp.updated_basis import UpdatedBasis
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from tests.lp.random_lps import dense_problem
@@ -18,13 +20,14 @@ PROBLEM = dense_problem([1, 2], [[1, 3], [3, 1], [1, 1]], [2, 1, None], [None, N
 BASIS = np.array([1, 1, 0, 0, 1], np.int8)
 
 
-def system_of(rows):
+def system_of(rows, kind=LinearSystem):
     cols = [[j for j, a in enumerate(row) if a] for row in rows]
-    return LinearSystem(cols, [[a for a in row if a] for row in rows], len(rows), Budget())
+    return kind(cols, [[a for a in row if a] for row in rows], len(rows), Budget())
 
 
+@pytest.mark.parametrize("kind", [LinearSystem, SmallSystem])
 @pytest.mark.parametrize("bits", [1, 30, 52, 53, 400])
-def test_solutions_match_dense_elimination(bits):
+def test_solutions_match_dense_elimination(bits, kind):
     rng = random.Random(bits)
     for _ in range(15):
         size = rng.randint(1, 25)
@@ -35,9 +38,10 @@ def test_solutions_match_dense_elimination(bits):
             ]
             for i in range(size)
         ]
-        system, dense = system_of(rows), fmpz_mat(rows)
-        assert system.factors.rank == dense.rank()
-        if system.factors.nonsingular:
+        rng.shuffle(rows)
+        system, dense = system_of(rows, kind), fmpz_mat(rows)
+        assert system.rank == system.exact_rank() == dense.rank()
+        if system.nonsingular:
             rhs = [rng.randint(-(4**bits), 4**bits) for _ in range(size)]
             for transposed, matrix in ((False, dense), (True, dense.transpose())):
                 expected = matrix.solve(fmpz_mat(size, 1, rhs)).entries()
@@ -51,11 +55,13 @@ def test_entries_that_are_awkward_for_the_prime(entry):
     assert system_of([[entry, 1], [0, 1]]).solve(Vector([2, 1])).values() == [fmpq(1, entry), 1]
 
 
-@pytest.mark.parametrize(("top", "bottom"), [(5, 5), (3000, 3000), (4, 5000), (5000, 4)])
+@pytest.mark.parametrize(
+    ("top", "bottom"), [(5, 5), (3000, 3000), (4, 5000), (5000, 4), (30_000, 30_000)]
+)
 def test_fractions_are_recovered_from_residues(top, bottom):
     rng = random.Random(top)
     fraction = fmpq(-rng.getrandbits(top) - 1, rng.getrandbits(bottom) + 1)
-    modulus = PRIMES[0] ** ((top + bottom) // 52 + 3)
+    modulus = PRIMES[0] ** ((top + bottom) // 52 + 3 + top // 6000)
     residue = int(fraction.p) * pow(int(fraction.q), -1, modulus) % modulus
     assert fmpq(*from_residue(fmpz(residue), fmpz(modulus))) == fraction
 
@@ -74,6 +80,29 @@ def test_point_duals_and_tableau_row_of_a_basis():
     farkas = basis.tableau_row(4).values()
     assert farkas == [fmpq(1, 4), fmpq(1, 4), -1]
     assert dual_bound(PROBLEM, farkas, [fmpq(0)] * 2)[0] == fmpq(1, 4)
+
+
+def test_an_updated_basis_solves_as_a_fresh_one_does():
+    rng, size = random.Random(5), 20
+    rows = [[rng.randint(-(10**20), 10**20) for _ in range(size)] for _ in range(size)]
+    lp = ExactLp(dense_problem(range(size), rows, range(size), [fmpq(100, 3)] * size))
+    basis = UpdatedBasis(lp, np.array([1] * 15 + [0] * 20 + [1] * 5, np.int8), Budget())
+    most = 0
+    for _ in range(60):
+        entering = rng.choice(np.flatnonzero(basis.statuses != 1).tolist())
+        leaving = rng.choice(np.flatnonzero(basis.statuses == 1).tolist())
+        basis = basis.pivoted(entering, leaving, 0)
+        fresh, most = Basis(lp, basis.statuses, Budget()), max(most, basis.updates)
+        assert basis.point().values() == fresh.point().values()
+        assert basis.duals(lp.cost).values() == fresh.duals(lp.cost).values()
+        assert basis.tableau_row(entering).values() == fresh.tableau_row(entering).values()
+    assert most > 40
+
+
+def test_a_column_that_the_prime_makes_dependent_is_refused():
+    system = system_of([[1, 0], [0, 1]])
+    assert not system.replace_column(0, {0: PRIMES[0], 1: 1})
+    assert system.solve(Vector([2, 3])).values() == [2, 3]
 
 
 def test_duals_of_the_wrong_sign_prove_no_bound():

@@ -1,4 +1,6 @@
 import random
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +10,12 @@ from safemip.formats import read_problem
 from safemip.lp.checks import ExactLp
 from safemip.lp.rational_simplex import rational_simplex
 from safemip.lp.solve import solve_lp
+from safemip.lp.updated_basis import UpdatedBasis
 from safemip.model.problem import Problem
 from safemip.oracle import highs
+from safemip.oracle.precise import boosting
 from safemip.runtime.budget import Budget, LimitReached
+from tests.lp.ill_conditioned import beyond_range
 from tests.lp.lying_oracle import install_lying_oracle
 from tests.lp.random_lps import (
     close_number,
@@ -101,12 +106,55 @@ def test_simplex_ends_on_beales_cycling_example():
 def test_an_optimal_basis_needs_no_oracle(monkeypatch):
     problem = dense_problem([-1, -1], [[3, 1], [1, 3]], [None, None], [1, 1])
     basis = solve_lp(problem, Budget()).basis
+    monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
     monkeypatch.setattr(highs, "HighsLp", None)
+    monkeypatch.setattr(boosting, "solve_at", None)
     assert solve_lp(problem, Budget(), basis).x == [fmpq(1, 4), fmpq(1, 4)]
 
 
-def test_refinement_alone_separates_costs_that_doubles_cannot(monkeypatch):
+@pytest.mark.parametrize("number", NUMBERS)
+def test_small_lps_need_neither_highs_nor_the_rational_simplex(number, monkeypatch):
+    monkeypatch.setattr(highs, "HighsLp", None)
     monkeypatch.setattr("safemip.lp.solve.rational_simplex", None)
+    rng = random.Random(4)
+    for _ in range(150):
+        problem = random_lp(rng, number, max_cols=8, max_rows=8)
+        statuses = np.array(rng.choices(range(4), k=problem.num_cols + problem.num_rows), np.int8)
+        if any(problem.row_cols):
+            assert_proven(problem, solve_lp(problem, Budget(), rng.choice([None, statuses])))
+
+
+def test_a_basis_that_is_a_few_pivots_off_is_continued_without_highs(monkeypatch):
+    problem = beyond_range(150, 0).problem
+    solution = solve_lp(problem, Budget())
+    monkeypatch.setattr(highs, "HighsLp", None)
+    j = next(j for j, x in enumerate(solution.x) if x)
+    upper = [solution.x[j] / 2 if k == j else None for k in range(problem.num_cols)]
+    cost = [c + (k == j) for k, c in enumerate(problem.cost)]
+    for changed in (replace(problem, upper=upper), replace(problem, cost=cost)):
+        continued = solve_lp(changed, Budget(), solution.basis)
+        assert continued.objective != solution.objective
+        assert_proven(changed, continued)
+
+
+def test_the_rational_simplex_updates_its_factors(monkeypatch):
+    problem, _, optimum = beyond_range(70, 3)
+    calls = Counter()
+    for name in ("__init__", "pivoted"):
+
+        def counted(*arguments, name=name, method=getattr(UpdatedBasis, name)):  # noqa: B008
+            calls[name] += 1
+            return method(*arguments)
+
+        monkeypatch.setattr(UpdatedBasis, name, counted)
+    start = np.array([1] * 20 + [0] * 70 + [1] * 50, np.int8)
+    assert rational_simplex(ExactLp(problem), start, Budget()).objective == optimum
+    assert calls["pivoted"] > 8 * calls["__init__"]
+
+
+def test_refinement_alone_separates_costs_that_doubles_cannot(monkeypatch):
+    monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
+    monkeypatch.setattr("safemip.lp.solve.with_boosting", None)
     for cheapest in range(4):
         cost = [1 + fmpq(j != cheapest, 10**40) for j in range(4)]
         solution = solve_lp(dense_problem(cost, [[1] * 4], [1], [1]), Budget())

@@ -1,9 +1,11 @@
-# Updates of factors modulo a prime, in product form. Each multiplies the matrix from the right by an
-# identity in which one column, or one row, is replaced.
+# Updates of factors modulo a prime, in product form. Each multiplies the matrix from the right by
+# an identity in which one column, or one row, is replaced.
 
 from libc.stdint cimport int64_t
 
-from safemip.lp.algebra.modular cimport invert, multiply_add, residue, wide_addmul, wide_from, wide_t
+from safemip.lp.algebra.modular cimport (
+    invert, multiply_add, residue, wide_addmul, wide_from, wide_t,
+)
 from safemip.oracle.lu.triplets cimport Triplets, push_triplet
 
 
@@ -21,7 +23,8 @@ cdef inline int add_update(
     for k in range(size):
         if line[k] and k != place:
             push_triplet(&updates.entries, 0, k, prime - line[k])
-    return push_triplet(&updates.heads, updates.entries.size, place, -inverse if is_row else inverse)
+    push_triplet(&updates.heads, updates.entries.size, place, -inverse if is_row else inverse)
+    return 0
 
 
 cdef inline void undo_updates(

@@ -43,7 +43,8 @@ class Claim(NamedTuple):
 
 def solve_at(bits: int, lp: IntegerLp, start: Statuses, work_limit: int, budget: Budget) -> Claim:
     """Pivot from any statuses at all, in floats of that many bits. Raises `LimitReached`."""
-    simplex = RealSimplex(RealLp(lp, bits, budget), start.astype(np.int8).tobytes(), budget)
+    budget.check()
+    simplex = RealSimplex(RealLp(lp, bits, budget), start.astype(np.int8).tobytes())
     status = simplex.solve(work_limit, lp.process)
     basis = np.frombuffer(simplex.statuses, np.int8).copy()
     return Claim(status, basis, simplex.witness, simplex.work)

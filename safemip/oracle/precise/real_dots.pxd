@@ -9,21 +9,24 @@ from safemip.oracle.precise.multiword cimport (
     CALL_WORK, Column, Format, Real, accumulate, add_product, bits_of, drop_sign, length_of,
     limbs_of, store,
 )
-from safemip.oracle.precise.reals cimport Reals, at
+
+
+cdef inline Real* _at(Format* f, Real* array, Py_ssize_t index) noexcept:
+    return array + index * (f.limbs + 1)
 
 
 cdef inline void add_dot(
-    Format* f, Real* z, SparseRows* matrix, int row, Reals values, Reals vector, int sign
+    Format* f, Real* z, SparseRows* matrix, int row, Real* values, Real* vector, int sign
 ) noexcept:
-    """`z += sign * row'vector`. The row's entries are indices into `values`."""
+    """`z += sign * row'vector`. The row's entries are indices into `values`, none of a zero."""
     cdef int first = matrix.start[row], end = matrix.start[row + 1], count = 0, last = 0, k
     cdef int64_t top = z.exponent if z.size else INT32_MIN
     cdef int64_t bits = bits_of(z) if z.size else 64 * top
     cdef const Real* a = NULL
     cdef const Real* b = NULL
     for k in range(first, end):
-        if at(vector, matrix.index[k]).size:
-            a, b = at(values, matrix.value[k]), at(vector, matrix.index[k])
+        if _at(f, vector, matrix.index[k]).size:
+            a, b = _at(f, values, matrix.value[k]), _at(f, vector, matrix.index[k])
             top = max(top, <int64_t>a.exponent + b.exponent)
             bits, count, last = max(bits, bits_of(a) + bits_of(b)), count + 1, k
     f.work += end - first
@@ -33,9 +36,9 @@ cdef inline void add_dot(
         return
     memset(f.columns, 0, 2 * (f.limbs + 3) * sizeof(Column))
     for k in range(first, last + 1):
-        b = at(vector, matrix.index[k])
+        b = _at(f, vector, matrix.index[k])
         if b.size:
-            a = at(values, matrix.value[k])
+            a = _at(f, values, matrix.value[k])
             _add_term(f, (a.size ^ b.size) < 0, top - a.exponent - b.exponent + 2, a, b)
     for k in range(length_of(z)):
         if top - z.exponent + 1 + k < f.limbs + 3:

@@ -22,7 +22,7 @@ cdef class Elimination:
     cdef Reals values, inverse_pivot
 
     cdef int load(self, const signed char* status) except -1
-    cdef int run(self, budget) except -1
+    cdef int run(self) except -1
     cdef int64_t shortfall(self, int row, int col) noexcept
     cdef bint choose_pivot(self, int* pivot) noexcept
     cdef int eliminate(self, int row, int col) except -1

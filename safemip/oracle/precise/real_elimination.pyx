@@ -13,12 +13,11 @@ from safemip.oracle.precise.multiword cimport (
     Format, Real, add_product, assign, assign_word, bits_of, multiply,
 )
 from safemip.oracle.precise.real_lp cimport BASIC
-from safemip.oracle.precise.reals cimport at
+from safemip.oracle.precise.reals cimport at, poll
 from safemip.runtime.memory cimport allocate
 
 cdef enum:
     CANDIDATES = 4  # lines that the pivot search compares
-    WORK_BETWEEN_POLLS = 10000000
 
 
 @cython.final
@@ -49,7 +48,7 @@ cdef class Elimination:
         free_triplets(&self.upper)
 
     cdef int load(self, const signed char* status) except -1:
-        """Take the basic columns, of which there may be any number. No entry may be left from before."""
+        """Take the basic columns, however many. No entry may be left from an earlier run."""
         cdef RealLp lp = self.lp
         cdef int i, j, k
         cdef int64_t slot
@@ -79,15 +78,11 @@ cdef class Elimination:
         lp.arithmetic.format.work += 20 * (self.values.count + lp.size)
         return 0
 
-    cdef int run(self, budget) except -1:
+    cdef int run(self) except -1:
         cdef Format* format = &self.lp.arithmetic.format
-        cdef int64_t polled = format.work
         cdef int pivot[2]
         while format.work <= format.work_limit and self.choose_pivot(pivot):
             self.eliminate(pivot[0], pivot[1])
-            if format.work > polled + WORK_BETWEEN_POLLS:
-                polled = format.work
-                budget.check()
         return 0
 
     cdef int64_t shortfall(self, int row, int col) noexcept:
@@ -133,6 +128,7 @@ cdef class Elimination:
         cdef int64_t factor
         cdef int i, k
         self.lp.arithmetic.invert(at(self.inverse_pivot, row), at(self.values, remove(source, col)))
+        poll(self.lp.arithmetic)
         remove(column, row)
         self.head[row], self.order[self.rank] = col, row
         self.rank += 1
@@ -142,6 +138,7 @@ cdef class Elimination:
             self.position[source.index[k]] = k + 1
             self.updated[k] = -1
         for k in range(column.size):
+            poll(self.lp.arithmetic)
             i = column.index[k]
             factor = remove(&self.rows.line[i], col)
             multiply(

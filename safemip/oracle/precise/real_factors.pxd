@@ -21,7 +21,7 @@ cdef class RealFactors:
     # Index 0 holds a triangle by rows, and index 1 by columns.
     cdef SparseRows lower[2]
     cdef SparseRows upper[2]
-    # Update `k` has its position and inverted pivot, and its other entries from `update_start[k]` on.
+    # An update has a position, an inverted pivot, and its other entries as a row of `etas`.
     cdef int updates
     cdef int update_start[MAX_UPDATES + 1]
     cdef int update_position[MAX_UPDATES]
@@ -29,9 +29,9 @@ cdef class RealFactors:
     cdef Reals eta_values, eta_pivots
     cdef int64_t update_work
 
-    cdef int factorise(self, const signed char* status, budget) except -1
+    cdef int factorise(self, const signed char* status) except -1
     cdef void release(self) noexcept
-    cdef void solve(self, Reals vector) noexcept
-    cdef void solve_transposed(self, Reals vector) noexcept
-    cdef void sweep(self, Reals vector, SparseRows* triangle, bint backwards, bint divide) noexcept
+    cdef void solve(self, Reals vector) except *
+    cdef void solve_transposed(self, Reals vector) except *
+    cdef void sweep(self, Reals vector, SparseRows* triangle, bint backwards, bint divide) except *
     cdef int replace(self, int position, int variable, Reals column, const Real* inverse) except -1

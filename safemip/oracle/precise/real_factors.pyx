@@ -11,7 +11,7 @@ from safemip.oracle.lu.triplets cimport free_rows, free_triplets, push_triplet, 
 from safemip.oracle.precise.multiword cimport add_product, assign, multiply
 from safemip.oracle.precise.real_dots cimport add_dot
 from safemip.oracle.precise.real_lp cimport BASIC
-from safemip.oracle.precise.reals cimport at
+from safemip.oracle.precise.reals cimport at, poll
 from safemip.runtime.memory cimport allocate
 
 
@@ -37,11 +37,11 @@ cdef class RealFactors:
         memset(self.lower, 0, 2 * sizeof(SparseRows))
         memset(self.upper, 0, 2 * sizeof(SparseRows))
 
-    cdef int factorise(self, const signed char* status, budget) except -1:
+    cdef int factorise(self, const signed char* status) except -1:
         """Returns 0 if the basis seems singular or the work runs out. Nothing may follow that."""
         cdef int rows = self.lp.num_rows, basic = 0, i, k, side
         self.lu.load(status)
-        self.lu.run(budget)
+        self.lu.run()
         for k in range(self.lp.size):
             basic += status[k] == BASIC
         if not basic == self.lu.rank == rows:
@@ -57,7 +57,7 @@ cdef class RealFactors:
         self.updates = self.etas.size = self.eta_values.count = self.update_work = 0
         return 1
 
-    cdef void sweep(self, Reals vector, SparseRows* triangle, bint backwards, bint divide) noexcept:
+    cdef void sweep(self, Reals vector, SparseRows* triangle, bint backwards, bint divide) except *:
         cdef Reals values = self.lu.values
         cdef int* order = self.lu.order
         cdef int rows = self.lp.num_rows, step, i
@@ -65,12 +65,13 @@ cdef class RealFactors:
         for step in range(rows):
             i = order[rows - 1 - step if backwards else step]
             x = at(vector, i)
-            add_dot(self.format, x, triangle, i, values, vector, -1)
+            poll(self.lp.arithmetic)
+            add_dot(self.format, x, triangle, i, values.data, vector.data, -1)
             if divide and x.size:
                 multiply(self.format, x, x, at(self.lu.inverse_pivot, i))
         self.format.work += rows
 
-    cdef void solve(self, Reals vector) noexcept:
+    cdef void solve(self, Reals vector) except *:
         cdef int64_t started
         cdef int update, k
         cdef Real* x
@@ -79,6 +80,7 @@ cdef class RealFactors:
         started = self.format.work
         for update in range(self.updates):
             x = at(vector, self.update_position[update])
+            poll(self.lp.arithmetic)
             if x.size:
                 multiply(self.format, x, x, at(self.eta_pivots, update))
                 for k in range(self.update_start[update], self.update_start[update + 1]):
@@ -87,7 +89,7 @@ cdef class RealFactors:
                     )
         self.update_work += self.format.work - started
 
-    cdef void solve_transposed(self, Reals vector) noexcept:
+    cdef void solve_transposed(self, Reals vector) except *:
         cdef int64_t started = self.format.work
         cdef SparseRows etas
         cdef int update
@@ -95,7 +97,8 @@ cdef class RealFactors:
         etas.start, etas.index, etas.value = &self.update_start[0], self.etas.col, self.etas.value
         for update in range(self.updates - 1, -1, -1):
             x = at(vector, self.update_position[update])
-            add_dot(self.format, x, &etas, update, self.eta_values, vector, -1)
+            poll(self.lp.arithmetic)
+            add_dot(self.format, x, &etas, update, self.eta_values.data, vector.data, -1)
             multiply(self.format, x, x, at(self.eta_pivots, update))
         self.update_work += self.format.work - started
         self.sweep(vector, &self.upper[1], False, True)

@@ -32,6 +32,6 @@ cdef class RealLp:
     cdef Bounds bounds
     cdef int* unit
 
-    cdef int load_matrix(self, row_cols, rows, budget) except -1
+    cdef int load_matrix(self, row_cols, rows) except -1
     cdef int find_units(self) except -1
     cdef Bounds ray_box(self)

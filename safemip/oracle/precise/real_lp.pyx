@@ -15,7 +15,6 @@ from safemip.runtime.memory cimport allocate
 
 cdef enum:
     SCALING_PASSES = 4
-    ROWS_BETWEEN_POLLS = 64
 
 
 @cython.final
@@ -35,12 +34,12 @@ cdef class RealLp:
     def __cinit__(self, lp, int bits, budget):
         cdef list lower = lp.lower, upper = lp.upper, rows = lp.rows
         cdef int k
-        self.arithmetic = Arithmetic(bits)
+        self.arithmetic = Arithmetic(bits, budget)
         self.num_rows, self.num_cols = len(rows), len(lp.cost)
         self.size = self.num_rows + self.num_cols
         if not len(lower) == len(upper) == self.size:
             raise ValueError("every variable needs two bounds")
-        self.load_matrix(lp.row_cols, rows, budget)
+        self.load_matrix(lp.row_cols, rows)
         self.find_units()
         self.cost = Reals(self.arithmetic, self.size)
         for k, cost in enumerate(lp.cost):
@@ -61,7 +60,7 @@ cdef class RealLp:
         free_rows(&self.cols)
         free(self.unit)
 
-    cdef int load_matrix(self, row_cols, rows, budget) except -1:
+    cdef int load_matrix(self, row_cols, rows) except -1:
         cdef Triplets triplets = Triplets(0, 0, NULL, NULL, NULL)
         cdef Py_ssize_t slot
         cdef int i, j
@@ -69,8 +68,6 @@ cdef class RealLp:
         assign_word(self.entries.data, 1, 0, -1)
         try:
             for i in range(self.num_rows):
-                if i % ROWS_BETWEEN_POLLS == 0:
-                    budget.check()
                 for j, coef in zip(row_cols[i], rows[i][0]):
                     if not 0 <= j < self.num_cols:
                         raise IndexError("a row holds a column that does not exist")

@@ -26,5 +26,5 @@ cdef class Pivoting:
     cdef void begin(self, bint primal) noexcept
     cdef Step dual_step(self) except *
     cdef int pass_boxed(self, int leaving, int side, int* flips) noexcept
-    cdef void flip(self, int flips) noexcept
+    cdef void flip(self, int flips) except *
     cdef Step primal_step(self) except *

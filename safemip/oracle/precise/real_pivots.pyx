@@ -86,7 +86,7 @@ cdef class Pivoting:
             self.flipped[flips[0]] = k
             flips[0] += 1
 
-    cdef void flip(self, int flips) noexcept:
+    cdef void flip(self, int flips) except *:
         cdef RealVertex v = self.vertex
         cdef Real* span = at(self.spare, 1)
         cdef int e, k

@@ -1,1 +1,1 @@
-# Nothing here is visible from Python.
+# This module has only a C interface: see real_policies.pxd.

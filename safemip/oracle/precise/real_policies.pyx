@@ -33,7 +33,6 @@ cdef bint iterate_policies(RealVertex vertex, const int[::1] states, bint by_row
     if len(states) != vertex.lp.size:
         raise ValueError("a process has a state for each column and row")
     for _ in range(ROUNDS):
-        vertex.budget.check()
         for k in range(vertex.lp.size):
             assign(at(before, k), at(values, k))
         if not _improve(vertex, states, by_rows):

@@ -16,7 +16,7 @@ from safemip.oracle.precise.real_lp cimport AT_LOWER, AT_UPPER, BASIC, BOXED, Re
 from safemip.oracle.precise.real_pivots cimport FINISHED, INACCURATE, PIVOTED, Pivoting, Step
 from safemip.oracle.precise.real_policies cimport iterate_policies
 from safemip.oracle.precise.real_vertex cimport RealVertex
-from safemip.oracle.precise.reals cimport at
+from safemip.oracle.precise.reals cimport at, poll
 
 cdef enum:
     ROUNDS = 8
@@ -35,11 +35,11 @@ cdef class RealSimplex:
     cdef Pivoting pivoting
     cdef readonly int64_t pivots
 
-    def __cinit__(self, RealLp lp not None, bytes statuses not None, budget):
+    def __cinit__(self, RealLp lp not None, bytes statuses not None):
         cdef int k
         if len(statuses) != lp.size:
             raise ValueError("a basis has a status for each column and row")
-        self.lp, self.vertex = lp, RealVertex(lp, budget)
+        self.lp, self.vertex = lp, RealVertex(lp)
         self.pivoting = Pivoting(self.vertex)
         for k in range(lp.size):
             self.vertex.status[k] = statuses[k]
@@ -171,7 +171,8 @@ cdef class RealSimplex:
         if not primal and self.restore_dual_feasibility():
             v.compute_point()
         while True:
-            v.budget.check()
+            v.format.work += self.lp.size
+            poll(self.lp.arithmetic)
             end = self.pivoting.primal_step() if primal else self.pivoting.dual_step()
             if end != PIVOTED and not v.factors.updates:
                 return end

@@ -12,7 +12,6 @@ cdef class RealVertex:
     cdef RealLp lp
     cdef Format* format
     cdef RealFactors factors
-    cdef object budget
     cdef Bounds bounds  # those in force
     cdef signed char* status
     cdef char* dormant  # by row, which is the position of such an activity
@@ -30,19 +29,20 @@ cdef class RealVertex:
     cdef int factorise(self) except -1
     cdef bint is_stale(self) noexcept
     cdef void rest(self, int k, int side) noexcept
-    cdef void compute_point(self) noexcept
-    cdef bint evaluate(self) noexcept
-    cdef bint is_noise(self) noexcept
-    cdef void compute_reduced_costs(self) noexcept
-    cdef void add_column(self, Reals vector, int k, const Real* weight, int sign) noexcept
-    cdef void move_basics(self) noexcept
+    cdef void compute_point(self) except *
+    cdef bint evaluate(self) except -1
+    cdef bint is_noise(self) except -1
+    cdef void compute_reduced_costs(self) except *
+    cdef void add_column(self, Reals vector, int k, const Real* weight, int sign) except *
+    cdef void move_basics(self) except *
+    cdef void price(self, Real* z, int k, int sign) except *
     cdef int gap(self, Real* z, int k, int side) noexcept
     cdef int measure(self, int position) noexcept
     cdef bint is_feasible(self) noexcept
     cdef bint may_move(self, int k, int direction) noexcept
     cdef bint is_improving(self, int k) noexcept
-    cdef void compute_column(self, int k) noexcept
-    cdef void compute_row(self, int position) noexcept
+    cdef void compute_column(self, int k) except *
+    cdef void compute_row(self, int position) except *
     cdef bint is_accurate(self, int position, int entering) noexcept
-    cdef void step(self, int k, const Real* length) noexcept
+    cdef void step(self, int k, const Real* length) except *
     cdef int exchange(self, int position, int entering, int side) except -1

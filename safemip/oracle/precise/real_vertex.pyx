@@ -13,14 +13,14 @@ from safemip.oracle.precise.real_factors cimport MAX_UPDATES
 from safemip.oracle.precise.real_lp cimport (
     AT_LOWER, AT_UPPER, AT_ZERO, BASIC, FIXED, HAS_LOWER, HAS_UPPER,
 )
-from safemip.oracle.precise.reals cimport at
+from safemip.oracle.precise.reals cimport at, poll
 from safemip.runtime.memory cimport allocate
 
 
 @cython.final
 cdef class RealVertex:
-    def __cinit__(self, RealLp lp not None, budget):
-        self.lp, self.budget, self.bounds = lp, budget, lp.bounds
+    def __cinit__(self, RealLp lp not None):
+        self.lp, self.bounds = lp, lp.bounds
         self.format, self.factors = &lp.arithmetic.format, RealFactors(lp)
         self.dormant = self.factors.lu.dormant
         self.cost, self.x = Reals(lp.arithmetic, lp.size), Reals(lp.arithmetic, lp.size)
@@ -41,7 +41,7 @@ cdef class RealVertex:
     cdef int factorise(self) except -1:
         """Returns 0 if the basis seems singular or the work runs out."""
         cdef int64_t started = self.format.work
-        cdef int regular = self.factors.factorise(self.status, self.budget)
+        cdef int regular = self.factors.factorise(self.status)
         self.factor_work = self.format.work - started
         return regular
 
@@ -62,17 +62,18 @@ cdef class RealVertex:
             self.status[k] = AT_LOWER if kind & HAS_LOWER else AT_ZERO
             assign(at(self.x, k), at(self.bounds.lower, k))
 
-    cdef void add_column(self, Reals vector, int k, const Real* weight, int sign) noexcept:
+    cdef void add_column(self, Reals vector, int k, const Real* weight, int sign) except *:
         cdef RealLp lp = self.lp
         cdef Real* entry
         cdef int e, i
         if weight.size:
+            poll(lp.arithmetic)
             for e in range(lp.cols.start[k], lp.cols.start[k + 1]):
                 i, entry = lp.cols.index[e], at(lp.entries, lp.cols.value[e])
                 if not self.dormant[i]:
                     add_product(self.format, at(vector, i), entry, weight, sign)
 
-    cdef void compute_point(self) noexcept:
+    cdef void compute_point(self) except *:
         cdef int k
         self.vector.clear()
         for k in range(self.lp.size):
@@ -83,7 +84,7 @@ cdef class RealVertex:
                 self.add_column(self.vector, k, at(self.x, k), -1)
         self.move_basics()
 
-    cdef void move_basics(self) noexcept:
+    cdef void move_basics(self) except *:
         """Add the solution for the right side in `vector` to the basic variables."""
         cdef Real* one = self.lp.arithmetic.one
         cdef int i
@@ -92,7 +93,7 @@ cdef class RealVertex:
             add_product(self.format, at(self.x, self.factors.head[i]), at(self.vector, i), one, 1)
             self.measure(i)
 
-    cdef bint evaluate(self) noexcept:
+    cdef bint evaluate(self) except -1:
         """Solve the basis for the true costs. False if that takes more precision."""
         cdef int k
         for k in range(self.lp.size):
@@ -101,7 +102,7 @@ cdef class RealVertex:
         self.compute_reduced_costs()
         return not self.is_noise()
 
-    cdef bint is_noise(self) noexcept:
+    cdef bint is_noise(self) except -1:
         """Whether most of the point would be lost to errors in a quarter of the rows' bits."""
         cdef RealLp lp = self.lp
         cdef int64_t most, spared = 3 * self.format.trusted_bits // 2
@@ -124,7 +125,7 @@ cdef class RealVertex:
                 votes += 1 if log_of(at(self.vector, i)) > log_of(x) else -1
         return votes > 0
 
-    cdef void compute_reduced_costs(self) noexcept:
+    cdef void compute_reduced_costs(self) except *:
         cdef RealLp lp = self.lp
         cdef int i, k
         for i in range(lp.num_rows):
@@ -134,7 +135,12 @@ cdef class RealVertex:
             at(self.reduced, k).size = 0
             if self.status[k] != BASIC:
                 assign(at(self.reduced, k), at(self.cost, k))
-                add_dot(self.format, at(self.reduced, k), &lp.cols, k, lp.entries, self.vector, -1)
+                self.price(at(self.reduced, k), k, -1)
+
+    cdef void price(self, Real* z, int k, int sign) except *:
+        """Add or subtract the product of `vector` and a variable's column."""
+        add_dot(self.format, z, &self.lp.cols, k, self.lp.entries.data, self.vector.data, sign)
+        poll(self.lp.arithmetic)
 
     cdef int gap(self, Real* z, int k, int side) noexcept:
         """Set `z` to a variable less its bound on that side, and return the sign."""
@@ -172,7 +178,7 @@ cdef class RealVertex:
     cdef bint is_improving(self, int k) noexcept:
         return at(self.reduced, k).size != 0 and self.may_move(k, -at(self.reduced, k).size)
 
-    cdef void compute_column(self, int k) noexcept:
+    cdef void compute_column(self, int k) except *:
         cdef int i
         self.column.clear()
         self.add_column(self.column, k, self.lp.arithmetic.one, 1)
@@ -183,7 +189,7 @@ cdef class RealVertex:
                 self.column_list[self.column_count] = i
                 self.column_count += 1
 
-    cdef void compute_row(self, int position) noexcept:
+    cdef void compute_row(self, int position) except *:
         cdef RealLp lp = self.lp
         cdef int k
         self.row_count = 0
@@ -193,7 +199,7 @@ cdef class RealVertex:
         for k in range(lp.size):
             at(self.row, k).size = 0
             if self.status[k] != BASIC and not lp.bounds.kind[k] & FIXED:
-                add_dot(self.format, at(self.row, k), &lp.cols, k, lp.entries, self.vector, 1)
+                self.price(at(self.row, k), k, 1)
                 self.row_list[self.row_count] = k
                 self.row_count += at(self.row, k).size != 0
 
@@ -207,7 +213,7 @@ cdef class RealVertex:
         add_product(self.format, error, pivot, self.lp.arithmetic.one, -1)
         return not error.size or bits_of(error) < bits_of(pivot) - self.format.trusted_bits // 2
 
-    cdef void step(self, int k, const Real* length) noexcept:
+    cdef void step(self, int k, const Real* length) except *:
         """Move the nonbasic variable whose column was computed."""
         cdef int e, i
         if not length.size:
@@ -219,6 +225,7 @@ cdef class RealVertex:
                 self.format, at(self.x, self.factors.head[i]), at(self.column, i), length, -1
             )
             self.measure(i)
+            poll(self.lp.arithmetic)
 
     cdef int exchange(self, int position, int entering, int side) except -1:
         """Pivot on the row and column that were computed. The leaving variable goes to `side`."""
@@ -233,6 +240,7 @@ cdef class RealVertex:
         for e in range(self.row_count):
             k = self.row_list[e]
             add_product(self.format, at(self.reduced, k), at(self.row, k), length, -1)
+            poll(self.lp.arithmetic)
         assign(at(self.reduced, leaving), length)
         at(self.reduced, leaving).size *= -1
         at(self.reduced, entering).size = 0

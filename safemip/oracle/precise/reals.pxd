@@ -1,6 +1,10 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from safemip.oracle.precise.multiword cimport Format, Real
+
+cdef enum:
+    WORK_BETWEEN_POLLS = 2000000
 
 
 @cython.final
@@ -9,6 +13,8 @@ cdef class Arithmetic:
     cdef Real* one
     cdef Real* spare
     cdef int stride
+    cdef object budget
+    cdef int64_t polled  # the work at the last poll
 
     cdef void invert(self, Real* z, const Real* x) noexcept
     cdef int convert(self, Real* z, numerator, denominator) except -1
@@ -22,6 +28,14 @@ cdef class Reals:
 
     cdef Py_ssize_t grow(self) except -1
     cdef void clear(self) noexcept
+
+
+cdef inline int poll(Arithmetic arithmetic) except -1:
+    """One product may take a millisecond, so every loop over numbers calls this."""
+    if arithmetic.format.work > arithmetic.polled + WORK_BETWEEN_POLLS:
+        arithmetic.polled = arithmetic.format.work
+        arithmetic.budget.check()
+    return 0
 
 
 cdef inline Real* at(Reals reals, Py_ssize_t index) noexcept:

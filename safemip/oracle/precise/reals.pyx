@@ -5,9 +5,13 @@ from libc.math cimport frexp, ldexp
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 
+from safemip.oracle.lu.triplets cimport (
+    SparseRows, Triplets, free_rows, free_triplets, push_triplet, sort_rows,
+)
 from safemip.oracle.precise.multiword cimport (
     Column, add_product, assign_word, leading, length_of, limbs_of, log_of, multiply, sign_of,
 )
+from safemip.oracle.precise.real_dots cimport add_dot
 from safemip.runtime.memory cimport allocate, resize
 
 cdef enum:
@@ -18,11 +22,11 @@ cdef enum:
 cdef class Arithmetic:
     """Floats of at least `bits` bits, of which half may cancel in a sum."""
 
-    def __cinit__(self, int bits):
+    def __cinit__(self, int bits, budget):
         if bits < 64:
             raise ValueError("the least precision is 64 bits")
         self.format.limbs, self.format.trusted_bits = (bits + 63) // 64 + 1, bits // 2
-        self.stride = self.format.limbs + 1
+        self.stride, self.budget = self.format.limbs + 1, budget
         self.format.scratch = <uint64_t*>allocate(self.format.limbs + 3, sizeof(uint64_t))
         self.format.columns = <Column*>allocate(2 * (self.format.limbs + 3), sizeof(Column))
         self.one = <Real*>allocate(2 * self.stride, sizeof(Real))
@@ -58,6 +62,8 @@ cdef class Arithmetic:
         if bits == 0:
             z.size = 0
             return 0
+        self.format.work += 4 * self.stride
+        poll(self)
         magnitude = numerator if sign > 0 else -numerator
         if denominator != 1:
             shift = max(0, self.format.limbs + 1 + (denominator.bit_length() - bits) // 64)
@@ -119,10 +125,20 @@ cdef class Reals:
     def log(self, index):
         return log_of(_checked(self, index))
 
-    def add_product(self, z, a, b):
-        add_product(
-            &self.arithmetic.format, _checked(self, z), _checked(self, a), _checked(self, b), 1
-        )
+    def add_dot(self, z, list pairs):
+        """Add the products of these pairs of indices."""
+        cdef Triplets terms = Triplets(0, 0, NULL, NULL, NULL)
+        cdef SparseRows row = SparseRows(NULL, NULL, NULL)
+        try:
+            for a, b in pairs:
+                _checked(self, a)
+                if _checked(self, b).size:
+                    push_triplet(&terms, 0, a, b)
+            sort_rows(&row, 1, &terms, False)
+            add_dot(&self.arithmetic.format, _checked(self, z), &row, 0, self.data, self.data, 1)
+        finally:
+            free_triplets(&terms)
+            free_rows(&row)
 
     def divide(self, z, a, b):
         cdef Reals inverse = Reals(self.arithmetic, 1)
