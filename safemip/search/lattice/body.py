@@ -34,9 +34,11 @@ class Body:
         constraints = Constraints(problem)
         self._rates = constraints.rates(optimum)
         self._budget = budget
-        top = max(self._rates.values(), default=0.0) + _far(constraints)
+        far = _far(constraints)
+        top = max(self._rates.values(), default=0.0) + far
+        self._bottom = min(self._rates.values(), default=0.0) - far
         if gap is not None:
-            top = min(top, max(size(gap), self._bottom()))
+            top = min(top, max(size(gap), self._bottom))
         if not by_lps:
             self._fit(constraints, slacks_in_box(constraints), top)
             return
@@ -60,9 +62,6 @@ class Body:
     def least_cost(self) -> float:
         """No basis does better than the number of points."""
         return max(0.0, self._ellipsoid.volume(self._slacks))
-
-    def _bottom(self) -> float:
-        return min(self._rates.values(), default=0.0) - 16
 
     def _survey(
         self, problem: Problem, optimum: LpSolution, level: float
@@ -94,7 +93,7 @@ class Body:
             return slacks | {side: min(slack, slacks[side]) for side, slack in held.items()}
 
         self._ellipsoid = Ellipsoid(constraints, below(top))
-        low, high = min(self._bottom(), top), top
+        low, high = min(self._bottom, top), top
         while self._rates and high - low > 1.5:
             self._budget.check()
             middle = (low + high) / 2
@@ -107,7 +106,7 @@ class Body:
 
 
 def _far(constraints: Constraints) -> float:
-    """The size of a slack that no subdeterminant is likely to reach."""
+    """The size of a number that no subdeterminant is likely to reach."""
     rows = constraints.rows[constraints.problem.num_cols :]
     bits = sorted(max(map(abs, row)).bit_length() for row in rows)
     return 16.0 + sum(bits[-constraints.problem.num_cols :])
