@@ -28,6 +28,7 @@ from safemip.search.state.stage import Stage
 _NEARLY_DONE = 0.6
 _LEAST_BRANCHING_SHARE = 0.2
 _SHARE_FOR_LATTICES = 0.7
+_SHARE_FOR_HUNTING = 0.5
 _FAR = 2**24
 
 
@@ -47,7 +48,7 @@ class Reviewer:
         self.backstop = Backstop(cutoff, monitor)
         self._monitor = monitor
         self._needs_backstop = False
-        self._effort = 0.0
+        self._effort = self._hunted = 0.0
         self._base: _Base | None = None
         self._blocks: list[list[int]] = []
         self._has_changed_basis = False
@@ -113,11 +114,24 @@ class Reviewer:
             gap = nearest_double(base.stage.from_original(best) - from_double(base.bound))
         work = _SHARE_FOR_LATTICES * effort
         plan = base.proposer.propose(self._blocks, gap, work, self._monitor.budget)
-        if not plan:
+        if (effort < math.inf and self._hunt_ends(search, base)) or not plan:
             return None
         self._has_changed_basis = True
         self._monitor.counts["reduced_bases"] += 1
         return Restart(base.lp, None, plan, base.stage)
+
+    def _hunt_ends(self, search: BranchAndBound, base: _Base) -> bool:
+        """Look for better points in the lattice. True if one leaves nothing to search for."""
+        incumbent, stage, cutoff = self._monitor.incumbent, base.stage, search.cutoff
+        work, self._hunted = _SHARE_FOR_HUNTING * (self._effort - self._hunted), self._effort
+        below = None if incumbent.value is None else stage.from_original(incumbent.value)
+        for point in base.proposer.points(work, below, self._monitor.budget):
+            if incumbent.offer(stage.restore(point), "lattice"):
+                search.engine.follow_incumbent()
+                bound = search.tree.bound()
+                if bound > cutoff.limit_above or bound >= cutoff.best_above:
+                    return True
+        return False
 
 
 def _root_lp(search: BranchAndBound) -> ProvenLp:

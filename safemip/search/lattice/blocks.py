@@ -63,7 +63,11 @@ def _blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
     np.maximum.at(widest, rows, wide_steps)
     sharpness = np.fmax(is_askew * widest / np.fmax(unit, 1e-9), largest / (widths + unit))
     sharpness[~(largest > least)] = 0
-    if len(whole) <= _WHOLE_MODEL and (sharpness >= _SHARPNESS[-1]).any():
+    # Rows can also be thin together, which in a small model it is cheap to find out.
+    is_small = len(whole) <= _CHEAP and count <= len(whole) / 2
+    if (is_small and (largest > _SHARPNESS[0] * unit)[largest > least].any()) or (
+        len(whole) <= _WHOLE_MODEL and (sharpness >= _SHARPNESS[-1]).any()
+    ):
         return [list(range(len(whole)))]
     blocks: dict[tuple[int, ...], None] = {}
     for threshold in _SHARPNESS:

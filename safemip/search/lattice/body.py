@@ -11,15 +11,15 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from safemip.bounds.float_lp import BASIC
+from safemip.bounds.float_lp import BASIC, Doubles
 from safemip.lp.solve import LpSolution
+from safemip.model.numbers import nearest_double
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.ellipsoid import Ellipsoid, Reduced
+from safemip.search.lattice.ellipsoid import Ellipsoid, Reduced, Rows
 from safemip.search.lattice.slacks import Constraints, Sizes, Survey, of_size, size, slacks_in_box
 
 _POINTS = 2.0  # the size of the number of points to make room for
-_RESURVEY = 6.0
 
 
 class Body:
@@ -42,11 +42,17 @@ class Body:
         if not by_lps:
             self._fit(constraints, slacks_in_box(constraints), top)
             return
-        level = self._fit(*self._survey(problem, optimum, top), top)
-        # Unless the optimum is a sharp corner, the sides that hold it do not tell the whole shape.
-        is_sharp = len(self._rates) + len(constraints.equations) >= problem.num_cols
-        if level < top - _RESURVEY and not is_sharp:
-            self._fit(*self._survey(problem, optimum, level + 3), level + 3)
+        constraints, slacks = self._survey(problem, optimum, top)
+        # Unless the optimum is a sharp corner, its duals do not tell all the sides that close in.
+        if self._rates and len(self._rates) + len(constraints.equations) < problem.num_cols:
+            centre, low = self.centre, min(self._bottom, top - 16)
+            share, steepest = math.log2(len(self._rates) + 1), max(self._rates.values())
+            for side, slack in self._survey(problem, optimum, low)[1].items():
+                if slack < slacks[side] - (top - low) / 2:
+                    rate = low - share - slack if math.isfinite(slack) else steepest
+                    self._rates.setdefault(side, rate)
+            self.centre = centre
+        self._fit(constraints, slacks, top)
 
     def reduce(self) -> Reduced:
         return self._ellipsoid.reduce(self._slacks)
@@ -62,6 +68,24 @@ class Body:
     def least_cost(self) -> float:
         """No basis does better than the number of points."""
         return max(0.0, self._ellipsoid.volume(self._slacks))
+
+    def middle(self, directions: Rows, start: Point) -> tuple[Doubles, Doubles, float]:
+        """The norm of `directions` as a triangle, the steps from `start` to the middle of the body,
+        and the squared distance from there at which to expect a point."""
+        constraints, slacks = self._constraints, self._slacks
+        activities, moves, square = constraints.activities(start), [], 0.0
+        for k, weight in self._ellipsoid.weights(slacks).items():
+            ends = [side for side in ((k, 0), (k, 1)) if slacks.get(side, math.inf) < math.inf]
+            near, scale = min(ends, key=slacks.__getitem__), of_size(weight)
+            slack = nearest_double(of_size(slacks[near]) * scale)
+            move = nearest_double((constraints.limits[near] - activities[k]) * scale)
+            moves.append(move - slack if near[1] else move + slack)
+            # Between two sides it is spread evenly, and above one it thins out exponentially.
+            if len(ends) == 2 and abs(slacks[k, 0] - slacks[k, 1]) < 1:
+                square += slack * (slack + constraints.is_whole[k] * nearest_double(scale)) / 3
+            else:
+                square += slack * slack
+        return *self._ellipsoid.fit(slacks, directions, np.array(moves)), square
 
     def _survey(
         self, problem: Problem, optimum: LpSolution, level: float
@@ -84,7 +108,7 @@ class Body:
         self.centre = survey.centre()
         return constraints, survey.slacks()
 
-    def _fit(self, constraints: Constraints, slacks: Sizes, top: float) -> float:
+    def _fit(self, constraints: Constraints, slacks: Sizes, top: float) -> None:
         """Lower the level from `top` for as long as enough points stay below it."""
         share = math.log2(len(self._rates) + 1)
 
@@ -101,8 +125,7 @@ class Body:
                 high = middle
             else:
                 low = middle
-        self._slacks = below(high)
-        return high
+        self._constraints, self._slacks = constraints, below(high)
 
 
 def _far(constraints: Constraints) -> float:

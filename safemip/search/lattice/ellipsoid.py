@@ -14,6 +14,8 @@ import flint
 import numpy as np
 from flint import fmpq
 
+from safemip.bounds.float_lp import Doubles
+from safemip.search.lattice.insertion import insert_deeply
 from safemip.search.lattice.slacks import (
     Constraints,
     Sizes,
@@ -29,6 +31,8 @@ if TYPE_CHECKING:  # Naming them loads all of flint.
 Rows = list[list[int]]
 
 _HALF = fmpq(1, 2)
+_FEW = 10
+_STEPS_PER_VECTOR = 3000
 _MOST_FOR_MINORS = 24
 
 
@@ -62,6 +66,10 @@ def kernel_first(metric: fmpz_mat, heavy: fmpz_mat) -> tuple[fmpz_mat, int]:
         return transform, 0
     kernel = flint.fmpz_mat(rows[rank:] if rank else identity(len(rows)))
     short, change = (kernel * metric).lll(transform=True)
+    if short.nrows() > _FEW:
+        lower = _triangle(_doubles(rows_of(short))[0].T).T
+        deeper = flint.fmpz_mat(insert_deeply(lower, _STEPS_PER_VECTOR * len(lower)))
+        short, change = deeper * short, deeper * change
     kernel, rest = change * kernel, []
     if rank:
         others = flint.fmpz_mat(rows[:rank][::-1])
@@ -131,15 +139,30 @@ class Ellipsoid:
         transform, kernel = kernel_first(flint.fmpz_mat(identity(count)), visible)
         return Reduced(rows_of(transform), kernel, 0)
 
-    def _weighted(self, slacks: Sizes, directions: Rows) -> tuple[Rows, Rows, float]:
-        """The continuous moves and these directions in the norm, and the size of its unit."""
+    def weights(self, slacks: Sizes) -> dict[int, float]:
+        """The size of the weight of each constraint that counts."""
         squares = dict.fromkeys(self._used, -math.inf)
         for side in self._sides:
             slack = size_of_sum(slacks[side], -1) if self._is_whole[side[0]] else slacks[side]
             squares[side[0]] = size_of_sum(squares[side[0]], -2 * slack)
+        return {k: square / 2 for k, square in squares.items()}
+
+    def fit(self, slacks: Sizes, directions: Rows, moves: Doubles) -> tuple[Doubles, Doubles]:
+        """An upper triangle with the norm of `directions`, and the steps along them that come
+        nearest to moving each constraint, times its weight, by so much."""
+        continuous, rows, unit = self._weighted(slacks, directions)
+        table, shift = _doubles([row[: len(moves)] for row in continuous + rows])
+        upper = _triangle(np.nan_to_num(np.column_stack([table.T * np.exp2(shift - unit), moves])))
+        part = slice(len(continuous), len(table))
+        triangle = upper[part, part]
+        if not (np.isfinite(triangle).all() and triangle.diagonal().all()):
+            return triangle, np.full(len(rows), np.nan)
+        return triangle, np.linalg.solve(triangle, upper[part, -1])
+
+    def _weighted(self, slacks: Sizes, directions: Rows) -> tuple[Rows, Rows, float]:
+        """The continuous moves and these directions in the norm, and the size of its unit."""
         # An equation counts as two sides, half a step from it.
-        sizes = [square / 2 for square in squares.values()] or [0.0]
-        sizes += [1.5] * self._equations
+        sizes = (list(self.weights(slacks).values()) or [0.0]) + [1.5] * self._equations
         unit = 3 - math.floor(min(sizes))
         weights = [int(of_size(exponent + unit).p) for exponent in sizes]
         moves = self._continuous + rows_of(flint.fmpz_mat(directions) * self._integer)
@@ -194,15 +217,25 @@ class Ellipsoid:
 def _orthogonal_lengths(rows: Rows) -> list[float]:
     """The size of what each row adds to the span of those before it."""
     if len(rows) > _MOST_FOR_MINORS:
-        shift = max(0, max(max(map(abs, row)) for row in rows).bit_length() - 500)
-        table = (np.array(rows, object) / (1 << shift)).astype(float).T
-        # With the heavy constraints first, their rounding errors do not drown the light ones.
-        upper = np.linalg.qr(table[np.argsort(-np.abs(table).max(axis=1))], "r")
-        return [math.log2(max(abs(a), 1e-300)) + shift for a in upper.diagonal().tolist()]
+        table, shift = _doubles(rows)
+        lengths = np.abs(_triangle(table.T).diagonal()).tolist()
+        return [math.log2(max(length, 1e-300)) + shift for length in lengths]
     matrix = flint.fmpz_mat(rows)
     exact = (matrix * matrix.transpose()).fflu()[3]
     minors = [0.0] + [math.log2(abs(int(exact[k, k]))) for k in range(len(rows))]
     return [(minor - last) / 2 for last, minor in pairwise(minors)]
+
+
+def _doubles(rows: Rows) -> tuple[Doubles, int]:
+    """The rows over a power of two that keeps their squares finite, and its exponent."""
+    shift = max(0, max(max(map(abs, row)) for row in rows).bit_length() - 400)
+    return (np.array(rows, object) / (1 << shift)).astype(float), shift
+
+
+def _triangle(table: Doubles) -> Doubles:
+    """R of a QR factorisation. With the heavy rows first, their errors do not drown the light."""
+    upper: Doubles = np.linalg.qr(table[np.argsort(-np.abs(table).max(axis=1))], "r")
+    return upper
 
 
 def _independent(rows: Rows) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
@@ -14,12 +15,13 @@ from safemip.bounds.float_lp import Doubles
 from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ZERO, from_double
 from safemip.model.outcome import Status
-from safemip.model.problem import Problem
+from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
 from safemip.search.lattice.blocks import WIDE, block_problem, is_shaped_by_costs
 from safemip.search.lattice.body import Body
 from safemip.search.lattice.ellipsoid import Reduced
 from safemip.search.lattice.forms import Forms
+from safemip.search.lattice.hunt import Hunt
 from safemip.search.lattice.plan import NewColumns, Plan, Weights
 from safemip.search.lattice.slacks import size
 
@@ -34,6 +36,7 @@ class _Verdict(NamedTuple):
     gap: float
     basis: Reduced | None = None
     plan: Plan = Plan()
+    hunt: Hunt | None = None
 
 
 class Proposer:
@@ -65,6 +68,20 @@ class Proposer:
                 plan.sums += verdict.plan.sums
         return plan if is_new else Plan()
 
+    def points(self, work: float, below: fmpq | None, budget: Budget) -> Iterator[Point]:
+        """Look for this much more work for points with `cost'x <= below`, if one block is all."""
+        for block, verdict in self._verdicts.items():
+            if verdict is not None and (hunt := verdict.hunt) is not None:
+                fixed = [ZERO if low is None else low for low in self._problem.lower]
+                for j in block:
+                    fixed[j] = ZERO
+                used = self._problem.objective_value(fixed) - self._problem.offset
+                for values in hunt.points(hunt.work + work, below if below is None else below - used, budget):
+                    point = list(fixed)
+                    for j, value in zip(block, values, strict=True):
+                        point[j] = value
+                    yield point
+
     def _judge(
         self, block: list[int], gap: float, last: _Verdict | None, work: float, budget: Budget
     ) -> _Verdict | None:
@@ -93,7 +110,13 @@ class Proposer:
         )
         columns = [block[k] for k in forms.columns]
         change = NewColumns(columns, forms.rows, forms.nearest(optimum.x), likenesses)
-        return _Verdict(gap, basis, Plan([change], sums))
+        hunt = Hunt(part, body, forms, optimum.x) if self._is_everything(block) else None
+        return _Verdict(gap, basis, Plan([change], sums), hunt)
+
+    def _is_everything(self, block: list[int]) -> bool:
+        lower, upper = self._problem.lower, self._problem.upper
+        others = set(range(len(lower))) - set(block)
+        return all(lower[j] is not None and lower[j] == upper[j] for j in others)
 
 
 def _work(columns: int, by_lps: bool) -> float:
@@ -101,10 +124,14 @@ def _work(columns: int, by_lps: bool) -> float:
 
 
 def _needs_lps(part: Problem) -> bool:
-    """Whether too few constraints are narrow on both sides to tell the shape."""
+    """Whether the constraints that are narrow on both sides do not tell the shape."""
     ends = zip(part.lower + part.lhs, part.upper + part.rhs, strict=True)
     narrow = sum(low is not None and high is not None and high - low <= WIDE for low, high in ends)
-    return narrow < sum(part.integer) and part.num_cols <= _MOST_SURVEYED
+    is_eased = any(
+        (low is None or high is None) and not all(part.integer[j] for j in cols)
+        for cols, low, high in zip(part.row_cols, part.lhs, part.rhs, strict=True)
+    )
+    return (is_eased or narrow < sum(part.integer)) and part.num_cols <= _MOST_SURVEYED
 
 
 def _equations(part: Problem) -> dict[int, list[fmpq]]:

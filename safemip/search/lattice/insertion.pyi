@@ -1,0 +1,3 @@
+from safemip.bounds.float_lp import Doubles
+
+def insert_deeply(triangle: Doubles, most_steps: int) -> list[list[int]]: ...
