@@ -89,3 +89,7 @@ cdef class ProofLog:
     def with_defined(self, int first, int count):
         """The view that `define` gave, perhaps in another process."""
         return self
+
+    def has_defined(self, int first, int count):
+        """Whether `define` may have given these numbers."""
+        return True

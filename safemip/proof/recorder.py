@@ -86,6 +86,9 @@ class Recorder(RecordingLog):
                 restate = self._expansion().restate if self._has_definitions() else None
                 write_derivations(spool, out, poll, restate)
 
+    def has_defined(self, first: int, count: int) -> bool:
+        return self.problem.num_cols <= first <= self.journal.columns - count
+
     def export(self, only_new: bool = False) -> bytes:
         """The records for another recorder to absorb: all, or those since the last export."""
         self.journal.flush()

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from safemip.model.problem import Problem
 from tests.search.cuts import models as cut_models
+from tests.search.lattice.families import unbounded_integers
 from tests.search.presolve import models as presolve_models
 
 
@@ -123,6 +124,30 @@ def lattices(rng):
     return problem
 
 
+def askew(rng):
+    """Up to six unbounded integers in several rows."""
+    return unbounded_integers(rng, rng.choice([10, 10**6]))
+
+
+def equations(rng):
+    """Equations with unlike coefficients on a small box, some of them parities."""
+    count, large = rng.randint(3, 6), rng.choice([3, 40, 10**6])
+    hidden = [rng.randint(0, 2) for _ in range(count)]
+    problem = Problem(
+        [_exact(rng.randint(-9, 9)) for _ in hidden],
+        [_exact(0)] * count,
+        [_exact(rng.randint(max(x, 1), 3)) for x in hidden],
+        [True] * count,
+        [], [], [], [],
+    )  # fmt: skip
+    for _ in range(rng.randint(1, 3)):
+        terms = {j: rng.randint(-large, large) for j in range(count)}
+        terms[rng.randrange(count)] = rng.choice([2, 3])
+        side = sum(a * hidden[j] for j, a in terms.items()) + (rng.random() < 0.15)
+        _add_row(problem, terms, side, side + rng.choice([0, 0, 0, large // 2]))
+    return problem
+
+
 def _with_a_tree(rng, number, margin):
     """Sparse rows around a point, on enough columns for cuts, conflicts, fixings and restarts."""
     problem, hidden = Problem([], [], [], [], [], [], [], []), []
@@ -172,9 +197,10 @@ def _for_presolve(generator):
 
 
 OWN_FAMILIES = {
-    f.__name__: f for f in (decimals, degenerate, hairline, big_m, beyond_doubles, free_integers)
+    f.__name__: f
+    for f in (decimals, degenerate, hairline, big_m, beyond_doubles, free_integers, equations)
 }
-LARGER_FAMILIES = {f.__name__: f for f in (lattices, tree_decimals, tree_hairline)}
+LARGER_FAMILIES = {f.__name__: f for f in (lattices, askew, tree_decimals, tree_hairline)}
 FAMILIES = (
     OWN_FAMILIES
     | {f"presolve_{g.__name__}": _for_presolve(g) for g in presolve_models.GENERATORS}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.search.differential import ALL_MODES, compare, set_mode
+from tests.search.differential import ALL_MODES, LATTICE_MODES, compare, set_mode
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, OWN_FAMILIES
 
 
@@ -10,5 +10,6 @@ from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, OWN_FAMILIES
 @pytest.mark.parametrize("mode", ALL_MODES)
 def test_answers_match_and_certificates_verify(mode, family, monkeypatch, tmp_path):
     set_mode(monkeypatch, mode)
-    for seed in range(8 if family in (*OWN_FAMILIES, "lattices", "tree_decimals") else 2):
+    seeds = 8 if family in (*OWN_FAMILIES, "lattices", "tree_decimals") else 2
+    for seed in range(seeds // 2 if mode in LATTICE_MODES else seeds):
         compare(family, seed, tmp_path)

@@ -27,6 +27,7 @@ from safemip.search.packing.stage_data import (
     unpack_stage,
 )
 from safemip.search.packing.trees import pack_paths, unpack_paths
+from safemip.search.reformulation.change import Change
 from safemip.search.state.monitor import Monitor
 
 
@@ -78,6 +79,11 @@ def unpack_solve(data: Plain, monitor: Monitor, log: ProofLog) -> tuple[Position
     )
     if data["stage"] is not None:
         position.stage = unpack_stage(data["stage"], log)
+        for step in position.stage.steps:
+            if isinstance(step, Change) and not log.has_defined(
+                step.first_defined, len(step.forms)
+            ):
+                raise ValueError("its proof log lacks the columns that it names")
         _unpack_search(data, position, position.stage.problem.num_cols)
     point = None if data["point"] is None else numbers.many(data["point"])
     if point is not None:

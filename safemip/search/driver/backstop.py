@@ -13,6 +13,9 @@ from safemip.search.lattice.recession import Recession
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 
+_SHARE = 0.03
+_SHARE_IF_BOUNDED = 0.003  # Only an oracle that keeps lying can then make the float search endless.
+
 
 class Backstop:
     def __init__(self, cutoff: Cutoff, monitor: Monitor) -> None:
@@ -21,18 +24,15 @@ class Backstop:
         self._cutoff = cutoff
         self._monitor = monitor
         self.is_tiny = problem.num_cols <= MOST_REDUCED
-        self._share = min(1.0, 8 / sum(problem.integer)) ** 2 if self.is_tiny else 0.03
+        self._share = min(1.0, 8 / sum(problem.integer)) ** 2 if self.is_tiny else _SHARE
         self._lp_work = 1e6 + 5e3 * (problem.num_nonzeros + problem.num_cols)
         self._work = 0.0 if self.is_tiny else 10 * self._lp_work
         """What it has done, and is about to."""
         self._cone: tuple[Recession, bool] | None = None
-        self._is_idle = False
 
     def run(self, work: float) -> bool:
         """Catch up with this much work of the float search. True once its tree is closed."""
         while not self._is_closed() and self._work < self._share * work:
-            if self._is_idle and not self._is_outdated():
-                break
             self._step()
         return self._is_closed()
 
@@ -54,12 +54,12 @@ class Backstop:
 
     def _step(self) -> None:
         if self._cone is None or self._is_outdated():
-            self._search, self._is_idle = None, False
+            self._search = None
             self._look_at_cone()
         elif self._search is None:
             self._search = ExactSearch(self._cutoff, self._monitor, *self._cone)
-            # If no integer column can run away, the float search ends by itself.
-            self._is_idle = not (self.is_tiny or self._search.has_endless_forms)
+            if not self.is_tiny:
+                self._share = _SHARE if self._search.has_endless_forms else _SHARE_IF_BOUNDED
         else:
             lps = self._search.lps
             self._search.step()

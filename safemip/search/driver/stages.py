@@ -143,7 +143,9 @@ class Stages:
 
     def _reviewing(self) -> Reviewer:
         if self._reviewer is None:
-            from safemip.search.driver.review import Reviewer  # Most solves end before they need it.
+            from safemip.search.driver.review import (
+                Reviewer,
+            )  # Most solves end before they need it.
 
             assert self._position.stage is not None
             self._reviewer = Reviewer(self._cutoff(self._position.stage), self._monitor)

@@ -54,7 +54,9 @@ class Hunt:
             if self._walk is None:
                 self._walk = self._next_round(below)
             steps = self._walk.steps
-            found = self._walk.advance(int(min(_STEPS_BETWEEN_POLLS, 1 + (work - self.work) / _STEP_WORK)))
+            found = self._walk.advance(
+                int(min(_STEPS_BETWEEN_POLLS, 1 + (work - self.work) / _STEP_WORK))
+            )
             self.work += _STEP_WORK * (self._walk.steps - steps)
             if self._walk.is_finished:
                 self._walk, self._is_over = None, self._rounds * _LENIENCE > 1
@@ -85,7 +87,9 @@ class Hunt:
                 table.append([ZERO] * len(place))
                 for j, a in zip(cols, coefs, strict=True):
                     table[-1][place[j]] = a
-                start = sum((a * x for a, x in zip(table[-1], self._origin, strict=True) if a), ZERO)
+                start = sum(
+                    (a * x for a, x in zip(table[-1], self._origin, strict=True) if a), ZERO
+                )
                 lower.append(None if low is None else low - start)
                 upper.append(None if high is None else high - start)
         tests = flint.fmpq_mat(table) * flint.fmpz_mat(self._directions).transpose()

@@ -76,7 +76,9 @@ def singled_out(problem: Problem) -> list[int]:
             scale = primitive_scale(problem.row_coefs[i])
             terms = zip(problem.row_cols[i], problem.row_coefs[i], strict=True)
             multiples = [int((a * scale).p) for j, a in terms if j in lone]
-            votes.update(p for p in _PRIMES if len(multiples) <= 3 and any(not m % p for m in multiples))
+            votes.update(
+                p for p in _PRIMES if len(multiples) <= 3 and any(not m % p for m in multiples)
+            )
     return [p for p, count in votes.most_common(_MOST_PRIMES) if count >= _LEAST_EQUATIONS]
 
 

@@ -76,7 +76,9 @@ class Proposer:
                 for j in block:
                     fixed[j] = ZERO
                 used = self._problem.objective_value(fixed) - self._problem.offset
-                for values in hunt.points(hunt.work + work, below if below is None else below - used, budget):
+                for values in hunt.points(
+                    hunt.work + work, below if below is None else below - used, budget
+                ):
                     point = list(fixed)
                     for j, value in zip(block, values, strict=True):
                         point[j] = value
@@ -148,7 +150,11 @@ def _equations(part: Problem) -> dict[int, list[fmpq]]:
 def _likenesses(part: Problem, forms: Forms) -> list[Weights]:
     """For each form the nearest sum of the equations on integer columns, in short numbers."""
     continuous = [j for j, integer in enumerate(part.integer) if not integer]
-    table = {i: row for i, row in _equations(part).items() if any(row) and not any(row[j] for j in continuous)}
+    table = {
+        i: row
+        for i, row in _equations(part).items()
+        if any(row) and not any(row[j] for j in continuous)
+    }
     if not table or any(None in (part.lower[j], part.upper[j]) for j in forms.columns):
         return []
     echelon, rank = flint.fmpq_mat(list(table.values())).transpose().rref()

@@ -42,7 +42,9 @@ class Change(NamedTuple):
 
     def restore(self, point: Point) -> Point:
         kept = iter(point)
-        return [self.gone[j].at(point) if j in self.gone else next(kept) for j in range(self.inputs)]
+        return [
+            self.gone[j].at(point) if j in self.gone else next(kept) for j in range(self.inputs)
+        ]
 
     def project(self, point: Point) -> Point:
         kept = [x for j, x in enumerate(point) if j not in self.gone]

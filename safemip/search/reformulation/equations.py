@@ -93,7 +93,9 @@ def with_residues(
                 coefs = [-sign * c for c in form.values()]
                 rounded = log.derive(form, coefs, least, premises, row.bounds, rounded=True)
                 premises = [*row.premises(sign / a), (rounded, 1 / a)]
-                proofs[sign][column] = log.derive([column], [sign], sign * new, premises, row.bounds)
+                proofs[sign][column] = log.derive(
+                    [column], [sign], sign * new, premises, row.bounds
+                )
                 bounds[sign][column] = new
     return (
         replace(problem, lower=bounds[1], upper=bounds[-1]),

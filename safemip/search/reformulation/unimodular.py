@@ -23,7 +23,9 @@ from safemip.search.reformulation.equations import EquationSum
 _LOOSEST = 2**30  # a bound beyond this would only blur the safe bound
 
 
-def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[NewColumns]) -> Changed:
+def change_basis(
+    problem: Problem, facts: Facts, log: ProofLog, blocks: list[NewColumns]
+) -> Changed:
     """A block is ignored unless it is such a change, of columns that no earlier block took."""
     count = problem.num_cols
     forms: list[Affine] = []
@@ -53,13 +55,17 @@ def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[New
 
     def defining(terms: dict[int, fmpq], sign: int) -> list[tuple[Fact, fmpq]]:
         """The definitions whose sum trades the old columns for these terms, times `sign`."""
-        return [(definitions[k - count][sign * a < 0], abs(a)) for k, a in terms.items() if k >= count]
+        return [
+            (definitions[k - count][sign * a < 0], abs(a)) for k, a in terms.items() if k >= count
+        ]
 
     objective = substitute(range(count), problem.cost)
     lower, upper = (
         [
             _bound(problem, facts, extended, count + k, form, likeness, pair[sign < 0], sign)
-            for k, (form, likeness, pair) in enumerate(zip(forms, likenesses, definitions, strict=True))
+            for k, (form, likeness, pair) in enumerate(
+                zip(forms, likenesses, definitions, strict=True)
+            )
         ]
         for sign in (1, -1)
     )
@@ -95,12 +101,16 @@ def change_basis(problem: Problem, facts: Facts, log: ProofLog, blocks: list[New
             if side is not None and is_touched:
                 side -= constant
                 premises = [(fact, ONE), *defining(terms, sign)]
-                fact = extended.derive(terms, [sign * a for a in terms.values()], sign * side, premises)
+                fact = extended.derive(
+                    terms, [sign * a for a in terms.values()], sign * side, premises
+                )
             new_sides.append(side)
             new_facts.append(fact)
     traded = {j: problem.cost[j] for j in gone}
     traded.update({k: -a for k, a in objective.terms.items() if k >= count})
-    link = extended.derive(traded, traded.values(), objective.constant, defining(objective.terms, -1))
+    link = extended.derive(
+        traded, traded.values(), objective.constant, defining(objective.terms, -1)
+    )
     ways = {
         j: Affine({place[k]: a for k, a in way.terms.items()}, way.constant)
         for j, way in gone.items()
@@ -131,7 +141,11 @@ def _bound(
 
 
 def _inverse(
-    problem: Problem, gone: Iterable[int], columns: list[int], rows: list[list[int]], origin: list[int]
+    problem: Problem,
+    gone: Iterable[int],
+    columns: list[int],
+    rows: list[list[int]],
+    origin: list[int],
 ) -> list[list[fmpq]] | None:
     size = len(columns)
     fresh = {j for j in columns if 0 <= j < problem.num_cols and problem.integer[j]} - {*gone}

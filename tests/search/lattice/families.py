@@ -95,7 +95,8 @@ def logarithms(rng, count):
 
 def _parities(groups, odd, cost, count):
     rows = [
-        ({**dict.fromkeys(group, 1), count + i: -2}, odd[i], odd[i]) for i, group in enumerate(groups)
+        ({**dict.fromkeys(group, 1), count + i: -2}, odd[i], odd[i])
+        for i, group in enumerate(groups)
     ]
     return build([(cost, *BINARY)] * count + [(0, *NATURAL)] * len(groups), rows)
 

@@ -39,7 +39,7 @@ def search_exactly(monkeypatch):
     monkeypatch.setattr(review.Reviewer, "recentre", lambda *_: None)
 
 
-def _nonsense(rng, problem):
+def nonsense(rng, problem):
     def weights():
         rows = [i for i in range(problem.num_rows) if rng.random() < 0.6]
         return {i: fmpq(rng.randint(-3, 3), rng.choice([1, 2, 2, 3])) for i in rows}
@@ -50,7 +50,9 @@ def _nonsense(rng, problem):
         if rng.random() < 0.7:
             columns = rng.sample(range(count), min(len(columns), count))
         size = len(columns)
-        forms = [[rng.randint(-3, 3) * (k > j) + (k == j) for k in range(size)] for j in range(size)]
+        forms = [
+            [rng.randint(-3, 3) * (k > j) + (k == j) for k in range(size)] for j in range(size)
+        ]
         if rng.random() < 0.4:
             rng.choice(forms)[rng.randrange(size)] += rng.choice([1, -1, 2, fmpq(1, 2)])
         origin = [rng.choice([0, 1, -2, 5] * 5 + [fmpq(1, 2)]) for _ in columns]
@@ -70,7 +72,7 @@ def lie_about_lattices(monkeypatch):
             return real_review(reviewer, search, effort)
         search.monitor.counts["lies"] += 1
         lp = review._root_lp(search)
-        return branch_and_bound.Restart(lp, None, _nonsense(rng, lp.problem))
+        return branch_and_bound.Restart(lp, None, nonsense(rng, lp.problem))
 
     monkeypatch.setattr(review.Reviewer, "review", lying_review)
 
