@@ -74,8 +74,8 @@ def set_mode(monkeypatch, mode):
 
     `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
     leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
-    as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once, and
-    `exact` leaves all to the exact search.
+    as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once,
+    and `exact` leaves all to the exact search.
     """
     if "lying" in mode:
         install_lying_oracles(monkeypatch)

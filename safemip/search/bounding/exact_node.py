@@ -9,7 +9,7 @@ from flint import fmpq
 from safemip.bounds.float_lp import Statuses
 from safemip.lp.basis_solve import basis_duals
 from safemip.lp.checks import dual_bound
-from safemip.lp.solve import solve_lp
+from safemip.lp.solve import LpSolution, solve_lp
 from safemip.model.errors import ProofError
 from safemip.model.numbers import double_below, from_double
 from safemip.model.outcome import Status
@@ -72,7 +72,7 @@ class ExactNodeSolver:
         return Fractional(column, int(x[column].floor()), solution.basis)
 
     def close_or_raise(self, node: Node, lp: ProvenLp, optimum: LpSolution) -> Fact | None:
-        """The fact that closes `node` if its LP's optimum does. Otherwise that becomes its bound."""
+        """The fact by which its LP's optimum closes `node`. Otherwise that becomes its bound."""
         y, reduced = optimum.y, optimum.reduced_costs
         assert optimum.objective is not None and y is not None and reduced is not None
         bound = optimum.objective - lp.problem.offset

@@ -17,10 +17,10 @@ from safemip.model.problem import Problem
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.backstop import Backstop
 from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled
-from safemip.search.lattice.blocks import WIDE, Hints, find_blocks
 from safemip.search.lattice.parity import IntegerEquations, singled_out
 from safemip.search.lattice.plan import NewColumns, Plan
 from safemip.search.lattice.proposal import Proposer
+from safemip.search.lattice.thin_blocks import WIDE, Hints, find_blocks
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.stage import Stage
@@ -80,7 +80,7 @@ class Reviewer:
         return Restart(lp, None, plan) if plan else None
 
     def _by_parity(self, search: BranchAndBound) -> Restart | None:
-        """Presolve blurs the pattern, so the primes and a first point come from the user's model."""
+        """Presolve blurs the pattern, so the primes and a point come from the user's model."""
         incumbent = self._monitor.incumbent
         if self._equations is None:
             problem = incumbent.problem.copy()

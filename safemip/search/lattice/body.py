@@ -1,6 +1,6 @@
 """The part of a small problem's relaxation in which its optimum is likely to lie.
 
-That part reaches from the LP's optimum up to the level at which it should hold a few integer points.
+It reaches from the LP's optimum up to the level at which it should hold a few integer points.
 """
 
 from __future__ import annotations
@@ -16,8 +16,9 @@ from safemip.lp.solve import LpSolution
 from safemip.model.numbers import nearest_double
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.ellipsoid import Ellipsoid, Reduced, Rows
+from safemip.search.lattice.ellipsoid import Ellipsoid
 from safemip.search.lattice.slacks import Constraints, Sizes, Survey, of_size, size, slacks_in_box
+from safemip.search.lattice.unimodular_bases import Reduced, Rows
 
 _POINTS = 2.0  # the size of the number of points to make room for
 

@@ -1,4 +1,4 @@
-"""A basis of the integer forms on some columns: the one to split on, and the nearest whole point."""
+"""A basis of the integer forms on some columns: which to split, and the nearest whole point."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from flint import fmpq
 from safemip.lp.solve import solve_lp
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.ellipsoid import Reduced
+from safemip.search.lattice.unimodular_bases import Reduced
 
 Form = tuple[tuple[int, int], ...]
 """Columns with their coefficients."""

@@ -16,7 +16,7 @@ Weights = dict[int, fmpq]
 
 
 class NewColumns(NamedTuple):
-    """Replace these integer columns `x` by `forms * (x - origin)`, of which the last is thinnest."""
+    """Replace these integer columns `x` by `forms * (x - origin)`, the thinnest last."""
 
     columns: list[int]
     forms: list[list[int]]
@@ -26,10 +26,10 @@ class NewColumns(NamedTuple):
 
 
 class Congruence(NamedTuple):
-    """A sum of equations in which only `column`, if any, has a fractional coefficient."""
+    """A sum of equations in which only `column` has a fractional coefficient."""
 
     weights: Weights
-    column: int | None
+    column: int
 
 
 @dataclass

@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
-import flint
 from flint import fmpq
 
 from safemip.bounds.float_lp import Doubles
@@ -17,13 +16,13 @@ from safemip.model.numbers import ZERO, from_double
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.blocks import WIDE, block_problem, is_shaped_by_costs
 from safemip.search.lattice.body import Body
-from safemip.search.lattice.ellipsoid import Reduced
+from safemip.search.lattice.equation_sums import likenesses, sums_that_fix
 from safemip.search.lattice.forms import Forms
 from safemip.search.lattice.hunt import Hunt
-from safemip.search.lattice.plan import NewColumns, Plan, Weights
-from safemip.search.lattice.slacks import size
+from safemip.search.lattice.plan import NewColumns, Plan
+from safemip.search.lattice.thin_blocks import WIDE, block_problem, is_shaped_by_costs
+from safemip.search.lattice.unimodular_bases import Reduced
 
 _LEAST_GAIN = 5.0
 _MOST_SURVEYED = 60
@@ -94,7 +93,7 @@ class Proposer:
         if self.work + _work(len(block), by_lps) > work:
             return None
         self.work += _work(len(block), by_lps)
-        unchanged = _Verdict(gap) if last is None else last._replace(gap=gap)
+        unchanged = _Verdict(gap) if last is None else _Verdict(gap, *last[1:])
         optimum = solve_lp(part, budget)
         if optimum.status == Status.UNBOUNDED:  # as the prices of the other rows are inexact
             part = replace(part, cost=[ZERO] * part.num_cols)
@@ -106,12 +105,12 @@ class Proposer:
         if body.least_cost() > target or body.cost(basis := body.reduce()) > target:
             return unchanged
         forms = Forms(part, list(compress(range(part.num_cols), part.integer)), basis)
-        likenesses, sums = (
+        nearest, sums = (
             [{rows[i]: weight for i, weight in one.items()} for one in weights]
-            for weights in (_likenesses(part, forms), _sums_that_fix(part, forms))
+            for weights in (likenesses(part, forms), sums_that_fix(part, forms))
         )
         columns = [block[k] for k in forms.columns]
-        change = NewColumns(columns, forms.rows, forms.nearest(optimum.x), likenesses)
+        change = NewColumns(columns, forms.rows, forms.nearest(optimum.x), nearest)
         hunt = Hunt(part, body, forms, optimum.x) if self._is_everything(block) else None
         return _Verdict(gap, basis, Plan([change], sums), hunt)
 
@@ -134,58 +133,3 @@ def _needs_lps(part: Problem) -> bool:
         for cols, low, high in zip(part.row_cols, part.lhs, part.rhs, strict=True)
     )
     return (is_eased or narrow < sum(part.integer)) and part.num_cols <= _MOST_SURVEYED
-
-
-def _equations(part: Problem) -> dict[int, list[fmpq]]:
-    """By their numbers, and dense."""
-    table = {}
-    for i, side in enumerate(part.lhs):
-        if side is not None and side == part.rhs[i]:
-            table[i] = [ZERO] * part.num_cols
-            for j, a in zip(part.row_cols[i], part.row_coefs[i], strict=True):
-                table[i][j] = a
-    return table
-
-
-def _likenesses(part: Problem, forms: Forms) -> list[Weights]:
-    """For each form the nearest sum of the equations on integer columns, in short numbers."""
-    continuous = [j for j, integer in enumerate(part.integer) if not integer]
-    table = {
-        i: row
-        for i, row in _equations(part).items()
-        if any(row) and not any(row[j] for j in continuous)
-    }
-    if not table or any(None in (part.lower[j], part.upper[j]) for j in forms.columns):
-        return []
-    echelon, rank = flint.fmpq_mat(list(table.values())).transpose().rref()
-    numbers = [next(compress(table, row)) for row in echelon.tolist()[:rank]]
-    table = {i: table[i] for i in numbers}
-    matrix = flint.fmpq_mat([list(compress(row, part.integer)) for row in table.values()])
-    products = matrix * flint.fmpz_mat(forms.rows).transpose()
-    weights = (matrix * matrix.transpose()).solve(products).transpose().tolist()
-    units = [fmpq(2) ** math.ceil(size(max(map(abs, row))) + 8) for row in table.values()]
-    return [
-        {i: (w * unit).floor() / unit for i, w, unit in zip(table, row, units, strict=True) if w}
-        for row in weights
-    ]
-
-
-def _sums_that_fix(part: Problem, forms: Forms) -> list[Weights]:
-    """Weights on the equations that leave just one form."""
-    equations, fixed = _equations(part), forms.reduced.fixed
-    if not equations or not fixed:
-        return []
-    rows, table = list(equations), list(equations.values())
-    whole = flint.fmpq_mat([list(compress(dense, part.integer)) for dense in table])
-    changed = (whole * flint.fmpz_mat(forms.reduced.directions).transpose()).tolist()
-    continuous = [j for j, integer in enumerate(part.integer) if not integer]
-    augmented = [
-        [*(dense[j] for j in continuous), *changed[k], *(int(i == k) for i in range(len(rows)))]
-        for k, dense in enumerate(table)
-    ]
-    width = part.num_cols
-    return [
-        {i: weight for i, weight in zip(rows, row[width:], strict=True) if weight}
-        for row in flint.fmpq_mat(augmented).rref()[0].tolist()
-        if sum(map(bool, row[:width])) == 1 and not any(row[: width - fixed])
-    ]

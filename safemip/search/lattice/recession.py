@@ -20,8 +20,14 @@ from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
-from safemip.search.lattice.ellipsoid import Reduced, eliminate, identity, kernel_first, rows_of
 from safemip.search.lattice.slacks import primitive_scale
+from safemip.search.lattice.unimodular_bases import (
+    Reduced,
+    eliminate,
+    identity,
+    kernel_first,
+    rows_of,
+)
 
 
 class Recession:

@@ -92,8 +92,9 @@ def slacks_in_box(constraints: Constraints) -> Sizes:
             if a
         ]
         ends = [limits.get((k, 1 - side))]
-        if all(bound is not None for _, bound in terms):
-            ends.append(sum((a * bound for a, bound in terms), ZERO))
+        products = [a * bound for a, bound in terms if bound is not None]
+        if len(products) == len(terms):
+            ends.append(sum(products, ZERO))
         widths = [size(end - limit) for end in ends if end is not None]
         slacks[k, side] = min(widths, default=math.inf) - 1
     return slacks

@@ -15,7 +15,7 @@ from safemip.search.lattice.plan import Congruence, Weights
 
 
 class EquationSum:
-    """The equation `terms'x = side`. Rows that are no equations, and fixed columns, are left out."""
+    """The equation `terms'x = side`. It omits fixed columns, and rows that are no equations."""
 
     def __init__(self, problem: Problem, facts: Facts, weights: Weights) -> None:
         total: dict[int, fmpq] = defaultdict(fmpq)

@@ -112,7 +112,7 @@ class Stage:
         return point
 
     def objective_links(self) -> list[tuple[Fact, fmpq]]:
-        """Weighted facts whose sum says that the original objective is at least `scale` times ours."""
+        """Weighted facts by which the original objective is at least `scale` times ours."""
         links, scale = [], ONE
         for step in self.steps:
             if step.objective_link != NO_FACT:

@@ -84,7 +84,7 @@ class Tree:
             self.push(self._plunge.pop(0))
 
     def split_exactly(self, children: Iterable[Node], bound: Any) -> None:
-        """Replace the current node, in a tree that is taken strictly in the order of exact bounds."""
+        """Replace the current node, in a tree that is taken in the order of exact bounds alone."""
         self.current = None
         for child in children:
             child.estimate = bound

@@ -29,7 +29,7 @@ def _primes(start, count):
 
 
 def congruences(rng, count):
-    """The least number with given remainders, which is the one planted below the moduli's product."""
+    """The least number with given remainders: the one planted below the moduli's product."""
     moduli = rng.sample(_primes(30, 6 * count), count)
     number = rng.randrange(math.prod(moduli))
     rows = [({0: 1, k + 1: -m}, number % m, number % m) for k, m in enumerate(moduli)]
@@ -67,7 +67,7 @@ def market_split(rng, equations):
 
 
 def market_halves(rng, equations):
-    """The same with half of each row's sum as its side. Mostly infeasible, but not by construction."""
+    """The same with half of each row's sum as its side. Its answer is not known."""
     count = 10 * (equations - 1)
     weights = [{j: rng.randint(0, 99) for j in range(count)} for _ in range(equations)]
     rows = [(row, *[sum(row.values()) // 2] * 2) for row in weights]

@@ -10,9 +10,9 @@ from flint import fmpq, fmpz_mat
 
 from safemip.runtime.budget import Budget
 from safemip.search.lattice.close_vectors import CloseVectors
-from safemip.search.lattice.ellipsoid import Reduced, identity, kernel_first
 from safemip.search.lattice.insertion import insert_deeply
 from safemip.search.lattice.recession import Recession
+from safemip.search.lattice.unimodular_bases import Reduced, identity, kernel_first
 from tests.search.cuts.models import build
 
 

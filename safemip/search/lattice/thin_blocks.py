@@ -38,7 +38,7 @@ def find_blocks(problem: Problem, hints: Hints) -> list[list[int]]:
     priced = _blocks(problem.integer, hints)
     blocks = [block for block in priced if is_shaped_by_costs(problem, block)]
     if hints.gap < np.inf:
-        priced = _blocks(problem.integer, hints._replace(gap=np.inf))
+        priced = _blocks(problem.integer, Hints(hints.lp, hints.duals, np.inf))
     return blocks + [block for block in priced if block not in blocks]
 
 
@@ -83,7 +83,7 @@ def _blocks(integer: list[bool], hints: Hints) -> list[list[int]]:
 
 
 def is_shaped_by_costs(problem: Problem, block: list[int]) -> bool:
-    """Prices from the root say little about a few binaries among many: splits elsewhere move them."""
+    """The root's prices say little of a few binaries among many: splits elsewhere move them."""
     ends = ((problem.lower[j], problem.upper[j]) for j in block if problem.integer[j])
     wide = [low is None or high is None or high - low > WIDE for low, high in ends]
     return 2 * sum(wide) > len(wide) or len(wide) >= _MOST_OF_A_MODEL * sum(problem.integer)
