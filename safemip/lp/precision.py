@@ -15,14 +15,14 @@ if TYPE_CHECKING:
     from safemip.oracle.precise.boosting import Claim
 
 _PRECISIONS = [128 << doublings for doublings in range(10)]
-_SLOW_BITS = 2048  # From here on, a basis that is too hard for the floats is tried exactly.
+_SLOW_BITS = 2048  # From here on HiGHS is no help, and an exact solve may be the cheaper.
 _UNLIMITED = 1 << 62
 
 
 def with_boosting(
     attempt: Attempt, basis: Statuses, work: int = _UNLIMITED, process: Process | None = None
 ) -> LpSolution | None:
-    """Gives up after the last precision, or if the first takes more than that much `work`."""
+    """Gives up after the last precision, or if an early one takes over `work` for 128 bits."""
     from safemip.oracle.precise import boosting  # many solves never get here
 
     lp = attempt.lp
@@ -31,9 +31,10 @@ def with_boosting(
     data = boosting.IntegerLp(lp.cost.numerators, lp.matrix.row_cols, rows, *bounds, process)
     last, refuted = None, set()
     for bits in _PRECISIONS:
-        claim = boosting.solve_at(bits, data, basis, work, attempt.budget)
+        limit = min(work * bits // 128, _UNLIMITED) if bits < _SLOW_BITS else _UNLIMITED
+        claim = boosting.solve_at(bits, data, basis, limit, attempt.budget)
         key = claim.status, claim.basis.tobytes()
-        if claim.status is None and claim.work > work:
+        if claim.status is None and claim.work > limit:
             return None
         # Floats cannot tell a singular basis from one that needs more bits.
         basis = claim.basis if claim.status else attempt.factor(claim.basis).statuses
@@ -45,7 +46,7 @@ def with_boosting(
                 return solution
             if confirmed:
                 refuted.add(key)
-        work, last = _UNLIMITED, key
+        last = key
     return None
 
 

@@ -24,7 +24,7 @@ _SPAN_BITS = 60  # HiGHS is lost on a row whose entries differ by more.
 _FEW_ROUNDS, _MANY_ROUNDS = 3, 16
 # The multi-word simplex's work for each unit of size, before HiGHS gets its turn.
 _WARM_WORK = 2000  # a few pivots
-_POLICY_WORK = 50_000  # many policies, unless their factors fill in
+_POLICY_WORK = 30_000  # many policies, unless their factors fill in
 
 
 def solve_lp(problem: Problem, budget: Budget, basis: Statuses | None = None) -> LpSolution:

@@ -21,6 +21,7 @@ from safemip.bounds.float_lp import (
 )
 
 _OTHER_LINES = 0.02  # the share of lines that may be something else
+_OTHER_STATES = 0.2  # the share of states that may have no action
 _ROUNDING = 1e-9
 
 
@@ -41,39 +42,41 @@ def recognise(lp: FloatLp) -> Process | None:
     cols, rows, entry_rows = len(lp.cost), len(lp.lhs), row_of_entries(lp)
     if not np.isfinite(lp.value).all():
         return None
-    # The way in which each row holds back the objective, and in which it is to be filled.
-    pressure = np.where(lp.lhs > -np.inf, 1.0, -1.0) * (1 if lp.cost.max(initial=0) > 0 else -1)
-    owners = _owners(entry_rows, lp.index, lp.value, pressure[entry_rows], rows)
-    if by_rows := owners is not None:
+    # The sign of the entry by which a row holds back the objective. An equation may have either.
+    pressure = np.sign(lp.cost.max(initial=0) or lp.cost.min(initial=0))
+    sign = np.where(lp.lhs > -np.inf, pressure, -pressure) * (lp.lhs < lp.rhs)
+    of_rows = _owners(entry_rows, lp.index, lp.value, sign[entry_rows], rows)
+    supply = 1.0 if (lp.rhs[lp.rhs < np.inf] > 0).any() or (lp.lhs > 0).any() else -1.0
+    of_cols = _owners(lp.index, entry_rows, lp.value, supply, cols)
+    by_rows = bool(np.mean(of_rows < 0) <= np.mean(of_cols < 0))
+    owners = of_rows if by_rows else of_cols
+    actions = np.flatnonzero(owners >= 0)
+    if len(actions) < (1 - _OTHER_LINES) * len(owners):
+        return None
+    owned, first = np.unique(owners[actions], return_index=True)
+    if len(owned) < (1 - _OTHER_STATES) * (cols if by_rows else rows):
+        return None
+    policy = np.repeat(np.array([AT_LOWER, BASIC], np.int8), [cols, rows])
+    policy[owned if by_rows else actions[first]] = BASIC
+    policy[cols + (actions[first] if by_rows else owned)] = AT_LOWER
+    if by_rows:
         states = np.concatenate([np.arange(cols), owners])
     else:
-        supply = 1.0 if (lp.rhs[lp.rhs < np.inf] > 0).any() else -1.0
-        owners = _owners(lp.index, entry_rows, lp.value, supply, cols)
-        if owners is None:
-            return None
         states = np.concatenate([np.where(owners < 0, -1, cols + owners), cols + np.arange(rows)])
-    assert owners is not None
-    owned, first = np.unique(owners, return_index=True)
-    owned, first = owned[owned >= 0], first[owned >= 0]
-    policy = np.repeat(np.array([AT_LOWER, BASIC], np.int8), [cols, rows])
-    policy[owned if by_rows else first] = BASIC
-    policy[cols + (first if by_rows else owned)] = AT_LOWER
-    is_chain = len(owned) == np.count_nonzero(owners >= 0)
-    return Process(states.astype(np.int32), by_rows, policy, bool(is_chain))
+    return Process(states.astype(np.int32), by_rows, policy, len(owned) == len(actions))
 
 
 def _owners(
     lines: Indices, places: Indices, values: Doubles, sign: Doubles | float, count: int
-) -> Indices | None:
-    """Where each line has an entry that outweighs all its others, which have the other sign."""
+) -> Indices:
+    """Where each line has an entry of that sign that outweighs the rest, which have the other."""
     sizes, negative = np.abs(values), np.signbit(values)
     halves = np.bincount(lines, sizes / 2, count)
     negatives, lengths = np.bincount(lines, negative, count), np.bincount(lines, minlength=count)
     alone = np.where(negative, negatives[lines], (lengths - negatives)[lines]) == 1
-    owning = alone & (sizes >= halves[lines] * (1 - _ROUNDING))
+    heavy = alone & (sizes >= halves[lines] * (1 - _ROUNDING))
     owners = np.full(count, -1, np.int32)
-    for chosen in (owning, owning & (values * sign > 0)):  # of two equal entries, `sign` decides
+    for chosen in (heavy & negative & (sign <= 0), heavy & ~negative & (sign >= 0)):
         owners[lines[chosen]] = places[chosen]
-    has_chance = (~owning & (owners[lines] >= 0)).any()
-    is_process = has_chance and np.count_nonzero(owners < 0) <= _OTHER_LINES * count
-    return owners if is_process else None
+    has_chance = (~heavy & (owners[lines] >= 0)).any()
+    return owners if has_chance else np.full(count, -1, np.int32)

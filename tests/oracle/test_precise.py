@@ -91,5 +91,6 @@ def test_only_markov_models_are_recognised():
     assert recognise(FloatLp.from_problem(chain)).is_chain
     unsigned = replace(chain, row_coefs=[list(map(abs, row)) for row in chain.row_coefs])
     network = dense_problem([1, 1, 1], [[1, -1, 0], [0, 1, -1], [-1, 0, 1]], [0] * 3, [None] * 3)
-    for other in (unsigned, network, family.hilbert(5).problem):
+    few_owners = dense_problem([1] * 4, [[3, -1, -1, 0], [3, 0, -1, -1]], [1, 1], [None] * 2)
+    for other in (unsigned, network, few_owners, family.hilbert(5).problem):
         assert recognise(FloatLp.from_problem(other)) is None

@@ -51,7 +51,7 @@ cdef bint iterate_policies(RealVertex vertex, const int[::1] states, bint by_row
 
 cdef int _improve(RealVertex vertex, const int[::1] states, bint by_rows) except -1:
     """Change the statuses alone, and return in how many states. `states` is -1 for no action."""
-    cdef int size = vertex.lp.size, changes = 0, k
+    cdef int size = vertex.lp.size, changes = 0, side, k
     cdef Choice* choices = <Choice*>allocate(size, sizeof(Choice))
     cdef Choice* choice
     cdef double gain
@@ -72,8 +72,9 @@ cdef int _improve(RealVertex vertex, const int[::1] states, bint by_rows) except
     for k in range(size):
         choice = &choices[k]
         if choice.takers == 1 and choice.gain > -INFINITY:
+            side = vertex.measure(vertex.factors.place[choice.best]) if by_rows else AT_LOWER
             vertex.status[choice.taken if by_rows else choice.best] = BASIC
-            vertex.rest(choice.best if by_rows else choice.taken, AT_LOWER)
+            vertex.rest(choice.best if by_rows else choice.taken, side)
             changes += 1
     free(choices)
     return changes
