@@ -91,14 +91,14 @@ cdef class RealSimplex:
 
     cdef Step run_dual(self, bint is_first) except *:
         cdef RealVertex v = self.vertex
-        cdef Step end = FINISHED
         if is_first and not self.is_dual_feasible(True):
             v.bounds = self.lp.ray_box()
             v.compute_point()
-            end = self.sift()
+            if self.sift() != FINISHED:  # The factors may have failed, and must not be used.
+                return INACCURATE
             v.bounds = self.lp.bounds
             v.compute_point()
-        return self.sift() if end == FINISHED else INACCURATE
+        return self.sift()
 
     cdef Step sift(self) except *:
         """The dual simplex. If rows are many, most lie dormant until a look finds them violated."""

@@ -65,7 +65,7 @@ def test_the_reported_stalls_are_solved(path, row, tmp_path):
     assert (outcome.status, outcome.objective) == (row["status"], expected)
 
 
-@pytest.mark.parametrize("first", range(0, 120, 30))
+@pytest.mark.parametrize("first", [0, 30, 1170, 1870])
 def test_models_with_unbounded_integers_end(first, tmp_path):
     for seed in range(first, first + 30):
         problem = unbounded_integers(random.Random(seed))
