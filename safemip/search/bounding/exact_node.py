@@ -13,12 +13,18 @@ from safemip.lp.solve import LpSolution, solve_lp
 from safemip.model.errors import ProofError
 from safemip.model.numbers import double_below, from_double
 from safemip.model.outcome import Status
+from safemip.model.problem import Problem
 from safemip.proof.facts import Fact
 from safemip.runtime.budget import Budget
 from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.tree.node import Node
+
+
+def exact_lp_work(problem: Problem) -> float:
+    """About how many nanoseconds an exact LP takes from a good basis."""
+    return 1e6 + 5e3 * (problem.num_nonzeros + problem.num_cols)
 
 
 class Closed(NamedTuple):

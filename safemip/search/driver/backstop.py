@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from safemip.model.numbers import ZERO
+from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.driver.exact_search import MOST_REDUCED, ExactSearch
 from safemip.search.lattice.recession import Recession
 from safemip.search.state.cutoff import Cutoff
@@ -25,7 +26,7 @@ class Backstop:
         self._monitor = monitor
         self.is_tiny = problem.num_cols <= MOST_REDUCED
         self._share = min(1.0, 8 / sum(problem.integer)) ** 2 if self.is_tiny else _SHARE
-        self._lp_work = 1e6 + 5e3 * (problem.num_nonzeros + problem.num_cols)
+        self._lp_work = exact_lp_work(problem)
         self._work = 0.0 if self.is_tiny else 10 * self._lp_work
         """What it has done, and is about to."""
         self._cone: tuple[Recession, bool] | None = None

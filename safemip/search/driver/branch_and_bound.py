@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from safemip.bounds.float_lp import Doubles
 from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.node_solver import NodeSolver
 from safemip.search.driver.restarts import Restarts
@@ -44,7 +45,6 @@ Review = Callable[["BranchAndBound", float], Restart | None]
 
 # In the nanoseconds of `work`, which leaves them out.
 _NODE_EFFORT = 4e4
-_EXACT_EFFORT = 1e6
 _FIRST_REVIEW = 4e7
 _WAIT_PER_NONZERO = 6e4
 
@@ -66,6 +66,7 @@ class BranchAndBound:
         self.review: Review | None = None
         self._earlier_nodes = monitor.nodes
         self._turns = cycle([True] + [False] * 7)  # It costs too much to ask at every node.
+        self._exact_effort = exact_lp_work(cutoff.stage.problem)
         self._reviewed = 0.0
         self._next_review = _FIRST_REVIEW + _WAIT_PER_NONZERO * len(engine.relaxation.lp.value)
 
@@ -81,7 +82,7 @@ class BranchAndBound:
         """`work`, with the workers' nodes and what is done in Python."""
         nodes, solver = self.monitor.nodes - self._earlier_nodes, self.solver
         exact = solver.exact_lps + solver.exact_duals / 2
-        return self.work + _NODE_EFFORT * nodes + _EXACT_EFFORT * exact
+        return self.work + _NODE_EFFORT * nodes + self._exact_effort * exact
 
     def run(self) -> Restart | None:
         """Close the tree, or end early for a restart. Raises `LimitReached`."""

@@ -29,6 +29,7 @@ from safemip.search.bounding.exact_node import ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
 from safemip.search.lattice.body import Body
 from safemip.search.lattice.forms import Form, Forms
+from safemip.search.lattice.hunt import Hunt
 from safemip.search.lattice.recession import Recession
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
@@ -39,6 +40,7 @@ MOST_REDUCED = 24
 """The most columns for which a node may get a basis of its own."""
 _SPLITS_OF_A_FORM = 3
 _BASES_ON_A_PATH = 200
+_HUNT_WORK = 6e6
 
 
 class _Guide(NamedTuple):
@@ -124,7 +126,7 @@ class ExactSearch:
             guide = _Guide(self._reduce(lp, solution), guide.age + 1)
             form = guide.forms.split(list(solution.x))
         if form is None or not self._separates(form, solution.x):
-            self._offer(guide.forms, solution.x)
+            self._offer(guide.forms.rounded(self._scratch, list(solution.x), self._monitor.budget))
             form = None
         if (fact := self._close(node, lp, solution)) is not None:
             return fact
@@ -148,26 +150,24 @@ class ExactSearch:
         return is_worn and self._core.num_cols <= MOST_REDUCED and guide.age < _BASES_ON_A_PATH
 
     def _reduce(self, lp: ProvenLp, solution: LpSolution) -> Forms:
-        """A basis that suits this node. Points between its optimum and its centre are tried too."""
-        problem, limit, x = lp.problem.copy(), self.cutoff.limit, solution.x
-        assert solution.objective is not None and x is not None
+        """A basis that suits this node, in which the points near its middle are tried."""
+        problem, limit, budget = lp.problem.copy(), self.cutoff.limit, self._monitor.budget
+        assert solution.objective is not None and solution.x is not None
         gap = None if limit is None else limit - (solution.objective - problem.offset)
-        body = Body(problem, replace(solution), gap, True, self._monitor.budget)
-        self.lps += body.lps + 4
+        body = Body(problem, replace(solution), gap, True, budget)
+        self.lps += body.lps + 6
         columns = list(compress(range(problem.num_cols), problem.integer))
-        forms, point = Forms(problem, columns, body.reduce()), body.centre
-        while point is not None and self._offer(forms, point):
-            point = [corner + (inner - corner) / 8 for corner, inner in zip(x, point, strict=True)]
+        forms = Forms(problem, columns, body.reduce())
+        for point in Hunt(problem, body, forms, list(solution.x)).points(_HUNT_WORK, limit, budget):
+            self._offer(point)
         return forms
 
-    def _offer(self, forms: Forms, point: Point) -> bool:
-        near = forms.rounded(self._scratch, list(point), self._monitor.budget)
-        if near is None:
-            return False
-        restored = self.cutoff.stage.restore(self._recession.pushed(near))
-        improved = self._monitor.incumbent.offer(restored, "exact_lp")
-        self.cutoff.update()
-        return improved
+    def _offer(self, point: Point | None) -> None:
+        """Take a point of the problem without its loose sides."""
+        if point is not None:
+            restored = self.cutoff.stage.restore(self._recession.pushed(point))
+            self._monitor.incumbent.offer(restored, "exact_lp")
+            self.cutoff.update()
 
     def _split(self, node: Node, form: Form | None, solution: LpSolution, guide: _Guide) -> None:
         x, integer = solution.x, self._core.integer

@@ -17,7 +17,15 @@ from safemip.model.numbers import nearest_double
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
 from safemip.search.lattice.ellipsoid import Ellipsoid
-from safemip.search.lattice.slacks import Constraints, Sizes, Survey, of_size, size, slacks_in_box
+from safemip.search.lattice.slacks import (
+    Constraints,
+    Sizes,
+    Survey,
+    of_size,
+    size,
+    size_of_sum,
+    slacks_in_box,
+)
 from safemip.search.lattice.unimodular_bases import Reduced, Rows
 
 _POINTS = 2.0  # the size of the number of points to make room for
@@ -30,8 +38,6 @@ class Body:
         self, problem: Problem, optimum: LpSolution, gap: fmpq | None, by_lps: bool, budget: Budget
     ) -> None:
         self.lps = 0
-        self.centre: Point | None = None
-        """A point well inside, if LPs were solved."""
         constraints = Constraints(problem)
         self._rates = constraints.rates(optimum)
         self._budget = budget
@@ -39,21 +45,25 @@ class Body:
         top = max(self._rates.values(), default=0.0) + far
         self._bottom = min(self._rates.values(), default=0.0) - far
         if gap is not None:
-            top = min(top, max(size(gap), self._bottom))
+            top = min(top, max(size(gap), self._bottom + 16))
         if not by_lps:
-            self._fit(constraints, slacks_in_box(constraints), top)
+            self._fit(constraints, slacks_in_box(constraints), {}, top)
             return
-        constraints, slacks = self._survey(problem, optimum, top)
-        # Unless the optimum is a sharp corner, its duals do not tell all the sides that close in.
-        if self._rates and len(self._rates) + len(constraints.equations) < problem.num_cols:
-            centre, low = self.centre, min(self._bottom, top - 16)
-            share, steepest = math.log2(len(self._rates) + 1), max(self._rates.values())
-            for side, slack in self._survey(problem, optimum, low)[1].items():
-                if slack < slacks[side] - (top - low) / 2:
-                    rate = low - share - slack if math.isfinite(slack) else steepest
-                    self._rates.setdefault(side, rate)
-            self.centre = centre
-        self._fit(constraints, slacks, top)
+        constraints, slacks, top = self._survey(problem, optimum, top)
+        if not self._rates or len(self._rates) + len(constraints.equations) >= problem.num_cols:
+            self._fit(constraints, slacks, {}, top)
+            return
+        # The optimum may be a face. Its duals then tell neither its size nor all its sides.
+        face = self._survey(problem, optimum, self._bottom)[1]
+        share, steepest = math.log2(len(self._rates) + 1), max(self._rates.values())
+        for side, slack in face.items():
+            if slack < min(slacks[side] - 8, -far / 2):
+                rate = self._bottom - share - slack if math.isfinite(slack) else steepest
+                self._rates.setdefault(side, rate)
+        level = self._fit(constraints, slacks, face, top)
+        if self._bottom + 8 < level < top - 8:
+            constraints, slacks, top = self._survey(problem, optimum, level + 2)
+            self._fit(constraints, slacks, face, top)
 
     def reduce(self) -> Reduced:
         return self._ellipsoid.reduce(self._slacks)
@@ -90,35 +100,37 @@ class Body:
 
     def _survey(
         self, problem: Problem, optimum: LpSolution, level: float
-    ) -> tuple[Constraints, Sizes]:
+    ) -> tuple[Constraints, Sizes, float]:
+        """The slacks below a level, and about the level that the body really reaches."""
+        assert optimum.objective is not None and optimum.basis is not None
+        least = optimum.objective
         if self._rates:
-            assert optimum.objective is not None and optimum.basis is not None
             columns = [j for j, c in enumerate(problem.cost) if c]
-            limit = optimum.objective - problem.offset + of_size(level)
             problem = replace(
                 problem,
                 row_cols=[*problem.row_cols, columns],
                 row_coefs=[*problem.row_coefs, [problem.cost[j] for j in columns]],
                 lhs=[*problem.lhs, None],
-                rhs=[*problem.rhs, limit],
+                rhs=[*problem.rhs, least - problem.offset + of_size(level)],
             )
             optimum = replace(optimum, basis=np.append(optimum.basis, np.int8(BASIC)))
         constraints = Constraints(problem)
         survey = Survey(constraints, optimum, self._budget)
         self.lps += survey.lps
-        self.centre = survey.centre()
-        return constraints, survey.slacks()
+        reached = size(problem.objective_value(survey.centre()) - least) + 2
+        return constraints, survey.slacks(), max(self._bottom, min(level, reached))
 
-    def _fit(self, constraints: Constraints, slacks: Sizes, top: float) -> None:
-        """Lower the level from `top` for as long as enough points stay below it."""
+    def _fit(self, constraints: Constraints, slacks: Sizes, face: Sizes, top: float) -> float:
+        """Lower the level from `top` for as long as enough points stay below it, and return it."""
         share = math.log2(len(self._rates) + 1)
 
         def below(level: float) -> Sizes:
-            held = {side: level - share - rate for side, rate in self._rates.items()}
-            return slacks | {side: min(slack, slacks[side]) for side, slack in held.items()}
+            most = {side: size_of_sum(face[side], slacks[side] + level - top) for side in face}
+            most |= {side: level - share - rate for side, rate in self._rates.items()}
+            return slacks | {side: min(slack, slacks[side]) for side, slack in most.items()}
 
         self._ellipsoid = Ellipsoid(constraints, below(top))
-        low, high = min(self._bottom, top), top
+        low, high = self._bottom, top
         while self._rates and high - low > 1.5:
             self._budget.check()
             middle = (low + high) / 2
@@ -127,6 +139,7 @@ class Body:
             else:
                 low = middle
         self._constraints, self._slacks = constraints, below(high)
+        return high
 
 
 def _far(constraints: Constraints) -> float:

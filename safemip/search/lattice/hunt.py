@@ -35,11 +35,9 @@ class Hunt:
         self._origin = forms.nearest(optimum)
         self._walk: CloseVectors | None = None
         self._rounds = 0
-        values = forms.values(optimum)
-        self._is_over = (
-            basis.endless > 0
-            or not self._directions
-            or any(value.q != 1 for value in values[len(self._directions) :])
+        values = forms.values(optimum)[basis.endless :]
+        self._is_over = not self._directions or any(
+            value.q != 1 for value in values[len(self._directions) :]
         )
         if not self._is_over:
             self._triangle, middle, self._square = body.middle(self._directions, optimum)
