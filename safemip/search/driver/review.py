@@ -25,7 +25,7 @@ from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.stage import Stage
 
-_NEARLY_DONE = 0.6
+_GOOD_PROGRESS = 0.4  # what is left of the tree, over what was left at the last review
 _LEAST_BRANCHING_SHARE = 0.2
 _SHARE_FOR_LATTICES = 0.7
 _SHARE_FOR_HUNTING = 0.5
@@ -49,6 +49,7 @@ class Reviewer:
         self._monitor = monitor
         self._needs_backstop = False
         self._effort = self._hunted = 0.0
+        self._left: tuple[object, float] = (None, 1.0)
         self._base: _Base | None = None
         self._blocks: list[list[int]] = []
         self._has_changed_basis = False
@@ -65,7 +66,10 @@ class Reviewer:
         if self._needs_backstop and self.backstop.run(self._effort):
             raise Settled
         search.engine.follow_incumbent()
-        if search.tree.closed_share > _NEARLY_DONE and widest <= WIDE:
+        tree, (last_root, last_left) = search.tree, self._left
+        left = max(0.0, 1 - tree.closed_share)
+        self._left = (tree.root, left)
+        if left < _GOOD_PROGRESS * (last_left if tree.root is last_root else 1) and widest <= WIDE:
             return None
         return self._by_parity(search) or self._by_lattice(search, self._effort)
 
