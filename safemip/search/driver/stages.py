@@ -143,9 +143,8 @@ class Stages:
 
     def _reviewing(self) -> Reviewer:
         if self._reviewer is None:
-            from safemip.search.driver.review import (
-                Reviewer,
-            )  # Most solves end before they need it.
+            # Imported late, as most solves end before they need it.
+            from safemip.search.driver.review import Reviewer
 
             assert self._position.stage is not None
             self._reviewer = Reviewer(self._cutoff(self._position.stage), self._monitor)
