@@ -64,6 +64,8 @@ class BranchAndBound:
         self._restarts = Restarts(engine, monitor, record)
         self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
         self.review: Review | None = None
+        self.lent_work = 0.0
+        """What workers have done in this tree."""
         self._earlier_nodes = monitor.nodes
         self._turns = cycle([True] + [False] * 7)  # It costs too much to ask at every node.
         self._exact_effort = exact_lp_work(cutoff.stage.problem)
@@ -79,10 +81,10 @@ class BranchAndBound:
         return self.review is not None and self._effort() >= self._next_review
 
     def _effort(self) -> float:
-        """`work`, with the workers' nodes and what is done in Python."""
+        """`work`, with that of the workers and what is done in Python."""
         nodes, solver = self.monitor.nodes - self._earlier_nodes, self.solver
         exact = solver.exact_lps + solver.exact_duals / 2
-        return self.work + _NODE_EFFORT * nodes + self._exact_effort * exact
+        return self.work + self.lent_work + _NODE_EFFORT * nodes + self._exact_effort * exact
 
     def run(self) -> Restart | None:
         """Close the tree, or end early for a restart. Raises `LimitReached`."""

@@ -48,7 +48,7 @@ class Reviewer:
         self.backstop = Backstop(cutoff, monitor)
         self._monitor = monitor
         self._needs_backstop = False
-        self._effort = self._hunted = 0.0
+        self._effort = self._hunted = self._next_parity = 0.0
         self._left: tuple[object, float] = (None, 1.0)
         self._base: _Base | None = None
         self._blocks: list[list[int]] = []
@@ -90,15 +90,16 @@ class Reviewer:
             problem = incumbent.problem.copy()
             self._equations = IntegerEquations(problem, singled_out(problem))
         original = self._equations
-        if not original.primes or original.work > self._effort:
+        if not original.primes or self._effort < max(original.work, self._next_parity):
             return None
         if incumbent.point is None and not self._has_guessed:
             self._has_guessed = True
             for point in original.points(self._monitor.budget):
-                incumbent.offer(point, "parity")
+                incumbent.offer(list(point), "parity")
             search.engine.follow_incumbent()
         lp = _root_lp(search)
         plan = IntegerEquations(lp.problem.copy(), original.primes).deduce(self._effort / 4e3)
+        self._next_parity = 1.5 * self._effort  # so that even useless plans leave time to finish
         return Restart(lp, None, plan) if plan else None
 
     def _by_lattice(self, search: BranchAndBound, effort: float) -> Restart | None:
@@ -161,7 +162,7 @@ def _suspect_blocks(
     """The blocks that are not yet reduced, if the search spends enough of its splits on them."""
     pseudocosts = search.engine.pseudocosts
     ranks, branchings = pseudocosts.ranks, pseudocosts.branchings()
-    blocks = find_blocks(problem, hints)
+    blocks = find_blocks(problem.copy(), hints)
     blocks = [block for block in blocks if not (ranks and any(ranks[j] for j in block))]
     splits = branchings[list({j for block in blocks for j in block})].sum() if blocks else 0
     return blocks if is_urgent or splits >= _LEAST_BRANCHING_SHARE * branchings.sum() else []

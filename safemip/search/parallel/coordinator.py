@@ -84,14 +84,18 @@ class _Coordinator:
     def run(self) -> Restart | None:
         search, tree = self._search, self._tree
         while tree.conclusion is None:
-            if self._root_work or self._pacing.wants_workers(search.work, len(tree)):
+            # A review takes a turn, so it needs a node at hand.
+            is_due = search.is_due_for_review()
+            if not is_due and (
+                self._root_work or self._pacing.wants_workers(search.work, len(tree))
+            ):
                 self._brief_newcomers()
                 self._hand_out()
             searches = self._pool.coordinator_searches or not tree.loans
             # A better incumbent may call for a restart, which it takes a turn to see.
             if (
                 tree.at_hand
-                and (searches or search.engine.root_is_stale or search.is_due_for_review())
+                and (searches or search.engine.root_is_stale or is_due)
                 and self._has_nodes_left()
             ):
                 restart = self._take_turn(self._pacing.turn() if searches else 1)
@@ -249,6 +253,7 @@ class _Coordinator:
         self._waited = 0.0
         monitor.reserved_nodes -= task.node_limit or 0
         monitor.nodes += report.nodes
+        self._search.lent_work += report.work
         monitor.closed.update(report.statistics["closed"])
         monitor.counts.update(report.statistics["counts"], tasks=1, worker_nodes=report.nodes)
         monitor.seconds.update(report.statistics["seconds"])

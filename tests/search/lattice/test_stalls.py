@@ -125,6 +125,17 @@ def test_workers_search_in_the_reduced_basis(family, size, searches, monkeypatch
     assert counts["reduced_bases"] and counts["worker_nodes"]
 
 
+def test_a_review_is_held_though_the_workers_could_take_every_node(monkeypatch, tmp_path):
+    """An endless tube has only a few open nodes at a time."""
+    monkeypatch.setattr(pacing, "WORK_ALONE", 0)
+    monkeypatch.setattr(pacing, "SHORTEST_TASK", 2e5)
+    monkeypatch.setattr(pacing.Pacing, "wants_workers", lambda *_: True)
+    InlinePool(size=9, searches=False).install(monkeypatch)
+    outcome = solve_and_verify(known("empty_tube", 3, 1).problem, tmp_path, workers=9)
+    assert outcome.nodes < 2000
+    assert outcome.status == "infeasible" and outcome.statistics["counts"]["worker_nodes"]
+
+
 def _paused_in_a_reduced_basis(problem, tmp_path):
     settings = Settings(checkpoint=tmp_path / "run.ckpt", certificate=tmp_path / "proof.vipr")
     for nodes in count(400, 50):
