@@ -178,9 +178,11 @@ def test_a_damaged_change_of_columns_is_refused(key, value, tmp_path):
 
 
 def test_no_deduction_in_a_reduced_basis_cuts_off_the_optimum():
-    problem, _, objective = known("logarithms", 12)
-    outcome = solve(problem, Settings(debug_point=solve(problem).point))
-    assert outcome.objective == objective and outcome.statistics["counts"]["reduced_bases"]
+    problem = known("logarithms", 14).problem
+    problem = replace(problem, rhs=[problem.rhs[0] - fmpq(1, 10**18)])
+    best = solve(problem)
+    outcome = solve(problem, Settings(debug_point=best.point))
+    assert outcome.objective == best.objective and outcome.statistics["counts"]["reduced_bases"]
 
 
 def _shifted(problem, distance):
