@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
 from safemip.model.errors import SafeMIPError
 from safemip.model.outcome import Status
@@ -24,6 +25,8 @@ class Budget:
         self.started = time.monotonic()
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.stopped: Status | None = None
+        self.on_check: Callable[[], None] | None = None
+        """Called at each `check` that passes. It too may raise, to unwind the computation."""
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -44,3 +47,5 @@ class Budget:
         """Raise `LimitReached` once the time is up or a stop was asked for."""
         if self.exhausted():
             raise LimitReached(self.stopped or Status.TIME_LIMIT)
+        if self.on_check is not None:
+            self.on_check()

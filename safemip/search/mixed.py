@@ -56,6 +56,7 @@ def solve_mixed(
         status = Status.INFEASIBLE if incumbent.point is None else Status.OPTIMAL
     except LimitReached as limit:
         status = limit.status
+        incumbent.collect()
         if incumbent.point is None:
             incumbent.offer(_nearest_to_zero(problem), "zero")
     except RelaxationUnbounded:

@@ -81,7 +81,7 @@ def _open_checkpoint(
 
 
 def _open_team(settings: Settings, log: ProofLog, stack: ExitStack) -> Team:
-    from safemip.search.parallel import coordinator, processes
+    from safemip.search.parallel import processes, team
 
     pool: Pool
     if settings.scheduler is None:
@@ -90,7 +90,7 @@ def _open_team(settings: Settings, log: ProofLog, stack: ExitStack) -> Team:
         from safemip.search.parallel.cluster import ClusterPool
 
         pool = ClusterPool(settings.scheduler, settings.workers if settings.workers > 1 else None)
-    return coordinator.Team(stack.enter_context(closing(pool)), log)
+    return stack.enter_context(closing(team.Team(pool, log)))
 
 
 def _open_log(problem: Problem, settings: Settings, stack: ExitStack) -> ProofLog:

@@ -40,7 +40,7 @@ class _SavedSearch:
         unpack_root(self.data["root"], search.engine)
         tree.take(math.inf)
         tree.current, tree.closed_share = None, self.data["closed_share"]
-        for node in unpack_paths(self.data["paths"], [tree.root]):
+        for node in unpack_paths(self.data["paths"], tree.root):
             tree.push(node)
         tree.conclusion = self.data["conclusion"]
 
@@ -105,7 +105,7 @@ def _pack_search(position: Position) -> Plain | None:
     tree = search.tree
     return {
         "root": pack_root(search.engine),
-        "paths": pack_paths(tree, {tree.root: 0}),
+        "paths": pack_paths(tree, tree.root),
         "closed_share": tree.closed_share,
         "conclusion": tree.conclusion,
     }

@@ -31,6 +31,8 @@ class Root:
     def is_fractional(self, tree: Tree) -> bool:
         """Bring the root's LP, bound and fixings up to date. False if there is nothing to cut."""
         engine, relaxation = self._engine, self._engine.relaxation
+        self._monitor.incumbent.collect()
+        engine.follow_incumbent()
         engine.root_is_stale = True
         for _ in range(3):
             if engine.tighten_root() is not None or engine.prover.closes_node():

@@ -37,6 +37,8 @@ class Team(Protocol):
 
     def plant(self, log: ProofLog, closed: Counter[str]) -> Tree: ...
 
+    def strengthen_root(self, search: BranchAndBound, position: Position) -> None: ...
+
     def explore(self, search: BranchAndBound, position: Position) -> Restart | None: ...
 
 
@@ -167,10 +169,10 @@ class Stages:
         if saved is None and team is None:
             return search.run()
         try:
-            if saved is None:
-                search.strengthen_root()
-            else:
+            if saved is not None:
                 saved.reopen(search)
+            elif team is not None:
+                team.strengthen_root(search, position)
             return search.explore() if team is None else team.explore(search, position)
         finally:
             search.tally()

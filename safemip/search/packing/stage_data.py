@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from random import Random
 from typing import Any
 
 from safemip.proof.facts import Facts
@@ -39,6 +40,17 @@ def unpack_stage(data: Plain, log: ProofLog) -> Stage:
     for step in steps:
         log = step.view(log, problem.cost if step is steps[-1] else ())
     return Stage(problem, Facts(*data["facts"]), log, steps)
+
+
+def with_rows_shuffled(data: Plain, random: Random) -> Plain:
+    """The same stage, on which the simplex and the separators break their ties otherwise."""
+    problem, (lower, upper, *sides) = data["problem"], data["facts"]
+    order = random.sample(range(len(problem["lhs"])), len(problem["lhs"]))
+    rows = {
+        key: [problem[key][i] for i in order] for key in ("row_cols", "row_coefs", "lhs", "rhs")
+    }
+    facts = [lower, upper, *([side[i] for i in order] for side in sides)]
+    return {**data, "problem": {**problem, **rows}, "facts": facts}
 
 
 def pack_splits(splits: Iterable[ObjectiveSplit]) -> list[Any]:

@@ -1,13 +1,12 @@
 """The unfinished part of a tree as plain data: its open nodes and the paths that lead to them.
 
-The paths start at *anchors*, nodes that both sides know: the root for a checkpoint, the nodes that
-were lent for a task. A node on a path keeps the fact that closed its other child, if any, so the
-proofs join as if the tree had never moved.
+A node on a path keeps the fact that closed its other child, if any, so the proofs join as if the
+tree had never moved.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from safemip.proof.log import NO_FACT
@@ -18,34 +17,34 @@ Row = Sequence[Any]
 bound's fact, its assumption, closed child and decisions, and if it is open its `hints`."""
 
 
-def pack_paths(open_nodes: Iterable[Node], anchors: Mapping[Node, int]) -> list[Row]:
-    """Parents come first. The row of anchor `k` has `-1 - k` for the place of its parent."""
+def pack_paths(open_nodes: Iterable[Node], root: Node) -> list[Row]:
+    """Parents come first. The row of the root has -1 for the place of its parent."""
     rows: list[Row] = []
     places: dict[Node, int] = {}
     for leaf in open_nodes:
         path, node = [], leaf
         while node not in places:
             path.append(node)
-            if node in anchors:
-                place = -1 - anchors[node]
+            if node is root:
+                place = -1
                 break
             assert node.parent is not None
             node = node.parent
         else:
             place = places[node]
         for node in reversed(path):
-            rows.append(pack_open(node, place) if node is leaf else _pack_split(node, place))
+            rows.append(pack_open(node, place) if node is leaf else pack_split(node, place))
             place = places[node] = len(rows) - 1
     return rows
 
 
-def unpack_paths(rows: Iterable[Row], anchors: Sequence[Node]) -> list[Node]:
-    """Grow the paths from the anchors again, and return the open nodes."""
+def unpack_paths(rows: Iterable[Row], root: Node) -> list[Node]:
+    """Grow the paths from the root again, and return the open nodes."""
     nodes: list[Node] = []
     open_nodes = []
     for row in rows:
         place = row[0]
-        node = anchors[-1 - place] if place < 0 else Node(nodes[place], row[1], row[2], row[3])
+        node = root if place < 0 else Node(nodes[place], row[1], row[2], row[3])
         nodes.append(node)
         if fill(node, row):
             open_nodes.append(node)
@@ -73,7 +72,7 @@ def fill(node: Node, row: Row) -> bool:
     return True
 
 
-def _pack_split(node: Node, place: int) -> Row:
+def pack_split(node: Node, place: int) -> Row:
     return (
         place, node.column, node.up, node.value, node.bound, node.bound_fact,
         node.assumption, node.closed_child, node.decisions, None,

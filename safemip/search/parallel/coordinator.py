@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 import pickle
-from collections import Counter, deque
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from queue import Empty
 from time import monotonic, thread_time
@@ -26,31 +28,27 @@ from safemip.search.driver.position import Position
 from safemip.search.packing.exact import Numbers, Speller, pack_problem
 from safemip.search.packing.roots import pack_root
 from safemip.search.packing.stage_data import pack_stage, unpack_splits
+from safemip.search.parallel import pacing
+from safemip.search.parallel.balance import Appetite, Balance, Holding
 from safemip.search.parallel.history import HistoryExchange
-from safemip.search.parallel.lending import LendingTree, Loan
+from safemip.search.parallel.lending import LendingTree
 from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
-from safemip.search.parallel.pacing import Pacing
 from safemip.search.parallel.pool import Link, Lost, Pool
+from safemip.search.state.incumbent import Incumbent
+from safemip.search.tree.search_tree import MEMORY_FOR_NODES
 
 if TYPE_CHECKING:
     from safemip.bounds.float_lp import Doubles
     from safemip.proof.recorder import Recorder
+    from safemip.search.tree.node import Node
 
 _SECONDS_BETWEEN_POLLS = 0.1
 
 
-class Team:
-    """Explores each stage's tree with the workers of `pool`. `log` is on the original problem."""
-
-    def __init__(self, pool: Pool, log: ProofLog) -> None:
-        self._pool = pool
-        self._log = log
-
-    def plant(self, log: ProofLog, closed: Counter[str]) -> LendingTree:
-        return LendingTree(log, closed)
-
-    def explore(self, search: BranchAndBound, position: Position) -> Restart | None:
-        return _Coordinator(search, position, self._pool, self._log).run()
+def check_cutoff(cutoff: str | None, incumbent: Incumbent) -> None:
+    """A worker's pruning counts only if a checked point is as good as the value that it used."""
+    if cutoff is not None and (incumbent.value is None or fmpq(cutoff) < incumbent.value):
+        raise ProofError("a worker pruned with an incumbent that fails the exact check")
 
 
 @dataclass
@@ -61,10 +59,12 @@ class _Member:
     history: HistoryExchange
     ready: bool = False
     known_value: fmpq | None = None
-    tasks: deque[tuple[Loan, Task]] = field(default_factory=deque)
+    loan: int = -1
+    tasks: deque[Task] = field(default_factory=deque)
+    appetite: Appetite = field(default_factory=Appetite)
 
 
-class _Coordinator:
+class Coordinator:
     def __init__(
         self, search: BranchAndBound, position: Position, pool: Pool, log: ProofLog
     ) -> None:
@@ -74,23 +74,29 @@ class _Coordinator:
         self._position = position
         self._pool = pool
         self._log = log
-        self._pacing = Pacing()
+        self._pacing = pacing.Pacing()
+        self._appetite = Appetite()
         self._members: dict[Link, _Member] = {}
         self._root_work: tuple[bytes, Doubles] | None = None
         self._latest_task_work = 0.0
         self._waited = 0.0
         """Seconds without a report, with every open node lent."""
 
+    @property
+    def has_briefed(self) -> bool:
+        return self._root_work is not None
+
     def run(self) -> Restart | None:
         search, tree = self._search, self._tree
         while tree.conclusion is None:
             # A review takes a turn, so it needs a node at hand.
             is_due = search.is_due_for_review()
-            if not is_due and (
-                self._root_work or self._pacing.wants_workers(search.work, len(tree))
+            if not (is_due and tree.at_hand) and (
+                self.has_briefed or self._pacing.wants_workers(search.work, len(tree))
             ):
-                self._brief_newcomers()
-                self._hand_out()
+                with self._coordinating():
+                    self._brief_newcomers()
+                    self._hand_out(is_due or search.engine.root_is_stale)
             searches = self._pool.coordinator_searches or not tree.loans
             # A better incumbent may call for a restart, which it takes a turn to see.
             if (
@@ -98,7 +104,7 @@ class _Coordinator:
                 and (searches or search.engine.root_is_stale or is_due)
                 and self._has_nodes_left()
             ):
-                restart = self._take_turn(self._pacing.turn() if searches else 1)
+                restart = self._take_turn(pacing.turn() if searches else 1)
                 if restart is not None:
                     return restart
                 self._take_in(0)
@@ -106,8 +112,16 @@ class _Coordinator:
                 self._wait()
         return None
 
+    @contextmanager
+    def _coordinating(self) -> Iterator[None]:
+        started = thread_time()
+        yield
+        self._monitor.seconds["coordination"] += thread_time() - started
+
     def _wait(self) -> None:
         tree = self._tree
+        if self._monitor.nodes >= self._monitor.node_limit:
+            raise LimitReached(Status.NODE_LIMIT)
         self._monitor.poll()
         started = monotonic()
         self._take_in(_SECONDS_BETWEEN_POLLS)
@@ -118,7 +132,8 @@ class _Coordinator:
         if self._pacing.runs_out_of_patience(self._waited, self._latest_task_work):
             self._waited = 0.0
             for loan in list(tree.loans):
-                tree.recall(loan)
+                with self._coordinating():
+                    tree.recall(loan)
                 self._monitor.counts["tasks_recalled"] += 1
 
     def _has_nodes_left(self) -> bool:
@@ -128,13 +143,16 @@ class _Coordinator:
     def _take_turn(self, work: float) -> Restart | None:
         # A run of the oracle would leave the workers without tasks for seconds, so they make them.
         self._search.heuristics.brief_only = bool(self._members)
+        search, before, started = self._search, self._stock().nodes, self._search.work
         try:
-            return self._search.explore(work)
+            restart = search.explore(work)
         except LimitReached as limit:
             if limit.status != Status.NODE_LIMIT or not self._monitor.reserved_nodes:
                 raise
             self._tree.put_back()
             return None
+        self._appetite.note(before - self._stock().nodes, search.work - started)
+        return restart
 
     # Out
 
@@ -161,43 +179,59 @@ class _Coordinator:
         )
         return pickle.dumps(work), work.history
 
-    def _hand_out(self) -> None:
-        """Idle workers come first. Then, if nodes are plenty, each gets a task to follow."""
-        searchers = len(self._members) + self._pool.coordinator_searches
-        for waiting in range(2):
-            for link, member in self._members.items():
-                if member.ready and len(member.tasks) == waiting:
-                    if waiting and not self._pacing.is_plenty(self._tree.at_hand, searchers):
-                        return
-                    if not self._assign(link, member, searchers):
-                        return
+    def _stock(self) -> Holding:
+        nodes = self._tree.promising(self._search.cutoff.limit_above)
+        return Holding(nodes, self._tree.bound_at_hand() if nodes else math.inf, self._appetite)
 
-    def _assign(self, link: Link, member: _Member, searchers: int) -> bool:
-        started = thread_time()
+    def _holding(self, member: _Member) -> Holding:
+        if (loan := self._tree.loans.get(member.loan)) is None:
+            return Holding(0, math.inf, member.appetite)
+        return Holding(loan.promising, loan.bound, member.appetite)
+
+    def _hand_out(self, needs_turn: bool) -> None:
+        """Idle workers come first. Then each that holds nodes gets a task to follow."""
+        tree, members, searches = self._tree, self._members, self._pool.coordinator_searches
+        if not any(member.ready and len(member.tasks) < 2 for member in members.values()):
+            return
+        stock, workers = self._stock(), list(map(self._holding, members.values()))
+        searchers, total = workers + [stock] * searches, stock.nodes + sum(w.nodes for w in workers)
+        work = self._pacing.task_work(self._search.work, total, len(searchers))
+        balance = Balance(stock, searchers, total, work, tree.root.bound)
+        balance.shortfall -= sum(task.wanted for m in members.values() for task in m.tasks)
+        tree.memory = MEMORY_FOR_NODES // len(searchers)
+        for waiting in range(2):
+            for link, member in members.items():
+                if member.ready and len(member.tasks) == waiting and self._monitor.nodes_left >= 1:
+                    holding = self._holding(member)
+                    count, highest = balance.to_lend(holding)
+                    nodes = tree.part_with(
+                        min(count, tree.at_hand - (searches or needs_turn)),
+                        min(highest, self._search.cutoff.limit_above),
+                    )
+                    if nodes or member.loan in tree.loans:
+                        wanted = 0 if nodes else balance.to_ask(holding)
+                        wanted = max(wanted, needs_turn and not tree.at_hand)
+                        link.send(self._assign(member, nodes, wanted, work, len(searchers)))
+
+    def _assign(
+        self, member: _Member, nodes: list[Node], wanted: int, work: float, searchers: int
+    ) -> bytes:
         tree, monitor, incumbent = self._tree, self._monitor, self._monitor.incumbent
-        spare = tree.at_hand - self._pool.coordinator_searches
-        if spare < 1 or monitor.nodes_left < 1:
-            return False
-        work = self._pacing.task_work(self._search.work, spare, searchers)
-        loan = tree.lend(self._pacing.batch(spare, searchers), self._search.cutoff.limit_above)
-        if loan is None:
-            return False
-        node_limit = None
+        loan = tree.loans.get(member.loan) or tree.open_loan()
+        subtrees, node_limit, point = loan.extend(nodes), None, None
         if monitor.nodes_left < math.inf:
             node_limit = -(-int(monitor.nodes_left) // (2 * searchers))
             monitor.reserved_nodes += node_limit
-        point = None
         if incumbent.point is not None and incumbent.value != member.known_value:
             point, member.known_value = Speller().many(incumbent.point), incumbent.value
         task = Task(
-            loan.subtrees(), work, node_limit, tree.bound(), tree.closed_share, point,
-            member.history.news(), self._position.record.believed_optimal,
+            loan.number, subtrees, wanted, tree.memory, work, node_limit, tree.bound(),
+            tree.closed_share, point, member.history.news(), self._position.record.believed_optimal,
         )  # fmt: skip
-        member.tasks.append((loan, task))
-        self._latest_task_work = work
-        link.send(pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
-        monitor.seconds["coordination"] += thread_time() - started
-        return True
+        member.loan, self._latest_task_work = loan.number, work
+        member.tasks.append(task)
+        monitor.counts["nodes_lent"] += len(nodes)
+        return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
 
     # In
 
@@ -208,28 +242,27 @@ class _Coordinator:
                 link, message = self._pool.inbox.get(timeout=patience)
             except Empty:
                 return
-            started, patience = thread_time(), 0
-            if isinstance(message, Lost):
-                self._dismiss(link, message)
-            else:
-                self._receive(link, pickle.loads(message))
-            self._monitor.seconds["coordination"] += thread_time() - started
+            patience = 0
+            with self._coordinating():
+                if isinstance(message, Lost):
+                    self._dismiss(link, message)
+                else:
+                    self._receive(link, pickle.loads(message))
 
     def _dismiss(self, link: Link, lost: Lost) -> None:
         self._pool.drop(link, lost)
         self._monitor.counts["workers_lost"] += 1
-        member = self._members.pop(link, None)
-        for loan, task in member.tasks if member else ():
-            self._tree.recall(loan)
-            self._monitor.reserved_nodes -= task.node_limit or 0
+        if (member := self._members.pop(link, None)) is not None:
+            self._tree.recall(member.loan)
+            self._monitor.reserved_nodes -= sum(task.node_limit or 0 for task in member.tasks)
 
     def _receive(self, link: Link, reply: Reply) -> None:
-        if isinstance(reply, Report) and reply.point is not None:
+        if reply.point is not None:
             self._monitor.incumbent.offer(Numbers().many(reply.point), "worker")
             self._search.engine.follow_incumbent()
         member = self._members.get(link)
         if member is None or member.segment != reply.segment:
-            return  # It is about a stage that a restart has ended.
+            return  # It is about a race or a stage that has ended.
         if isinstance(reply, Halt):
             raise reply.cause
         member.ready = True
@@ -238,18 +271,22 @@ class _Coordinator:
             self._accept(member, reply)
 
     def _accept(self, member: _Member, report: Report) -> None:
-        monitor, best = self._monitor, self._monitor.incumbent.value
-        if report.cutoff is not None and (best is None or fmpq(report.cutoff) < best):
-            raise ProofError("a worker pruned with an incumbent that fails the exact check")
-        loan, task = member.tasks.popleft()
+        monitor, tree, progress = self._monitor, self._tree, report.progress
+        check_cutoff(report.cutoff, monitor.incumbent)
+        task, held = member.tasks.popleft(), self._holding(member).nodes
         if report.proof:
             cast("Recorder", self._log).absorb(report.proof)
         self._position.splits.extend(unpack_splits(report.splits))
-        self._tree.settle(loan, report)
+        if report.conclusion is not None:
+            tree.close_all(report.conclusion)
+        tree.settle(task.loan, progress, report.closed_share)
 
+        used = held - self._holding(member).nodes - len(progress.returned)
+        member.appetite.note(min(used, report.nodes), report.work)
+        monitor.counts["nodes_returned"] += len(progress.returned)
         member.history.hear(report.history)
         self._position.record.believed_optimal |= report.believed_optimal
-        self._pacing.learn(task, report)
+        self._pacing.learn(report.work, report.nodes)
         self._waited = 0.0
         monitor.reserved_nodes -= task.node_limit or 0
         monitor.nodes += report.nodes

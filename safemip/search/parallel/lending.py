@@ -1,113 +1,175 @@
-"""The coordinator's tree, whose open nodes may be out on loan.
+"""The coordinator's tree, whose subtrees may be out on loan.
 
-A lent node stays open, and counts in the bound and in a checkpoint, until a whole report on it has
-come back. So a lost worker loses nothing but its own effort.
+A worker keeps what it borrows, and reports on it in a journal, which is filed unread. The open
+nodes can be grown from that at any time, as they were at the last report. So a checkpoint or a
+limit waits for no worker, and a lost one loses nothing but its effort since then.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+import pickle
+from collections import Counter, deque
+from collections.abc import Iterator, Mapping
+from itertools import count
 
 from safemip.model.errors import ProofError
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
-from safemip.search.packing.trees import Row, pack_open, unpack_paths
-from safemip.search.parallel.messages import Report
+from safemip.search.packing.trees import Row, fill, pack_open
+from safemip.search.parallel.messages import Progress, Subtree
 from safemip.search.tree.node import Node
-from safemip.search.tree.search_tree import MEMORY_FOR_NODES, Tree
+from safemip.search.tree.search_tree import Tree
+
+_NOT_COVERED = "a worker's report does not cover its task"
+_NOTHING = Progress(b"", False, {}, {}, [], 0, 0, 0, math.inf)
 
 
-@dataclass(eq=False)
 class Loan:
-    nodes: list[Node]
-    bound: float
+    """All that one worker holds: the subtrees under `tops`."""
 
-    def subtrees(self) -> list[tuple[Row, int, bytes]]:
-        """The nodes in a form that needs no other part of the tree."""
-        return [(pack_open(node), node.depth, _inherited_decisions(node)) for node in self.nodes]
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.tops: dict[int, Node] = {}
+        self.bound = math.inf
+        self.open_nodes = self.promising = 0
+        self._journal: list[bytes] = []
+        self._latest = _NOTHING
+        self._under_way: deque[tuple[int, float]] = deque()
+        """For each task without a report, how many nodes it lent, and their least bound."""
+        self._unused_numbers = count(-1, -1)
+
+    def extend(self, nodes: list[Node]) -> list[Subtree]:
+        """Call once for each task. Returns the nodes in a form that needs no other."""
+        tops = {next(self._unused_numbers): node for node in nodes}
+        self.tops.update(tops)
+        self._under_way.append((len(nodes), min((n.bound for n in nodes), default=math.inf)))
+        self._sum_up()
+        return [
+            Subtree(number, pack_open(node), node.depth, _inherited_decisions(node))
+            for number, node in tops.items()
+        ]
+
+    def advance(self, progress: Progress) -> tuple[list[tuple[Node, Fact]], list[Node]]:
+        """Take in the next report. Returns the tops that it closes, and the nodes it gives back."""
+        self._under_way.popleft()
+        if progress.renews_journal:
+            self._journal.clear()
+        self._journal.append(progress.journal)
+        closed = []
+        for number, (fact, assumption) in progress.closed.items():
+            top = self._remove(number)
+            top.assumption = assumption
+            closed.append((top, fact))
+        if progress.paths:
+            self.tops = _leaves(self.tops, progress.paths)
+        returned = list(map(self._remove, progress.returned))
+        kept = len(self.tops) - sum(lent for lent, _ in self._under_way)
+        if kept != progress.tops or (kept and progress.bound == math.inf):
+            raise ProofError(_NOT_COVERED)
+        self._latest = progress
+        self._sum_up()
+        return closed, returned
+
+    def nodes(self) -> Iterator[Node]:
+        """The open nodes, grown anew from the journal. The tree above the tops is not changed."""
+        rows: dict[int, Row | None] = {}
+        for entry in self._journal:
+            rows.update(pickle.loads(entry))
+        return iter(_leaves(self.tops, rows).values())
+
+    def _remove(self, number: int) -> Node:
+        if number not in self.tops:
+            raise ProofError(_NOT_COVERED)
+        return self.tops.pop(number)
+
+    def _sum_up(self) -> None:
+        latest, lent = self._latest, sum(lent for lent, _ in self._under_way)
+        self.open_nodes, self.promising = latest.open_nodes + lent, latest.promising + lent
+        self.bound = min([latest.bound, *(bound for _, bound in self._under_way)])
 
 
 class LendingTree(Tree):
     def __init__(self, log: ProofLog, closed: Counter[str]) -> None:
         super().__init__(log, closed)
-        self.loans: list[Loan] = []
+        self.loans: dict[int, Loan] = {}
+        """Those that have open nodes, by number."""
+        self._unused_numbers = count()
 
     def __len__(self) -> int:
-        return self.at_hand + sum(len(loan.nodes) for loan in self.loans)
+        return self.at_hand + sum(loan.open_nodes for loan in self.loans.values())
 
     def __iter__(self) -> Iterator[Node]:
         yield from super().__iter__()
-        for loan in self.loans:
-            yield from loan.nodes
+        for loan in self.loans.values():
+            yield from loan.nodes()
 
     @property
     def at_hand(self) -> int:
         """How many open nodes are not lent."""
         return super().__len__()
 
+    def bound_at_hand(self) -> float:
+        return super().bound()
+
     def bound(self) -> float:
-        return min([super().bound(), *(loan.bound for loan in self.loans)])
+        return min([super().bound(), *(loan.bound for loan in self.loans.values())])
 
     def close_all(self, fact: Fact) -> None:
         self.loans.clear()
         super().close_all(fact)
 
-    def put_back(self) -> None:
-        """Queue the node that was taken but not started."""
-        if self.current is not None:
-            self.push(self.current)
-            self.current = None
+    def open_loan(self) -> Loan:
+        loan = Loan(next(self._unused_numbers))
+        self.loans[loan.number] = loan
+        return loan
 
-    def lend(self, count: int, cutoff: float) -> Loan | None:
-        """Up to `count` nodes with a bound of at most `cutoff`.
-
-        Every other one of the best is taken, so that the next borrower gets nodes as good. When
-        memory is short the worst are taken, as their subtrees close soonest.
-        """
-        queue, plunge = self._queue, self._plunge
-        if not queue:
-            while plunge and plunge[0] is not self.root and len(queue) < count:
-                self.push(plunge.pop(0))
-        crowded = len(queue) * self._node_bytes > MEMORY_FOR_NODES
-        nodes: list[Node] = []
-        while len(nodes) < min(count, len(queue)):
-            place = -1 if crowded else len(nodes)
-            node = queue[place][-1]
-            if node is self.root or (node.bound > cutoff and not crowded):
-                break
-            del queue[place]
-            nodes.append(node)
-        if not nodes:
-            return None
-        self.loans.append(Loan(nodes, min(node.bound for node in nodes)))
-        return self.loans[-1]
-
-    def recall(self, loan: Loan) -> None:
-        """Take back a loan, whose report will not count."""
-        if loan in self.loans:
-            self.loans.remove(loan)
-            for node in loan.nodes:
+    def recall(self, number: int) -> None:
+        """Take back a loan as it was at its last report. Later ones will not count."""
+        if number in self.loans:
+            for node in self.loans.pop(number).nodes():
                 self.push(node)
 
-    def settle(self, loan: Loan, report: Report) -> None:
-        """Replace the lent nodes by what a worker made of them, unless they were recalled."""
-        if report.conclusion is not None:
-            self.close_all(report.conclusion)
+    def settle(self, number: int, progress: Progress, closed_share: float) -> None:
+        """Take in the next report on a loan, unless that was recalled."""
+        if (loan := self.loans.get(number)) is None:
             return
-        if loan not in self.loans:
-            return
-        unfinished = [-1 - row[0] for row in report.paths if row[0] < 0]
-        if sorted([*report.closed, *unfinished]) != list(range(len(loan.nodes))):
-            raise ProofError("a worker's report does not cover its task")
-        self.loans.remove(loan)
-        self.closed_share += report.closed_share
-        for node in unpack_paths(report.paths, loan.nodes):
+        closed, returned = loan.advance(progress)
+        if not loan.tops:
+            del self.loans[number]
+        self.closed_share += closed_share
+        for node in returned:
             self.push(node)
-        for k, (fact, assumption) in report.closed.items():
-            loan.nodes[k].assumption = assumption
-            self._pass_up(loan.nodes[k], fact)
+        for node, fact in closed:
+            self._pass_up(node, fact)
+
+
+def _leaves(tops: dict[int, Node], rows: Mapping[int, Row | None]) -> dict[int, Node]:
+    """The nodes that cover `tops`, once each top that has a row is replaced by what the rows grow.
+
+    Parents come first. A closed node has `None`, and rows that lie under no top are passed over.
+    """
+    leaves = tops.copy()
+    splits: dict[int, Node] = {}
+    missing_sides: dict[int, int] = {}
+    for number, row in rows.items():
+        if row is None:
+            continue
+        if number in tops:
+            parent = leaves.pop(number).parent
+        elif (parent := splits.get(row[0])) is not None:
+            missing_sides[row[0]] -= 1
+        else:
+            continue
+        node = Node(parent, row[1], row[2], row[3])
+        if fill(node, row):
+            leaves[number] = node
+        else:
+            splits[number] = node
+            missing_sides[number] = 2 if node.closed_child is None else 1
+    if any(missing_sides.values()):
+        raise ProofError(_NOT_COVERED)
+    return leaves
 
 
 def _inherited_decisions(node: Node) -> bytes:

@@ -6,8 +6,8 @@ Messages travel pickled, between processes of one run that trust each other.
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from safemip.bounds.float_lp import Doubles
@@ -43,11 +43,44 @@ class Briefing:
 
 
 @dataclass(frozen=True)
-class Task:
-    """Open subtrees, to search for about this much deterministic `work`."""
+class Entry(Briefing):
+    """Starts a worker on a race. Its `root_work` is only the original problem and the stage."""
 
-    subtrees: list[tuple[Row, int, bytes]]
-    """The top node of each, its depth, and the decisions of all its ancestors."""
+    number: int
+    """Sets the racer's style and seed."""
+
+
+@dataclass(frozen=True)
+class Lap:
+    """Race on for so long, or until there is a better point."""
+
+    seconds: float
+    point: PointText | None
+    """The incumbent, if the racer may not know it."""
+
+
+class Subtree(NamedTuple):
+    """An open node that is lent."""
+
+    number: int
+    row: Row
+    depth: int
+    decisions: bytes
+    """Those of all its ancestors."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Search the subtrees of a loan for about this much deterministic `work`."""
+
+    loan: int
+    """A worker has one loan at a time, and forgets the last when a new number comes."""
+    subtrees: list[Subtree]
+    """What is added to the loan."""
+    wanted: int
+    """How many open nodes to give back afterwards."""
+    memory: int
+    """The bytes that the loan's open nodes should stay within."""
     work: float
     node_limit: int | None
     lowest_bound: float
@@ -64,6 +97,8 @@ class Reply:
     """As it stands, this says that the worker has been briefed."""
 
     segment: int
+    point: PointText | None = field(default=None, kw_only=True)
+    """An incumbent that the worker found."""
 
 
 @dataclass(frozen=True)
@@ -74,18 +109,46 @@ class Halt(Reply):
 
 
 @dataclass(frozen=True)
-class Report(Reply):
-    """Each subtree of the task is either in `closed` or an anchor of `paths`."""
+class Standing(Reply):
+    """A racer after a lap."""
 
+    cutoff: str | None
+    """The value of the best point that it knows."""
+    is_running: bool
+    has_finished: bool
+    """It has proven that no point of the stage beats `cutoff`."""
+    nodes: int
+    """In the whole race."""
+    seconds: float
+    """Of this lap."""
+
+
+class Progress(NamedTuple):
+    """What a task has made of a loan. Nodes go by number, as do the parents in their rows."""
+
+    journal: bytes
+    """Pickled: the row of each node that has changed, or `None` if it is closed."""
+    renews_journal: bool
+    """It has the row of every node, so the earlier entries can go."""
     closed: dict[int, tuple[Fact, Fact]]
-    """The fact that closed a subtree, and the assumption that it made of its top node."""
-    paths: list[Row]
+    """The fact that closed a top, and the assumption that it made of that node."""
+    paths: dict[int, Row | None]
+    """From tops to the `returned` nodes, and to the new tops that branch off on the way."""
+    returned: list[int]
+    tops: int
+    """With the rest, what the worker still holds."""
+    open_nodes: int
+    promising: int
+    bound: float
+
+
+@dataclass(frozen=True)
+class Report(Reply):
+    progress: Progress
     conclusion: Fact | None
-    """Set instead of those two if the root itself is closed."""
+    """If this is set, the root itself is closed and `progress` means nothing."""
     proof: bytes
     splits: list[Any]
-    point: PointText | None
-    """An incumbent that the worker found."""
     cutoff: str | None
     """The objective value that the worker pruned with."""
     history: News

@@ -1,25 +1,53 @@
-"""When workers start, and how large their tasks are. Work is counted in about nanoseconds."""
+"""When workers start, how long they race, and how long their tasks are.
+
+Work is counted in about nanoseconds.
+"""
 
 from __future__ import annotations
 
-from safemip.search.parallel.messages import Report, Task
-
 # About what it costs to start a worker, so a model that needs less never pays for one.
 WORK_ALONE = 2e8
+WORK_BEFORE_RACE = 2e8
+_PACKING_PER_NONZERO = 1e3
+SHORTEST_LAP = 0.05
+"""In seconds."""
+# A race goes on for this share of the roots' work if open nodes are plenty, and else for longer.
+_RACE_IN_WIDE_TREE = 0.5
+_RACE_IN_THIN_TREE = 3.0
 # Short tasks spread incumbents and balance the load. Long ones cost the coordinator less.
 SHORTEST_TASK = 1e8
 _LONGEST_TASK = 3e9
-_SHARE_OF_RUN = 0.02
+_SHARE_OF_RUN = 0.01
 _NODES_PER_TASK = 40
 _TURNS_PER_TASK = 25
-_PLENTY_PER_SEARCHER = 8
-_LARGEST_BATCH = 2000
+PLENTY = 8
+"""So many open nodes for each searcher."""
 _LEAST_PATIENCE = 0.25
 
 
+def turn() -> float:
+    """How long a process searches without looking for news."""
+    return SHORTEST_TASK / _TURNS_PER_TASK
+
+
+def starts_race(root_work: float, nonzeros: int) -> bool:
+    return root_work >= WORK_BEFORE_RACE + _PACKING_PER_NONZERO * nonzeros
+
+
+def lap_seconds(racers: int) -> float:
+    return SHORTEST_LAP * max(1, racers / 8)
+
+
+def ends_race(root_work: float, tree_work: float, open_nodes: int, racers: int) -> bool:
+    """Racers repeat one another's work, so the time that a race can waste is kept to the roots'."""
+    share = _RACE_IN_WIDE_TREE if open_nodes >= PLENTY * (racers + 1) else _RACE_IN_THIN_TREE
+    return open_nodes > 1 and tree_work >= share * root_work
+
+
 class Pacing:
+    """Of the tasks of one stage."""
+
     def __init__(self) -> None:
-        self._batch = 4.0
         self._work = 0.0
         self._nodes = 0
         self._patience = _LEAST_PATIENCE
@@ -27,25 +55,14 @@ class Pacing:
     def wants_workers(self, own_work: float, open_nodes: int) -> bool:
         return own_work >= WORK_ALONE and open_nodes > 1
 
-    def turn(self) -> float:
-        """How long a coordinator that searches goes without looking for reports."""
-        return SHORTEST_TASK / _TURNS_PER_TASK
-
-    def is_plenty(self, nodes: int, searchers: int) -> bool:
-        return nodes >= _PLENTY_PER_SEARCHER * searchers
-
-    def batch(self, spare: int, searchers: int) -> int:
-        """How many of the `spare` open nodes to lend at once."""
-        return max(1, min(int(self._batch), spare // (2 * searchers)))
-
-    def task_work(self, own_work: float, spare: int, searchers: int) -> float:
-        """While open nodes are scarce, tasks are cut short to bring more of them back."""
+    def task_work(self, own_work: float, open_nodes: int, searchers: int) -> float:
+        """While open nodes are scarce, tasks are cut short to spread them sooner."""
         work = max(
             SHORTEST_TASK * max(1, searchers / 8),
             _SHARE_OF_RUN * (own_work + self._work) / searchers,
             _NODES_PER_TASK * self._work / max(self._nodes, _NODES_PER_TASK),
         )
-        supply = spare / (_PLENTY_PER_SEARCHER * searchers)
+        supply = open_nodes / (PLENTY * searchers)
         return min(work, _LONGEST_TASK) * min(max(supply, 1 / 8), 1)
 
     def runs_out_of_patience(self, seconds_waited: float, task_work: float) -> bool:
@@ -58,15 +75,7 @@ class Pacing:
         self._patience *= 2
         return True
 
-    def learn(self, task: Task, report: Report) -> None:
-        """Aim at batches that last out their tasks, with few subtrees coming back untouched."""
-        self._work += report.work
-        self._nodes += report.nodes
-        size = len(task.subtrees)
-        untouched = sum(row[0] < 0 and row[-1] is not None for row in report.paths)
-        if not report.paths:
-            self._batch = min(max(self._batch, 2 * size), _LARGEST_BATCH)
-        elif 2 * untouched > size:
-            self._batch = max(0.8 * self._batch, 2)
-        elif not untouched and size >= int(self._batch):
-            self._batch = min(1.25 * self._batch, _LARGEST_BATCH)
+    def learn(self, work: float, nodes: int) -> None:
+        """Take note of a finished task."""
+        self._work += work
+        self._nodes += nodes

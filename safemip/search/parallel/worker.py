@@ -6,7 +6,6 @@ sound because its reports are taken in order, and none is taken after one that w
 
 from __future__ import annotations
 
-import math
 import pickle
 from collections import Counter
 from contextlib import suppress
@@ -28,14 +27,23 @@ from safemip.search.heuristics.noise import Noise
 from safemip.search.packing.exact import Numbers, Speller, unpack_problem
 from safemip.search.packing.roots import unpack_root
 from safemip.search.packing.stage_data import pack_splits, unpack_stage
-from safemip.search.packing.trees import fill, pack_paths
+from safemip.search.parallel.forest import Forest
 from safemip.search.parallel.history import HistoryExchange
-from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
+from safemip.search.parallel.messages import (
+    Briefing,
+    Entry,
+    Halt,
+    Lap,
+    Reply,
+    Report,
+    RootWork,
+    Task,
+)
+from safemip.search.parallel.racer import Racer
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.settings import Settings
-from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
 
 _STATISTICS = ("closed", "counts", "seconds", "tallies")
@@ -46,7 +54,10 @@ class Worker:
 
     def __init__(self) -> None:
         self._segment = 0
-        self._state: _Searcher | Halt | None = None
+        self._state: _Searcher | Racer | Halt | None = None
+
+    def __del__(self) -> None:
+        self._forget()
 
     @standard_floats()
     @np.errstate(all="ignore")
@@ -62,41 +73,28 @@ class Worker:
         if briefing.version != safemip.__version__:
             raise SafeMIPError(f"it runs safemip {safemip.__version__}, not {briefing.version}")
         self._segment = briefing.segment
-        self._state = _Searcher(pickle.loads(briefing.root_work), briefing.segment)
+        self._forget()
+        work = pickle.loads(briefing.root_work)
+        if isinstance(briefing, Entry):
+            self._state = Racer(work[0], work[1], briefing.segment, briefing.number)
+        else:
+            self._state = _Searcher(work, briefing.segment)
         return Reply(briefing.segment)
 
-    def _run(self, task: Task) -> Reply:
-        assert self._state is not None
-        return self._state if isinstance(self._state, Halt) else self._state.run(task)
+    def _run(self, message: Task | Lap) -> Reply:
+        state = self._state
+        if isinstance(state, Halt):
+            return state
+        if isinstance(message, Lap):
+            assert isinstance(state, Racer)
+            return state.run(message)
+        assert isinstance(state, _Searcher)
+        return state.run(message)
 
-
-class _Forest(Tree):
-    """The subtrees of a task, each under a stand-in for all its ancestors.
-
-    A stand-in has just one child, so the fact that closes a subtree comes to rest there.
-    """
-
-    def __init__(self, task: Task, log: ProofLog, closed: Counter[str]) -> None:
-        super().__init__(log, closed)
-        self.take(math.inf)
-        self.current = None
-        self._lowest_bound = task.lowest_bound
-        self.closed_share = task.closed_share
-        self.tops: list[Node] = []
-        self.stand_ins: list[Node] = []
-        for row, depth, decisions in task.subtrees:
-            stand_in = Node(self.root)
-            stand_in.depth, stand_in.decisions = depth - 1, decisions
-            top = Node(stand_in, *row[1:4])
-            fill(top, row)
-            stand_in.bound, stand_in.bound_fact = top.bound, top.bound_fact
-            self.tops.append(top)
-            self.stand_ins.append(stand_in)
-            self.push(top)
-
-    def bound(self) -> float:
-        """That of the whole tree, since heuristics aim at it."""
-        return self._lowest_bound
+    def _forget(self) -> None:
+        if isinstance(self._state, Racer):
+            self._state.retire()
+        self._state = None
 
 
 class _Searcher:
@@ -124,6 +122,7 @@ class _Searcher:
         unpack_root(work.root, self._search.engine)
         self._history = HistoryExchange(self._search.engine.pseudocosts.table, work.history)
         self._tallied: dict[str, Counter[Any]] = {name: Counter() for name in _STATISTICS}
+        self._loan: tuple[int, Forest] | None = None
         self._free_since = monotonic()
 
     def run(self, task: Task) -> Report:
@@ -132,12 +131,13 @@ class _Searcher:
         monitor.seconds["idle"] += monotonic() - self._free_since
         self._catch_up(task)
         known, nodes, work = incumbent.point, monitor.nodes, search.work
-        search.tree = forest = _Forest(task, search.cutoff.stage.log, monitor.closed)
+        search.tree = forest = self._forest_for(task)
         monitor.current = (forest, search.cutoff)
         monitor.allow_nodes(task.node_limit)
         with suppress(LimitReached):
             search.explore(task.work, may_restart=False)
         monitor.seconds["workers"] += thread_time() - started
+        progress = forest.account(task.wanted, search.cutoff.limit_above)
         self._free_since = monotonic()
 
         spell = Speller()
@@ -146,8 +146,7 @@ class _Searcher:
         search.cutoff.splits.clear()
         return Report(
             self._segment,
-            closed={k: n.closed_child for k, n in enumerate(forest.stand_ins) if n.closed_child},
-            paths=pack_paths(forest, {top: k for k, top in enumerate(forest.tops)}),
+            progress=progress,
             conclusion=forest.conclusion,
             proof=b"" if self._recorder is None else self._recorder.export(only_new=True),
             splits=splits,
@@ -160,6 +159,16 @@ class _Searcher:
             closed_share=forest.closed_share - task.closed_share,
             statistics=self._new_statistics(),
         )
+
+    def _forest_for(self, task: Task) -> Forest:
+        if self._loan is None or self._loan[0] != task.loan:
+            self._loan = (task.loan, Forest(self._search.cutoff.stage.log, self._monitor.closed))
+        forest = self._loan[1]
+        forest.lowest_bound, forest.closed_share = task.lowest_bound, task.closed_share
+        forest.memory = task.memory
+        for subtree in task.subtrees:
+            forest.add(subtree)
+        return forest
 
     def _catch_up(self, task: Task) -> None:
         if task.point is not None:

@@ -17,6 +17,16 @@ class Incumbent:
         self.value: fmpq | None = None
         self.sources: Counter[str] = Counter()
         self.on_improvement: Callable[[], None] | None = None
+        self._posted: list[tuple[Point, str]] = []
+
+    def post(self, point: Point, source: str) -> None:
+        """Leave a point for `collect`, from where the search cannot have its incumbent change."""
+        self._posted.append((point, source))
+
+    def collect(self) -> None:
+        """Offer the points that were posted, the latest first."""
+        while self._posted:
+            self.offer(*self._posted.pop())
 
     def offer(self, point: Point, source: str) -> bool:
         """Take `point` if it is exactly feasible and strictly better."""

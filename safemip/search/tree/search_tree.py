@@ -33,6 +33,7 @@ class Tree:
         """What closed the root: an absurd fact, or a lower bound on `cost'x`."""
         self.closed_share = 0.0
         self.current: Node | None = None
+        self.memory = MEMORY_FOR_NODES
         self._plunge: list[Node] = [self.root]
         self._queue = SortedList()
         self._queued = self._plunged = 0
@@ -95,6 +96,35 @@ class Tree:
         self._queued += 1
         self._queue.add((node.bound, node.estimate, -self._queued, node))
 
+    def put_back(self) -> None:
+        """Queue the node that was taken but not started."""
+        if self.current is not None:
+            self.push(self.current)
+            self.current = None
+
+    def promising(self, cutoff: float) -> int:
+        """About how many open nodes have a bound of at most `cutoff`."""
+        return int(self._queue.bisect_right((cutoff, math.inf))) + len(self._plunge)
+
+    def part_with(self, count: int, cutoff: float) -> list[Node]:
+        """Up to `count` nodes with a bound of at most `cutoff`, which the caller must keep open.
+
+        Every other one of the best is taken, so that as good ones stay. The root always stays.
+        """
+        queue, plunge = self._queue, self._plunge
+        while (
+            plunge and plunge[0] is not self.root and self.promising(cutoff) < count + len(plunge)
+        ):
+            self.push(plunge.pop(0))
+        nodes: list[Node] = []
+        while len(nodes) < min(count, len(queue)):
+            node = queue[len(nodes)][-1]
+            if node is self.root or node.bound > cutoff:
+                break
+            del queue[len(nodes)]
+            nodes.append(node)
+        return nodes
+
     def close(self, node: Node, fact: Fact, how: str) -> None:
         """Close a node that has been taken."""
         self.closed[how] += 1
@@ -129,7 +159,7 @@ class Tree:
         self.conclusion = fact
 
     def _is_worth_plunging(self, node: Node, cutoff: float) -> bool:
-        if len(self._queue) * self._node_bytes > MEMORY_FOR_NODES:
+        if len(self._queue) * self._node_bytes > self.memory:
             return True
         self._plunged += 1
         if self._plunged > _LONGEST_PLUNGE:

@@ -5,15 +5,16 @@ from contextlib import closing
 
 from safemip.search import solver
 from safemip.search.parallel import pacing
-from safemip.search.parallel.coordinator import Team, _Coordinator
+from safemip.search.parallel.coordinator import Coordinator
 from safemip.search.parallel.messages import Report
 from safemip.search.parallel.pool import Link, Lost, Pool
+from safemip.search.parallel.team import Team
 from safemip.search.parallel.worker import Worker
 
 
 def wait_for_workers(monkeypatch, count):
     """Hold the coordinator back while real workers start, or it would finish alone."""
-    take_turn = _Coordinator._take_turn
+    take_turn = Coordinator._take_turn
 
     def patient_turn(self, work):
         members = self._members.values()
@@ -23,7 +24,7 @@ def wait_for_workers(monkeypatch, count):
             return None
         return take_turn(self, work)
 
-    monkeypatch.setattr(_Coordinator, "_take_turn", patient_turn)
+    monkeypatch.setattr(Coordinator, "_take_turn", patient_turn)
     monkeypatch.setattr(pacing, "_LEAST_PATIENCE", 300)
 
 
@@ -37,7 +38,7 @@ class InlinePool(Pool):
 
     def install(self, monkeypatch):
         def open_team(settings, log, stack):
-            return Team(stack.enter_context(closing(self)), log)
+            return stack.enter_context(closing(Team(self, log)))
 
         monkeypatch.setattr(solver, "_open_team", open_team)
         return self

@@ -79,7 +79,10 @@ def test_a_worker_that_hangs_does_not_hold_up_the_end(monkeypatch, tmp_path):
 
 
 def test_a_report_that_leaves_out_a_subtree_is_refused(monkeypatch):
-    InlinePool(meddle=lambda report: replace(report, paths=[])).install(monkeypatch)
+    def forget(report):
+        return replace(report, progress=report.progress._replace(closed={}))
+
+    InlinePool(meddle=forget).install(monkeypatch)
     with pytest.raises(ProofError, match="does not cover"):
         solve(market_split(12)[0], Settings(workers=2))
 
