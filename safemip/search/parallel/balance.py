@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from safemip.search.parallel import pacing
@@ -11,8 +12,11 @@ from safemip.search.parallel import pacing
 _TASKS_IN_RESERVE = 3
 _LARGEST_RESERVE = 2000
 # A searcher lags if its bound is past another's by this share of its way from the root's bound.
-_LAG = 0.05
-_WORK_PER_EVENING_NODE = 4e6
+_LAG = 0.03
+# To even out bounds, a task moves at most one node for so much of its work. A first loan can
+# be larger, since subtrees that are shared out early seldom have to move later.
+_WORK_PER_MOVED_NODE = 8e5
+_FIRST_LOAN = 8
 
 
 class Appetite:
@@ -39,6 +43,13 @@ class Holding(NamedTuple):
     appetite: Appetite
 
 
+class Order(NamedTuple):
+    """So many of the best open nodes, as far as their bounds are at most `highest`."""
+
+    nodes: int
+    highest: float = math.inf
+
+
 class Balance:
     """For one round of tasks. `searchers` has the coordinator's own `stock` too, if it searches."""
 
@@ -49,30 +60,37 @@ class Balance:
         self._work = work
         self._root_bound = root_bound
         self._mean = total / len(searchers)
-        self._evening = max(1, min(int(work / _WORK_PER_EVENING_NODE), int(self._mean / 4)))
+        self._most_moved = math.ceil(work / _WORK_PER_MOVED_NODE)
         self._highest = max((one.bound for one in searchers if one.nodes), default=-math.inf)
+        self._sharers = sum(one is stock or self._lags(one.bound, stock.bound) for one in searchers)
         self.shortfall = -stock.nodes + sum(
             self._target(one) if one is stock else max(0, self._target(one) - one.nodes)
             for one in searchers
         )
         """How many more nodes the coordinator needs, for itself and to lend."""
 
-    def to_lend(self, worker: Holding) -> tuple[int, float]:
-        """How many nodes the worker should get, and the highest bound that they may have."""
-        if (hunger := self._target(worker) - worker.nodes) > 0:
-            return hunger, math.inf
-        return self._evening * self._lags(worker.bound, self._stock.bound), worker.bound
+    def to_lend(self, worker: Holding, stock_up_to: Callable[[float], int]) -> Order:
+        """A worker that lags gets its share of the nodes that are better than all of its own."""
+        share = 0
+        if self._lags(worker.bound, self._stock.bound):
+            most = self._most_moved * (1 if worker.nodes else _FIRST_LOAN)
+            share = min(-(-stock_up_to(worker.bound) // max(self._sharers, 1)), most)
+        hunger = self._target(worker) - worker.nodes
+        return Order(hunger) if hunger > share else Order(share, worker.bound)
 
-    def to_ask(self, worker: Holding) -> int:
-        """How many nodes it should give back. They count as on their way from now on."""
-        wanted = min(self.shortfall, math.ceil(worker.nodes - self._mean))
-        if self._lags(min(self._highest, self._stock.bound), worker.bound):
-            wanted = max(wanted, self._evening)
-        self.shortfall -= max(wanted, 0)
-        return max(wanted, 0)
+    def to_ask(self, worker: Holding) -> Order:
+        """What it should give back, which counts as on its way from now on."""
+        order = Order(max(0, min(self.shortfall, math.ceil(worker.nodes - self._mean))))
+        level = min(self._highest, self._stock.bound)
+        if not order.nodes and self._lags(level, worker.bound):
+            order = Order(-(-self._most_moved // 2), level)  # A return costs more than a loan.
+        self.shortfall -= order.nodes
+        return order
 
     def _target(self, searcher: Holding) -> int:
         return math.ceil(min(searcher.appetite.reserve(self._work), self._mean))
 
     def _lags(self, bound: float, lower: float) -> bool:
+        if bound == math.inf:
+            return lower < bound
         return bound - lower > _LAG * (bound - self._root_bound) >= 0

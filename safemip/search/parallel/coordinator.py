@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from queue import Empty
 from time import monotonic, thread_time
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from flint import fmpq
 
@@ -23,13 +23,14 @@ from safemip.model.errors import ProofError
 from safemip.model.outcome import Status
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import LimitReached
+from safemip.runtime.collector import collector_paused
 from safemip.search.driver.branch_and_bound import BranchAndBound, Restart
 from safemip.search.driver.position import Position
 from safemip.search.packing.exact import Numbers, Speller, pack_problem
 from safemip.search.packing.roots import pack_root
 from safemip.search.packing.stage_data import pack_stage, unpack_splits
 from safemip.search.parallel import pacing
-from safemip.search.parallel.balance import Appetite, Balance, Holding
+from safemip.search.parallel.balance import Appetite, Balance, Holding, Order
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.lending import LendingTree
 from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
@@ -51,6 +52,14 @@ def check_cutoff(cutoff: str | None, incumbent: Incumbent) -> None:
         raise ProofError("a worker pruned with an incumbent that fails the exact check")
 
 
+class _Unanswered(NamedTuple):
+    """What the coordinator remembers of a task."""
+
+    loan: int
+    wanted: int
+    reserved_nodes: int
+
+
 @dataclass
 class _Member:
     """One worker in one stage."""
@@ -60,7 +69,7 @@ class _Member:
     ready: bool = False
     known_value: fmpq | None = None
     loan: int = -1
-    tasks: deque[Task] = field(default_factory=deque)
+    tasks: deque[_Unanswered] = field(default_factory=deque)
     appetite: Appetite = field(default_factory=Appetite)
 
 
@@ -94,9 +103,10 @@ class Coordinator:
             if not (is_due and tree.at_hand) and (
                 self.has_briefed or self._pacing.wants_workers(search.work, len(tree))
             ):
-                with self._coordinating():
-                    self._brief_newcomers()
-                    self._hand_out(is_due or search.engine.root_is_stale)
+                self._brief_newcomers()
+                if any(one.ready and len(one.tasks) < 2 for one in self._members.values()):
+                    with self._coordinating():
+                        self._hand_out(is_due or search.engine.root_is_stale)
             searches = self._pool.coordinator_searches or not tree.loans
             # A better incumbent may call for a restart, which it takes a turn to see.
             if (
@@ -115,7 +125,8 @@ class Coordinator:
     @contextmanager
     def _coordinating(self) -> Iterator[None]:
         started = thread_time()
-        yield
+        with collector_paused():  # Packed nodes come by the thousand, and go again at once.
+            yield
         self._monitor.seconds["coordination"] += thread_time() - started
 
     def _wait(self) -> None:
@@ -191,8 +202,6 @@ class Coordinator:
     def _hand_out(self, needs_turn: bool) -> None:
         """Idle workers come first. Then each that holds nodes gets a task to follow."""
         tree, members, searches = self._tree, self._members, self._pool.coordinator_searches
-        if not any(member.ready and len(member.tasks) < 2 for member in members.values()):
-            return
         stock, workers = self._stock(), list(map(self._holding, members.values()))
         searchers, total = workers + [stock] * searches, stock.nodes + sum(w.nodes for w in workers)
         work = self._pacing.task_work(self._search.work, total, len(searchers))
@@ -202,34 +211,39 @@ class Coordinator:
         for waiting in range(2):
             for link, member in members.items():
                 if member.ready and len(member.tasks) == waiting and self._monitor.nodes_left >= 1:
-                    holding = self._holding(member)
-                    count, highest = balance.to_lend(holding)
-                    nodes = tree.part_with(
-                        min(count, tree.at_hand - (searches or needs_turn)),
-                        min(highest, self._search.cutoff.limit_above),
-                    )
+                    nodes, wanted = self._trade(member, balance, needs_turn)
                     if nodes or member.loan in tree.loans:
-                        wanted = 0 if nodes else balance.to_ask(holding)
-                        wanted = max(wanted, needs_turn and not tree.at_hand)
                         link.send(self._assign(member, nodes, wanted, work, len(searchers)))
 
+    def _trade(
+        self, member: _Member, balance: Balance, needs_turn: bool
+    ) -> tuple[list[Node], Order]:
+        """The nodes that go to a worker with its next task, and those that are to come back."""
+        tree, cutoff, holding = self._tree, self._search.cutoff.limit_above, self._holding(member)
+        if needs_turn and not tree.at_hand:
+            return [], Order(pacing.PLENTY)
+        order = balance.to_lend(holding, lambda bound: tree.promising(min(bound, cutoff)))
+        spare = tree.at_hand - (self._pool.coordinator_searches or needs_turn)
+        nodes = tree.part_with(min(order.nodes, spare), min(order.highest, cutoff))
+        return nodes, Order(0) if nodes else balance.to_ask(holding)
+
     def _assign(
-        self, member: _Member, nodes: list[Node], wanted: int, work: float, searchers: int
+        self, member: _Member, nodes: list[Node], wanted: Order, work: float, searchers: int
     ) -> bytes:
         tree, monitor, incumbent = self._tree, self._monitor, self._monitor.incumbent
         loan = tree.loans.get(member.loan) or tree.open_loan()
-        subtrees, node_limit, point = loan.extend(nodes), None, None
+        lent, node_limit, point = loan.extend(nodes), None, None
         if monitor.nodes_left < math.inf:
             node_limit = -(-int(monitor.nodes_left) // (2 * searchers))
             monitor.reserved_nodes += node_limit
         if incumbent.point is not None and incumbent.value != member.known_value:
             point, member.known_value = Speller().many(incumbent.point), incumbent.value
         task = Task(
-            loan.number, subtrees, wanted, tree.memory, work, node_limit, tree.bound(),
+            loan.number, lent, wanted, tree.memory, work, node_limit, tree.bound(),
             tree.closed_share, point, member.history.news(), self._position.record.believed_optimal,
         )  # fmt: skip
         member.loan, self._latest_task_work = loan.number, work
-        member.tasks.append(task)
+        member.tasks.append(_Unanswered(loan.number, wanted.nodes, node_limit or 0))
         monitor.counts["nodes_lent"] += len(nodes)
         return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
 
@@ -254,7 +268,7 @@ class Coordinator:
         self._monitor.counts["workers_lost"] += 1
         if (member := self._members.pop(link, None)) is not None:
             self._tree.recall(member.loan)
-            self._monitor.reserved_nodes -= sum(task.node_limit or 0 for task in member.tasks)
+            self._monitor.reserved_nodes -= sum(task.reserved_nodes for task in member.tasks)
 
     def _receive(self, link: Link, reply: Reply) -> None:
         if reply.point is not None:
@@ -288,7 +302,7 @@ class Coordinator:
         self._position.record.believed_optimal |= report.believed_optimal
         self._pacing.learn(report.work, report.nodes)
         self._waited = 0.0
-        monitor.reserved_nodes -= task.node_limit or 0
+        monitor.reserved_nodes -= task.reserved_nodes
         monitor.nodes += report.nodes
         self._search.lent_work += report.work
         monitor.closed.update(report.statistics["closed"])

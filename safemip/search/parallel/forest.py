@@ -15,7 +15,8 @@ from itertools import count
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
 from safemip.search.packing.trees import Row, fill, pack_open, pack_split
-from safemip.search.parallel.messages import Progress, Subtree
+from safemip.search.parallel.balance import Order
+from safemip.search.parallel.messages import Lent, Progress
 from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
 
@@ -42,16 +43,18 @@ class Forest(Tree):
         """That of the whole tree, since heuristics aim at it."""
         return self.lowest_bound
 
-    def add(self, subtree: Subtree) -> None:
-        """Take in a lent node, under one stand-in for all its ancestors."""
-        stand_in = Node(self.root)
-        stand_in.depth, stand_in.decisions = subtree.depth - 1, subtree.decisions
-        top = Node(stand_in, *subtree.row[1:4])
-        fill(top, subtree.row)
-        stand_in.bound, stand_in.bound_fact = top.bound, top.bound_fact
-        self._tops.add(top)
-        self._numbers[top] = subtree.number
-        self.push(top)
+    def add(self, lent: Lent) -> None:
+        """Of the ancestors of a lent node, only the decisions matter here."""
+        ancestors = [self.root]
+        for place, decisions in lent.ancestors:
+            ancestors.append(Node(ancestors[place]))
+            ancestors[-1].decisions = decisions
+        for number, row in lent.tops.items():
+            top = Node(ancestors[row[0]], row[1], row[2], row[3])
+            fill(top, row)
+            self._tops.add(top)
+            self._numbers[top] = number
+            self.push(top)
 
     def split(self, first: Node, second: Node) -> None:
         assert first.parent is not None
@@ -75,15 +78,16 @@ class Forest(Tree):
         self._tops.remove(node)
         self._closed_tops[self._numbers[node]] = (fact, node.state_assumption(self.log))
 
-    def account(self, wanted: int, cutoff: float) -> Progress:
-        """What has changed since the last call. It gives back up to `wanted` open nodes."""
+    def account(self, wanted: Order, cutoff: float) -> Progress:
+        """What has changed since the last call. It gives back the nodes that are `wanted`."""
         self.put_back()
         rows, renews = self._new_rows(), False
         self._journal_rows += len(rows)
         if self._journal_rows > _MOST_ROWS_PER_NODE * len(self._numbers):
             rows, renews = self._all_rows(), True
             self._journal_rows = len(rows)
-        given = self.part_with(min(wanted, (self.promising(cutoff) + 1) // 2), cutoff)
+        highest = min(wanted.highest, cutoff)
+        given = self.part_with(min(wanted.nodes, (self.promising(highest) + 1) // 2), highest)
         returned = [self._numbers[node] for node in given]
         paths = self._cut_out(given) if given else {}
         closed, self._closed_tops = self._closed_tops, {}

@@ -17,7 +17,7 @@ from safemip.model.errors import ProofError
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
 from safemip.search.packing.trees import Row, fill, pack_open
-from safemip.search.parallel.messages import Progress, Subtree
+from safemip.search.parallel.messages import Lent, Progress
 from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
 
@@ -39,16 +39,13 @@ class Loan:
         """For each task without a report, how many nodes it lent, and their least bound."""
         self._unused_numbers = count(-1, -1)
 
-    def extend(self, nodes: list[Node]) -> list[Subtree]:
-        """Call once for each task. Returns the nodes in a form that needs no other."""
+    def extend(self, nodes: list[Node]) -> Lent:
+        """Call once for each task, with the nodes that it lends."""
         tops = {next(self._unused_numbers): node for node in nodes}
         self.tops.update(tops)
         self._under_way.append((len(nodes), min((n.bound for n in nodes), default=math.inf)))
         self._sum_up()
-        return [
-            Subtree(number, pack_open(node), node.depth, _inherited_decisions(node))
-            for number, node in tops.items()
-        ]
+        return _pack(tops)
 
     def advance(self, progress: Progress) -> tuple[list[tuple[Node, Fact]], list[Node]]:
         """Take in the next report. Returns the tops that it closes, and the nodes it gives back."""
@@ -172,10 +169,17 @@ def _leaves(tops: dict[int, Node], rows: Mapping[int, Row | None]) -> dict[int, 
     return leaves
 
 
-def _inherited_decisions(node: Node) -> bytes:
-    decisions = []
-    ancestor = node.parent
-    while ancestor is not None:
-        decisions.append(ancestor.decisions)
-        ancestor = ancestor.parent
-    return b"".join(reversed(decisions))
+def _pack(tops: dict[int, Node]) -> Lent:
+    lent, places = Lent([], {}), dict[Node, int]()
+    for number, top in tops.items():
+        path, node = [], top.parent
+        assert node is not None
+        while node not in places and node.parent is not None:
+            path.append(node)
+            node = node.parent
+        place = places.get(node, 0)
+        for node in reversed(path):
+            lent.ancestors.append((place, node.decisions))
+            place = places[node] = len(lent.ancestors)
+        lent.tops[number] = pack_open(top, place)
+    return lent

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from safemip.search.heuristics.record import Record
     from safemip.search.packing.exact import Plain
     from safemip.search.packing.trees import Row
+    from safemip.search.parallel.balance import Order
     from safemip.search.parallel.history import News
 
 PointText = list[str | None]
@@ -59,14 +60,13 @@ class Lap:
     """The incumbent, if the racer may not know it."""
 
 
-class Subtree(NamedTuple):
-    """An open node that is lent."""
+class Lent(NamedTuple):
+    """Open nodes, in a form that needs no other part of the tree."""
 
-    number: int
-    row: Row
-    depth: int
-    decisions: bytes
-    """Those of all its ancestors."""
+    ancestors: list[tuple[int, bytes]]
+    """The place of each one's parent, and its decisions. The root has place 0 and is left out."""
+    tops: dict[int, Row]
+    """By the number that each node goes by from now on."""
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,10 @@ class Task:
 
     loan: int
     """A worker has one loan at a time, and forgets the last when a new number comes."""
-    subtrees: list[Subtree]
+    lent: Lent
     """What is added to the loan."""
-    wanted: int
-    """How many open nodes to give back afterwards."""
+    wanted: Order
+    """What to give back afterwards, up to half of such nodes."""
     memory: int
     """The bytes that the loan's open nodes should stay within."""
     work: float

@@ -34,10 +34,8 @@ class Race:
         self._first_segment = position.segments + 1
         self._styles = count()
         self._known_values: dict[Link, fmpq | None] = {}
-        started = thread_time()
         list(pool.links())  # They start up while the stage is packed.
         self._work = pickle.dumps((pack_problem(monitor.incumbent.problem), pack_stage(stage)))
-        monitor.seconds["coordination"] += thread_time() - started
         monitor.counts["races"] += 1
         self.tend()
 

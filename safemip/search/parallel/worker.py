@@ -166,8 +166,7 @@ class _Searcher:
         forest = self._loan[1]
         forest.lowest_bound, forest.closed_share = task.lowest_bound, task.closed_share
         forest.memory = task.memory
-        for subtree in task.subtrees:
-            forest.add(subtree)
+        forest.add(task.lent)
         return forest
 
     def _catch_up(self, task: Task) -> None:

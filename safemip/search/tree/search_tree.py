@@ -117,12 +117,11 @@ class Tree:
         ):
             self.push(plunge.pop(0))
         nodes: list[Node] = []
-        while len(nodes) < min(count, len(queue)):
-            node = queue[len(nodes)][-1]
-            if node is self.root or node.bound > cutoff:
+        for entry in list(queue.islice(0, max(0, 2 * count - 1)))[::2]:
+            if entry[-1] is self.root or entry[0] > cutoff:
                 break
             del queue[len(nodes)]
-            nodes.append(node)
+            nodes.append(entry[-1])
         return nodes
 
     def close(self, node: Node, fact: Fact, how: str) -> None:
