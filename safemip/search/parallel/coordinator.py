@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import math
 import pickle
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from queue import Empty
 from time import monotonic, thread_time
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, cast
 
 from flint import fmpq
 
@@ -33,6 +31,7 @@ from safemip.search.parallel import pacing
 from safemip.search.parallel.balance import Appetite, Balance, Holding, Order
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.lending import LendingTree
+from safemip.search.parallel.member import Member, Unanswered
 from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.state.incumbent import Incumbent
@@ -44,33 +43,14 @@ if TYPE_CHECKING:
     from safemip.search.tree.node import Node
 
 _SECONDS_BETWEEN_POLLS = 0.1
+# While nobody is kept waiting for nodes, only a very long silence is a cause to take them back.
+_WEIGHT_OF_BUSY_SILENCE = 0.02
 
 
 def check_cutoff(cutoff: str | None, incumbent: Incumbent) -> None:
     """A worker's pruning counts only if a checked point is as good as the value that it used."""
     if cutoff is not None and (incumbent.value is None or fmpq(cutoff) < incumbent.value):
         raise ProofError("a worker pruned with an incumbent that fails the exact check")
-
-
-class _Unanswered(NamedTuple):
-    """What the coordinator remembers of a task."""
-
-    loan: int
-    wanted: int
-    reserved_nodes: int
-
-
-@dataclass
-class _Member:
-    """One worker in one stage."""
-
-    segment: int
-    history: HistoryExchange
-    ready: bool = False
-    known_value: fmpq | None = None
-    loan: int = -1
-    tasks: deque[_Unanswered] = field(default_factory=deque)
-    appetite: Appetite = field(default_factory=Appetite)
 
 
 class Coordinator:
@@ -85,11 +65,11 @@ class Coordinator:
         self._log = log
         self._pacing = pacing.Pacing()
         self._appetite = Appetite()
-        self._members: dict[Link, _Member] = {}
+        self._members: dict[Link, Member] = {}
         self._root_work: tuple[bytes, Doubles] | None = None
         self._latest_task_work = 0.0
         self._waited = 0.0
-        """Seconds without a report, with every open node lent."""
+        """Seconds without a report."""
 
     @property
     def has_briefed(self) -> bool:
@@ -137,15 +117,19 @@ class Coordinator:
         started = monotonic()
         self._take_in(_SECONDS_BETWEEN_POLLS)
         waited = monotonic() - started
-        self._waited = 0.0 if tree.at_hand else self._waited + waited
+        self._waited += waited * (1 if self._is_short_of_nodes() else _WEIGHT_OF_BUSY_SILENCE)
         if self._pool.coordinator_searches:
             self._monitor.seconds["idle"] += waited
-        if self._pacing.runs_out_of_patience(self._waited, self._latest_task_work):
+        if self._pacing.runs_out_of_patience(self._waited, self._latest_task_work, len(tree)):
             self._waited = 0.0
             for loan in list(tree.loans):
                 with self._coordinating():
                     tree.recall(loan)
                 self._monitor.counts["tasks_recalled"] += 1
+
+    def _is_short_of_nodes(self) -> bool:
+        is_idle = any(member.ready and not member.tasks for member in self._members.values())
+        return (is_idle or self._pool.coordinator_searches) and not self._stock().nodes
 
     def _has_nodes_left(self) -> bool:
         """False while workers hold all that remains of the node limit."""
@@ -176,7 +160,7 @@ class Coordinator:
                 segment = self._position.segments
                 link.send(pickle.dumps(Briefing(safemip.__version__, segment, root_work)))
                 table = self._search.engine.pseudocosts.table
-                self._members[link] = _Member(segment, HistoryExchange(table, history))
+                self._members[link] = Member(segment, HistoryExchange(table, history))
 
     def _pack_root_work(self) -> tuple[bytes, Doubles]:
         engine = self._search.engine
@@ -194,7 +178,7 @@ class Coordinator:
         nodes = self._tree.promising(self._search.cutoff.limit_above)
         return Holding(nodes, self._tree.bound_at_hand() if nodes else math.inf, self._appetite)
 
-    def _holding(self, member: _Member) -> Holding:
+    def _holding(self, member: Member) -> Holding:
         if (loan := self._tree.loans.get(member.loan)) is None:
             return Holding(0, math.inf, member.appetite)
         return Holding(loan.promising, loan.bound, member.appetite)
@@ -216,7 +200,7 @@ class Coordinator:
                         link.send(self._assign(member, nodes, wanted, work, len(searchers)))
 
     def _trade(
-        self, member: _Member, balance: Balance, needs_turn: bool
+        self, member: Member, balance: Balance, needs_turn: bool
     ) -> tuple[list[Node], Order]:
         """The nodes that go to a worker with its next task, and those that are to come back."""
         tree, cutoff, holding = self._tree, self._search.cutoff.limit_above, self._holding(member)
@@ -228,7 +212,7 @@ class Coordinator:
         return nodes, Order(0) if nodes else balance.to_ask(holding)
 
     def _assign(
-        self, member: _Member, nodes: list[Node], wanted: Order, work: float, searchers: int
+        self, member: Member, nodes: list[Node], wanted: Order, work: float, searchers: int
     ) -> bytes:
         tree, monitor, incumbent = self._tree, self._monitor, self._monitor.incumbent
         loan = tree.loans.get(member.loan) or tree.open_loan()
@@ -243,7 +227,7 @@ class Coordinator:
             tree.closed_share, point, member.history.news(), self._position.record.believed_optimal,
         )  # fmt: skip
         member.loan, self._latest_task_work = loan.number, work
-        member.tasks.append(_Unanswered(loan.number, wanted.nodes, node_limit or 0))
+        member.tasks.append(Unanswered(loan.number, wanted.nodes, node_limit or 0))
         monitor.counts["nodes_lent"] += len(nodes)
         return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
 
@@ -284,7 +268,7 @@ class Coordinator:
             self._pool.credit(link)
             self._accept(member, reply)
 
-    def _accept(self, member: _Member, report: Report) -> None:
+    def _accept(self, member: Member, report: Report) -> None:
         monitor, tree, progress = self._monitor, self._tree, report.progress
         check_cutoff(report.cutoff, monitor.incumbent)
         task, held = member.tasks.popleft(), self._holding(member).nodes

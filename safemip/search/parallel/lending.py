@@ -73,7 +73,10 @@ class Loan:
         rows: dict[int, Row | None] = {}
         for entry in self._journal:
             rows.update(pickle.loads(entry))
-        return iter(_leaves(self.tops, rows).values())
+        leaves = _leaves(self.tops, rows)
+        if len(leaves) != self.open_nodes:
+            raise ProofError(_NOT_COVERED)
+        return iter(leaves.values())
 
     def _remove(self, number: int) -> Node:
         if number not in self.tops:

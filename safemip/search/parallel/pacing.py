@@ -23,6 +23,7 @@ _TURNS_PER_TASK = 25
 PLENTY = 8
 """So many open nodes for each searcher."""
 _LEAST_PATIENCE = 0.25
+_SECONDS_TO_RECALL_A_NODE = 5e-5
 
 
 def turn() -> float:
@@ -41,7 +42,7 @@ def lap_seconds(racers: int) -> float:
 def ends_race(root_work: float, tree_work: float, open_nodes: int, racers: int) -> bool:
     """Racers repeat one another's work, so the time that a race can waste is kept to the roots'."""
     share = _RACE_IN_WIDE_TREE if open_nodes >= PLENTY * (racers + 1) else _RACE_IN_THIN_TREE
-    return open_nodes > 1 and tree_work >= share * root_work
+    return not racers or (open_nodes > 1 and tree_work >= share * root_work)
 
 
 class Pacing:
@@ -65,12 +66,13 @@ class Pacing:
         supply = open_nodes / (PLENTY * searchers)
         return min(work, _LONGEST_TASK) * min(max(supply, 1 / 8), 1)
 
-    def runs_out_of_patience(self, seconds_waited: float, task_work: float) -> bool:
-        """Whether to take back the last open nodes from workers that are slow to report.
+    def runs_out_of_patience(self, seconds_waited: float, task_work: float, nodes: int) -> bool:
+        """Whether to take back the last open `nodes` from workers that are slow to report.
 
         Patience doubles each time, so that a node that is slow anywhere is finished somewhere.
         """
-        if seconds_waited < self._patience * max(1, task_work / SHORTEST_TASK / 2):
+        patience = self._patience * max(1, task_work / SHORTEST_TASK / 2)
+        if seconds_waited < patience + _SECONDS_TO_RECALL_A_NODE * nodes:
             return False
         self._patience *= 2
         return True

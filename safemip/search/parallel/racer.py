@@ -43,15 +43,16 @@ class Style:
     """The heuristics get three times their share."""
     branches_at_once: bool = False
     """The first root gets no cuts and no heuristics of its own."""
-    cuts_long: bool = False
+    has_stalled: bool = False
+    """As after a stall, it cuts for longer and looks for a point that meets the bound."""
     goes_deep: bool = False
     """Nodes are taken depth first."""
 
 
 STYLES = [
+    Style(has_stalled=True),
     Style(hunts=True),
     Style(branches_at_once=True),
-    Style(cuts_long=True),
     Style(),
     Style(hunts=True, branches_at_once=True, goes_deep=True),
 ]
@@ -68,7 +69,7 @@ class Racer:
         style, log = STYLES[number % len(STYLES)], ProofLog()
         self._position = Position(
             unpack_stage(with_rows_shuffled(stage, Random(number)), log),
-            record=Record(random=Noise(number + 1), stalls=int(style.cuts_long)),
+            record=Record(random=Noise(number + 1), stalls=int(style.has_stalled)),
         )
         self._stages = Stages(self._monitor, log, self._position, _Alone(style))
         self._is_running = True

@@ -1,4 +1,4 @@
-"""Searches the subtrees that the coordinator lends, and reports on them.
+"""Searches the subtrees that the coordinator lends and reports on them, or else races.
 
 A worker keeps one engine for a whole stage, so its later facts cite its earlier ones. That is
 sound because its reports are taken in order, and none is taken after one that was lost.

@@ -6,7 +6,7 @@ from contextlib import closing
 from safemip.search import solver
 from safemip.search.parallel import pacing
 from safemip.search.parallel.coordinator import Coordinator
-from safemip.search.parallel.messages import Report
+from safemip.search.parallel.messages import Report, Standing
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.parallel.team import Team
 from safemip.search.parallel.worker import Worker
@@ -29,11 +29,15 @@ def wait_for_workers(monkeypatch, count):
 
 
 class InlinePool(Pool):
-    """`meddle` gets each report, and returns it, another one, `Lost`, or None to withhold it."""
+    """`meddle` gets each report, and returns it, another one, `Lost`, or None to withhold it.
 
-    def __init__(self, size=3, searches=False, meddle=lambda report: report):
+    `heckle` does the same with the standings of racers.
+    """
+
+    def __init__(self, size=3, searches=False, meddle=lambda report: report, heckle=lambda s: s):
         super().__init__()
-        self.size, self.coordinator_searches, self.meddle = size, searches, meddle
+        self.size, self.coordinator_searches = size, searches
+        self.meddlers = {Report: meddle, Standing: heckle}
         self.opened = 0
 
     def install(self, monkeypatch):
@@ -48,20 +52,20 @@ class InlinePool(Pool):
 
     def _open(self, place):
         self.opened += 1
-        return _Inline(place, self.inbox, self.meddle)
+        return _Inline(place, self.inbox, self.meddlers)
 
 
 class _Inline(Link):
-    def __init__(self, place, inbox, meddle):
+    def __init__(self, place, inbox, meddlers):
         super().__init__(place, inbox)
-        self._worker, self._meddle = Worker(), meddle
+        self._worker, self._meddlers = Worker(), meddlers
 
     def send(self, message):
         if self._worker is None:
             return
         reply = pickle.loads(self._worker.answer(message))
-        if isinstance(reply, Report):
-            reply = self._meddle(reply)
+        if type(reply) in self._meddlers:
+            reply = self._meddlers[type(reply)](reply)
         if reply is None or isinstance(reply, Lost):
             self.close()
         if reply is not None:
