@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import cycle
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from safemip.bounds.float_lp import Doubles
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.cuts.cutter import Cutter
+from safemip.search.cuts.tree_cuts import TreeCuts
 from safemip.search.driver.node_solver import NodeSolver
 from safemip.search.driver.restarts import Restarts
 from safemip.search.driver.root import Root
@@ -59,7 +62,10 @@ class BranchAndBound:
         self.engine = engine = Engine(cutoff, monitor.budget, history)
         site = Site(engine, monitor)
         self.heuristics = Schedule(site, record)
-        self.solver = NodeSolver(engine, monitor, self.heuristics)
+        # Not a method, whose cycle would keep the search alive until the collector runs.
+        self._cutter = cutter = cache(partial(Cutter, engine.relaxation, cutoff.stage.pool))
+        tree_cuts = TreeCuts(engine.relaxation, cutter)
+        self.solver = NodeSolver(engine, monitor, self.heuristics, tree_cuts)
         self._lend = site.sandbox.lend
         self._restarts = Restarts(engine, monitor, record)
         self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
@@ -104,7 +110,7 @@ class BranchAndBound:
         self._lend(self.heuristics.before_cuts)
         if not root.is_fractional(tree) or self._restarts.is_due(tree, 0.5):
             return
-        root.cut()
+        root.cut(self._cutter())
         if root.is_fractional(tree):
             self._lend(self.heuristics.after_cuts)
             root.is_fractional(tree)
@@ -173,3 +179,7 @@ class BranchAndBound:
         add_tallies(monitor.tallies, "heuristics", *(h.tally for h in self.heuristics.heuristics))
         add_tallies(monitor.tallies, "propagators", *prover.domain.propagators)
         add_tallies(monitor.tallies, "branching", *solver.brancher.rules)
+        if self._cutter.cache_info().currsize:
+            cutter = self._cutter()
+            monitor.counts.update({f"cuts.{name}": n for name, n in cutter.statistics.items()})
+            add_tallies(monitor.tallies, "separators", *cutter.separation.tallies.values())

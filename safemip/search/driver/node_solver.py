@@ -8,6 +8,7 @@ from safemip.oracle import simplex
 from safemip.search.bounding.engine import BeyondDoubles, Engine
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.branching.brancher import Brancher
+from safemip.search.cuts.tree_cuts import TreeCuts
 from safemip.search.heuristics.schedule import Schedule
 from safemip.search.state.monitor import Monitor
 from safemip.search.tree.node import Node
@@ -20,8 +21,10 @@ _NOISE = 1e-12
 
 
 class NodeSolver:
-    def __init__(self, engine: Engine, monitor: Monitor, heuristics: Schedule) -> None:
-        self.engine = engine
+    def __init__(
+        self, engine: Engine, monitor: Monitor, heuristics: Schedule, cuts: TreeCuts
+    ) -> None:
+        self.engine, self.cuts = engine, cuts
         self.cutoff, self.domain, self.prover = engine.cutoff, engine.domain, engine.prover
         self.relaxation, self.pseudocosts = engine.relaxation, engine.pseudocosts
         self.lookahead = Lookahead(engine.prover)
@@ -59,9 +62,11 @@ class NodeSolver:
                 self._heuristics.at_lp()
                 if self._closes_as_tie(tree, node):
                     return False
-                if self._branch(tree, node):
+                if rounds == 1 and self._is_time_to_cut(node):
+                    self.cuts.strengthen()
+                elif self._branch(tree, node):
                     return True
-                if not self.lookahead.has_tightened():
+                elif not self.lookahead.has_tightened():
                     return self._settle(tree, node)
             closed = not domain.propagate() or prover.closes_node()
         self._close_refuted(tree, node)
@@ -70,9 +75,17 @@ class NodeSolver:
     def _enter(self, node: Node) -> bool:
         feasible = self._navigator.enter(node)
         if feasible and node.basis is not self._current_basis and node.basis is not None:
+            if node.cuts is not self.cuts.current:
+                self.cuts.install(node.cuts)
             self.relaxation.simplex.resume(node.basis)
-        node.basis = self._current_basis = None
+        node.basis = node.cuts = self._current_basis = None
         return feasible
+
+    def _is_time_to_cut(self, node: Node) -> bool:
+        payoff, now = self.cuts.payoff, self.prover.work()
+        if now < payoff.due or node.parent is None:
+            return False
+        return payoff.is_promising(now, self.cutoff.limit_above - self.relaxation.simplex.objective)
 
     def _first_lp_closes(self, node: Node) -> bool:
         inferences = self.domain.trail_size - self._navigator.trail_start
@@ -82,6 +95,7 @@ class NodeSolver:
             if self.prover.bound > -math.inf or self.relaxation.status == OPTIMAL:
                 gain = self.relaxation.simplex.objective - node.parent_objective
                 self.pseudocosts.record_gain(node.column, node.up, node.distance, gain)
+                self.cuts.payoff.note_split(gain)
         return closed
 
     def _tie_level(self) -> float:
@@ -131,6 +145,7 @@ class NodeSolver:
             node.decisions = self.domain.decisions(self._navigator.trail_start)
         down, up = Node(node, column, False, floor), Node(node, column, True, floor + 1)
         down.basis = up.basis = self._current_basis = self.relaxation.simplex.snapshot()
+        down.cuts = up.cuts = self.cuts.current
         return down, up
 
     def _solve_integral(self, tree: Tree, node: Node) -> bool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.lp_bounds import prove_bounds
 from safemip.search.branching.brancher import Brancher
+from safemip.search.cuts.cutter import Cutter
 from safemip.search.cuts.loop import CutLoop
 from safemip.search.driver.node_solver import OPTIMAL
 from safemip.search.driver.restarts import Restarts
-from safemip.search.guidance.tallies import add_tallies
 from safemip.search.lattice.plan import MOST_COLUMNS
 from safemip.search.state.monitor import Monitor
 from safemip.search.tree.search_tree import Tree
@@ -44,15 +44,9 @@ class Root:
         engine.root_is_stale = True
         return relaxation.solve() == OPTIMAL and self._brancher.count_fractional(1e-6) > 0
 
-    def cut(self) -> None:
-        engine, monitor = self._engine, self._monitor
-        loop = CutLoop(engine.relaxation, engine.cutoff.stage.pool)
-        engine.root_duals = None
-        try:
-            loop.run(persistence=self._restarts.persistence())
-        finally:
-            monitor.counts.update({f"cuts.{name}": n for name, n in loop.statistics.items()})
-            add_tallies(monitor.tallies, "separators", *loop.separation.tallies.values())
+    def cut(self, cutter: Cutter) -> None:
+        self._engine.root_duals = None
+        CutLoop(cutter).run(persistence=self._restarts.persistence())
 
     def revisit(self, tree: Tree) -> bool:
         """Tighten the root if there is cause to. True if that was done and it is still open."""

@@ -8,7 +8,9 @@ from libc.math cimport INFINITY
 
 from safemip.bounds.readonly cimport RowsView
 
-cdef int MAX_AGE = 5  # releases for which a cut may go unchosen
+# For so many releases may a cut go unchosen: if it is new, and if it has been in the LP.
+cdef int NEW_LIFE = 5
+cdef int TRIED_LIFE = 40
 
 
 cdef class Note:
@@ -16,11 +18,12 @@ cdef class Note:
 
     cdef object derivation  # None once the cut has its fact
     cdef str origin
-    cdef int age
+    cdef int life
 
     def __cinit__(self, derivation, str origin):
         self.derivation = derivation
         self.origin = origin
+        self.life = TRIED_LIFE if origin == "pool" else NEW_LIFE
 
 
 cdef class CutPool:
@@ -65,8 +68,8 @@ cdef class CutPool:
         cdef dict places = {self.cuts.id[row]: row for row in range(self.cuts.count)}
         cdef list kept = []
         for note in self.notes:
-            note.age += 1
-            kept.append(note.age <= MAX_AGE)
+            note.life -= 1
+            kept.append(note.life >= 0)
         for row in map(places.pop, ids):
             note = self.notes[row]
             if note.derivation is not None:

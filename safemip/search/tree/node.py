@@ -6,6 +6,7 @@ import math
 
 from flint import fmpq
 
+from safemip.bounds.rows import Rows
 from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT, ProofLog
 
@@ -14,8 +15,8 @@ class Node:
     """The points of its parent with `x[column] <= value`, or `>= value` if `up`."""
 
     __slots__ = (
-        "assumption", "basis", "bound", "bound_fact", "closed_child", "column", "decisions",
-        "depth", "distance", "estimate", "parent", "parent_objective", "up", "value",
+        "assumption", "basis", "bound", "bound_fact", "closed_child", "column", "cuts",
+        "decisions", "depth", "distance", "estimate", "parent", "parent_objective", "up", "value",
     )  # fmt: skip
 
     def __init__(
@@ -34,6 +35,8 @@ class Node:
         self.decisions = b""
         """The node's own bound changes, packed by the domain once it has been split."""
         self.basis: bytes | None = None
+        self.cuts: Rows | None = None
+        """The rows of that basis which the root's LP does not have."""
         self.estimate = self.bound
         """A guess at the node's LP value."""
         self.parent_objective = 0.0

@@ -16,6 +16,7 @@ from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.search.bounding.relaxation import Relaxation
+from safemip.search.cuts.cutter import Cutter
 from safemip.search.cuts.loop import CutLoop
 from safemip.search.propagation.propagators import StageData, open_domain
 from safemip.search.state.cut_pool import CutPool
@@ -61,20 +62,20 @@ class Root:
         self.relaxation = Watched(lp, rows, self.domain, DualSimplex(lp), self.budget)
         self.relaxation.random = random
         self.solved = self.domain.propagate() and self.relaxation.solve() == LpStatus.OPTIMAL
-        self.loop = CutLoop(self.relaxation, CutPool(problem.num_rows))
+        self.cutter = Cutter(self.relaxation, CutPool(problem.num_rows))
 
     def run(self, max_rounds: int | None = None) -> Root:
         if self.solved:
-            self.loop.run(max_rounds)
+            CutLoop(self.cutter).run(max_rounds)
         return self
 
     def run_only(self, separator: str) -> Root:
         """One round of one separator."""
-        self.loop.separation.look()
-        self.loop.separation.allow_probing(1e9)
-        self.loop.separation.separate(separator, 1e9)
-        ids = self.loop.separation.select(self.loop.pool.view(), 100, 1000)
-        self.relaxation.add_cuts(self.loop.pool.release(ids, self.domain.log, self.loop.statistics))
+        self.cutter.separation.look()
+        self.cutter.separation.allow_probing(1e9)
+        self.cutter.separation.separate(separator, 1e9)
+        ids = self.cutter.separation.select(self.cutter.pool.view(), 100, 1000)
+        self.relaxation.add_cuts(self.cutter.pool.release(ids, self.domain.log, self.cutter.statistics))
         self.relaxation.solve()
         return self
 

@@ -67,9 +67,9 @@ def test_only_tight_cuts_are_left_and_the_lp_is_solved():
 def test_rounds_are_limited_and_a_later_call_goes_on():
     root = Root(uncapacitated_lots(list(range(10, 30)), 90))
     first = root.run(1).bound
-    assert root.loop.statistics["rounds"] == 1
+    assert root.cutter.statistics["rounds"] == 1
     assert root.run().bound > first
-    assert root.loop.statistics.total() - root.loop.statistics["rounds"] == len(root.cuts)
+    assert root.cutter.statistics.total() - root.cutter.statistics["rounds"] == len(root.cuts)
 
 
 def test_the_same_model_gets_the_same_cuts():

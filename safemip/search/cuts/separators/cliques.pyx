@@ -1,121 +1,210 @@
 """Clique cuts: at most one of a set of literals holds, if each one excludes all later ones.
 
-The proof runs backwards with one split for each literal: if it holds, its implications falsify the
-later ones, and if not, the cut on the later ones applies.
+A short branch and bound finds a heavy clique of fractional literals, and those at zero then join
+it in the order of their reduced costs.
+
+A logged proof runs backwards with one split for each literal: if it holds, its implications
+falsify the later ones, and if not, the cut on the later ones applies.
 """
 
-from libc.stdlib cimport free
+from libc.math cimport fabs
+from libc.stdlib cimport free, qsort
+from libc.string cimport memcpy
 
-from safemip.runtime.memory cimport allocate
-from safemip.search.cuts.judge.implications cimport Implication, Implications
+from safemip.runtime.memory cimport allocate, resize
+from safemip.search.cuts.judge.clique_table cimport CliqueTable, conclude_clique
 from safemip.search.cuts.judge.cut_prover cimport CutProver
-from safemip.search.cuts.separators.separator cimport Separator
+from safemip.search.cuts.judge.implications cimport Implication, Implications
 from safemip.search.cuts.judge.sparse_vector cimport Vector, add, clear
+from safemip.search.cuts.separators.separator cimport Separator
 from safemip.search.cuts.separators.vertex cimport is_binary, is_fractional_binary
 from safemip.search.cuts.separators.workshop cimport Workshop
 
 cdef double LEAST_VIOLATION = 0.02
-cdef int LARGEST_CLIQUE = 100
+cdef int LARGEST_CORE = 100
+cdef int LARGEST_CLIQUE = 1000
 cdef int LARGEST_LOGGED_CLIQUE = 30  # the proof is quadratic in size
+cdef int BACKTRACKS = 30
 
 
 cdef class CliqueSeparator(Separator):
     name = "clique"
+    appetite = 2
 
-    cdef Implications table
-    cdef Vector cut, excluded, covered
+    cdef Implications implications
+    cdef CliqueTable table
+    cdef Vector cut, found, covered
+    cdef int* ranked  # the fractional literals, heaviest first
+    cdef int* rank    # by literal: one more than its place there, or zero
+    cdef int* stack   # the candidates at each depth
+    cdef int* path
     cdef int* members
-    cdef int* candidates
+    cdef int count, size, largest, backtracks
+    cdef double weight
 
     def __cinit__(self, Workshop workshop):
         cdef int columns = self.vertex.columns
-        self.table = workshop.prover.table
+        self.implications = workshop.prover.table
+        self.table = CliqueTable(workshop.prover, self.vertex.model_rows)
+        self.largest = LARGEST_LOGGED_CLIQUE if workshop.prover.is_logging() else LARGEST_CLIQUE
         self.cut = Vector(columns)
-        self.excluded = Vector(2 * columns)
+        self.found = Vector(2 * columns)
         self.covered = Vector(2 * columns)
-        self.members = <int*> allocate(columns, sizeof(int))
-        self.candidates = <int*> allocate(2 * columns, sizeof(int))
+        self.ranked = <int*> allocate(2 * columns, sizeof(int))
+        self.rank = <int*> allocate(2 * columns, sizeof(int))
+        self.path = <int*> allocate(LARGEST_CLIQUE, sizeof(int))
+        self.members = <int*> allocate(LARGEST_CLIQUE, sizeof(int))
 
     def __dealloc__(self):
+        free(self.ranked)
+        free(self.rank)
+        free(self.stack)
+        free(self.path)
         free(self.members)
-        free(self.candidates)
 
     cdef int separate(self) except -1:
-        cdef int literal, size
+        cdef int literal
+        self.rank_literals()
         clear(self.covered)
-        starts = [
-            (self.value(literal), literal)
-            for literal in range(2 * self.vertex.columns)
-            if is_fractional_binary(&self.vertex.variables[literal >> 1])
-        ]
-        for _, literal in sorted(starts, reverse=True):
+        for literal in self.ranked[: self.count]:
             if not self.covered.listed[literal] and self.may_go_on():
-                size = self.grow(literal)
-                if size > 0:
-                    self.prove(size)
+                self.size, self.weight, self.backtracks = 0, 1 + LEAST_VIOLATION, BACKTRACKS
+                self.path[0] = literal
+                self.search(1, self.value(literal), self.stack, self.first_candidates(literal))
+                if self.size:
+                    self.extend()
+                    self.prove()
+                self.vertex.work += self.table.work
+                self.table.work = 0
         return 0
 
     cdef inline double value(self, int literal) noexcept:
         cdef double value = self.vertex.variables[literal >> 1].value
         return value if literal & 1 else 1 - value
 
-    cdef int grow(self, int literal) except -1:
-        """Greedily fill `members`, starting with the literal. Returns their number if violated."""
-        cdef int limit = LARGEST_LOGGED_CLIQUE if self.workshop.prover.is_logging() else LARGEST_CLIQUE
-        cdef int k, kept, count = 0, size = 0
-        cdef double total = 0, heaviest
-        while True:
-            self.members[size] = literal
-            size += 1
-            total += self.value(literal)
-            if size == min(limit, self.vertex.columns) or not self.table.probe(literal):
-                break
-            self.list_excluded(literal)
-            if size == 1:
-                count = self.excluded.count
-                for k in range(count):
-                    self.candidates[k] = self.excluded.index[k]
-            kept, heaviest = 0, -1
-            for k in range(count):
-                if self.excluded.listed[self.candidates[k]]:
-                    self.candidates[kept] = self.candidates[k]
-                    kept += 1
-                    if self.value(self.candidates[k]) > heaviest:
-                        literal, heaviest = self.candidates[k], self.value(self.candidates[k])
-            count = kept
-            if heaviest == -1 or (heaviest < 1e-6 and total < 1 + LEAST_VIOLATION):
-                break
-        return size if total >= 1 + LEAST_VIOLATION else 0
+    cdef int rank_literals(self) except -1:
+        cdef int literal
+        for literal in self.ranked[: self.count]:
+            self.rank[literal] = 0
+        fractional = [
+            (-self.value(literal), literal)
+            for literal in range(2 * self.vertex.columns)
+            if is_fractional_binary(&self.vertex.variables[literal >> 1])
+        ]
+        self.count = 0
+        for _, literal in sorted(fractional):
+            self.ranked[self.count] = literal
+            self.count += 1
+            self.rank[literal] = self.count
+        self.stack = <int*> resize(
+            self.stack, max(<size_t> self.count * LARGEST_CORE, 2 * <size_t> self.vertex.columns),
+            sizeof(int),
+        )
+        self.vertex.work += 200 * self.count
+        return 0
 
-    cdef void list_excluded(self, int literal) noexcept:
-        cdef const Implication* entry
-        cdef int k
-        clear(self.excluded)
-        for k in range(self.table.first[literal], self.table.end[literal]):
-            entry = &self.table.entries[k]
-            if is_binary(&self.vertex.variables[entry.column]):
-                add(self.excluded, 2 * entry.column + entry.upper, 1)
-        self.vertex.work += 8 * (self.table.end[literal] - self.table.first[literal])
+    cdef int first_candidates(self, int literal) except -1:
+        """Put the literal's fractional neighbours on the stack, heaviest first."""
+        cdef int k, other, count = 0
+        self.implications.probe(literal)
+        if self.table.reach(literal) > 2 * self.count:
+            return self.table.keep_neighbours(literal, self.ranked, self.count, self.stack)
+        self.table.list_neighbours(literal, self.found)
+        for other in self.found.index[: self.found.count]:
+            if self.rank[other]:
+                self.stack[count] = self.rank[other] - 1
+                count += 1
+        qsort(self.stack, count, sizeof(int), _ascending)
+        for k in range(count):
+            self.stack[k] = self.ranked[self.stack[k]]
+        return count
 
-    cdef int prove(self, int size) except -1:
+    cdef int search(self, int depth, double weight, int* candidates, int count) except -1:
+        """Keep in `members` the heaviest clique that starts with `path`, if it beats the best."""
+        cdef double rest = 0
+        cdef int k, literal, left
+        if weight > self.weight + 1e-9:
+            memcpy(self.members, self.path, depth * sizeof(int))
+            self.size, self.weight = depth, weight
+        if depth == min(LARGEST_CORE, self.largest):
+            return 0
+        for k in range(count):
+            rest += self.value(candidates[k])
+        for k in range(count):
+            self.backtracks -= k > 0
+            if weight + rest <= self.weight or (k and self.backtracks < 0):
+                break
+            self.path[depth] = literal = candidates[k]
+            self.implications.probe(literal)
+            left = self.table.keep_neighbours(
+                literal, candidates + k + 1, count - k - 1, candidates + count
+            )
+            self.search(depth + 1, weight + self.value(literal), candidates + count, left)
+            rest -= self.value(literal)
+        return 0
+
+    cdef int extend(self) except -1:
+        """Add literals until the clique is maximal."""
+        cdef const double* reduced = self.workshop.simplex.reduced
+        cdef int* candidates = self.stack
+        cdef int literal, other, count = 0
+        cdef double score, best
+        self.table.list_neighbours(self.members[0], self.found)
+        for other in self.found.index[: self.found.count]:
+            if is_binary(&self.vertex.variables[other >> 1]):
+                candidates[count] = other
+                count += 1
+        for literal in self.members[1 : self.size]:
+            count = self.table.keep_neighbours(literal, candidates, count, candidates)
+        while count and self.size < self.largest:
+            literal, best = candidates[0], -1e300
+            for other in candidates[:count]:
+                score = self.value(other) if self.value(other) > 1e-6 else -fabs(reduced[other >> 1])
+                if score > best:
+                    literal, best = other, score
+            self.members[self.size] = literal
+            self.size += 1
+            if count < LARGEST_CORE:
+                self.implications.probe(literal)
+            count = self.table.keep_neighbours(literal, candidates, count, candidates)
+        return 0
+
+    cdef int prove(self) except -1:
         cdef CutProver prover = self.workshop.prover
+        cdef int literal
+        for literal in self.members[: self.size]:
+            add(self.covered, literal, 1)
+        if self.derive() if prover.is_logging() else conclude_clique(
+            prover, self.table, self.members, self.size
+        ):
+            self.workshop.submit()
+        return 0
+
+    cdef bint derive(self) except -1:
+        cdef CutProver prover = self.workshop.prover
+        cdef Implications table = self.implications
         cdef const Implication* entry
         cdef int k, place, literal
         clear(self.cut)
-        for place in range(size - 1, -1, -1):
+        for place in range(self.size - 1, -1, -1):
             literal = self.members[place]
-            add(self.covered, literal, 1)
             add(self.cut, literal >> 1, -1 if literal & 1 else 1)
-            if place == size - 1:
+            if place == self.size - 1:
                 continue
+            if not table.probe(literal):
+                return False
             prover.begin_binary_split(literal >> 1)
             prover.weigh_split(1 - (literal & 1), 1)
-            if place < size - 2:
+            if place < self.size - 2:
                 prover.weigh_proven(1 - (literal & 1), 1)
-            for k in range(self.table.first[literal], self.table.end[literal]):
-                entry = &self.table.entries[k]
+            for k in range(table.first[literal], table.end[literal]):
+                entry = &table.entries[k]
                 if self.cut.listed[entry.column]:
                     prover.weigh_implication(k, 1)
             if not prover.conclude(self.cut, 1):
-                return 0
-        return self.workshop.submit()
+                return False
+        return self.size > 1
+
+
+cdef int _ascending(const void* a, const void* b) noexcept nogil:
+    return (<const int*> a)[0] - (<const int*> b)[0]

@@ -6,11 +6,13 @@ from safemip.search.cuts.separators.gomory import GomorySeparator
 from safemip.search.cuts.separators.implied_bounds import ImpliedBoundSeparator
 from safemip.search.cuts.separators.row_paths import PathSeparator
 from safemip.search.cuts.separators.separator import Separator
+from safemip.search.cuts.separators.sequences import SequenceSeparator
 from safemip.search.cuts.separators.zero_half import ZeroHalfSeparator
 
 SEPARATORS: list[type[Separator]] = [
     ImpliedBoundSeparator,
     CliqueSeparator,
+    SequenceSeparator,
     CoverSeparator,
     PathSeparator,
     ZeroHalfSeparator,

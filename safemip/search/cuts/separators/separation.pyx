@@ -70,13 +70,16 @@ cdef class Separation:
         """The ids of the best of these cuts."""
         return self.selection.select(pooled, most_cuts, most_entries)
 
-    def cut_states(self):
-        """By id, for each cut in the LP: whether its slack is basic, its dual value, and its size."""
+    def cut_states(self, int first):
+        """By id, for each row from `first` on: whether its slack is basic, its dual, and its size."""
         cdef DualSimplex simplex = self.node.simplex
         cdef RowsView rows = self.node.rows()
         cdef int row
-        basic = {simplex.basic_variable(row) - simplex.columns for row in range(simplex.rows)}
+        cdef set basic = set()
+        for row in range(simplex.rows):
+            if simplex.basic_variable(row) >= simplex.columns + first:
+                basic.add(simplex.basic_variable(row) - simplex.columns)
         return {
             rows.id[row]: (row in basic, simplex.y[row], row_size(rows, row))
-            for row in range(self.node.model_rows, simplex.rows)
+            for row in range(first, simplex.rows)
         }

@@ -1,0 +1,50 @@
+"""When cuts in the tree are worth their time.
+
+A subtree doubles with each typical gain of a split that its bound lacks. So cuts that gain that
+much halve it, and they are set against the share by which they make each of its LPs larger.
+"""
+
+from __future__ import annotations
+
+import math, os
+
+P = lambda n, d: float(os.environ.get(n, d))
+_FIRST_WAIT = P("FW", 2e8)
+_SHARE = P("SH", 0.3)
+_LEAST_SHARE = P("LS", 0.01)
+_GAIN_PER_GROWTH = P("GG", 2)
+_LEAST_GAIN = P("LG", 0.1)
+_LEAST_SPLITS = P("SP", 3)
+
+
+class Payoff:
+    def __init__(self) -> None:
+        self.due = _FIRST_WAIT
+        """The work of the search from which on it may cut again."""
+        self.has_paid = False
+        self._splits = 0
+        self._split_gain = 0.0
+        self._luck = 0.5
+        self._now = self._room = 0.0
+
+    def note_split(self, gain: float) -> None:
+        """A child's LP was this much above its parent's."""
+        if 0 <= gain < math.inf:
+            self._splits += 1
+            self._split_gain += (gain - self._split_gain) / min(self._splits, 500)
+
+    def is_promising(self, now: float, room: float) -> bool:
+        """For a node whose bound is this far below the cutoff."""
+        self._now, self._room = now, room
+        return self._splits > 10 and room > _LEAST_SPLITS * self._split_gain
+
+    def is_worth_a_round(self, last_gain: float) -> bool:
+        return last_gain > 3 * _LEAST_GAIN * self._split_gain + 1e-9
+
+    def note(self, gain: float, growth: float, work: float) -> bool:
+        """Whether to keep cuts that moved the bound so far, and made the LP larger by this share."""
+        halvings = min(gain, self._room) / (self._split_gain + 1e-9)
+        self.has_paid = gain == math.inf or halvings > _LEAST_GAIN + _GAIN_PER_GROWTH * growth
+        self._luck += 0.1 * (self.has_paid * min(halvings, 1) - self._luck)
+        self.due = self._now + work + work / (_LEAST_SHARE + _SHARE * self._luck)
+        return self.has_paid

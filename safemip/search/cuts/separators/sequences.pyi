@@ -1,0 +1,3 @@
+from safemip.search.cuts.separators.separator import Separator
+
+class SequenceSeparator(Separator): ...
