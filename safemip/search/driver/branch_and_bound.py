@@ -8,7 +8,11 @@ from functools import cache, partial
 from itertools import cycle
 from typing import NamedTuple
 
+from flint import fmpq
+
 from safemip.bounds.float_lp import Doubles
+from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.bounding.proven_lp import ProvenLp
@@ -23,6 +27,7 @@ from safemip.search.heuristics.schedule import Schedule
 from safemip.search.lattice.plan import Plan
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.part import Part
 from safemip.search.state.stage import Stage
 from safemip.search.tree.search_tree import Tree
 from safemip.search.views.site import Site
@@ -52,6 +57,12 @@ _FIRST_REVIEW = 4e7
 _WAIT_PER_NONZERO = 6e4
 
 
+def _search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+    from safemip.search.driver.parts import search_part  # It imports this module.
+
+    return search_part(problem, to_beat, work, budget)
+
+
 class BranchAndBound:
     def __init__(
         self, tree: Tree, cutoff: Cutoff, monitor: Monitor, record: Record, history: Doubles | None
@@ -60,7 +71,7 @@ class BranchAndBound:
         self.cutoff = cutoff
         self.monitor = monitor
         self.engine = engine = Engine(cutoff, monitor.budget, history)
-        site = Site(engine, monitor)
+        site = Site(engine, monitor, _search_part)
         self.heuristics = Schedule(site, record)
         # Not a method, whose cycle would keep the search alive until the collector runs.
         self._cutter = cutter = cache(partial(Cutter, engine.relaxation, cutoff.stage.pool))
@@ -84,9 +95,9 @@ class BranchAndBound:
         return self.engine.prover.work() + self.heuristics.bench.outside_work
 
     def is_due_for_review(self) -> bool:
-        return self.review is not None and self._effort() >= self._next_review
+        return self.review is not None and self.effort() >= self._next_review
 
-    def _effort(self) -> float:
+    def effort(self) -> float:
         """`work`, with that of the workers and what is done in Python."""
         nodes, solver = self.monitor.nodes - self._earlier_nodes, self.solver
         exact = solver.exact_lps + solver.exact_duals / 2
@@ -105,6 +116,10 @@ class BranchAndBound:
         root, tree = self._root, self.tree
         self.engine.domain.propagate()
         self.engine.fit_margins()
+        while not self.engine.domain.infeasible and self.cutoff.best is None and self.engine.relaxation.solve(int(300 + 0.5 * self.engine.relaxation.simplex.iterations)) == __import__("safemip.oracle.simplex",fromlist="x").LpStatus.ITERATION_LIMIT:
+            if self.work > getattr(self, "_nx", 3e8):
+                self._lend(self.heuristics.at_slow_lp)
+                self._nx = 2 * self.work
         if not root.is_fractional(tree):
             return
         self._lend(self.heuristics.before_cuts)
@@ -149,7 +164,7 @@ class BranchAndBound:
     def _be_reviewed(self) -> Restart | None:
         if self.review is None or not self.is_due_for_review():
             return None
-        effort = self._effort()
+        effort = self.effort()
         spent, self._reviewed, self._next_review = effort - self._reviewed, effort, 2 * effort
         return self.review(self, spent)
 

@@ -35,4 +35,6 @@ class Position:
     segments: int = 0
     """The last segment of the proof log that a worker was given."""
     record: Record = field(default_factory=Record)
+    effort: float = 0.0
+    """That of this run's searches that have ended."""
     finished: bool = False

@@ -162,7 +162,7 @@ class Stages:
         position.search = search = BranchAndBound(
             self._plant(cutoff), cutoff, self._monitor, position.record, position.history
         )
-        search.review = self._review
+        search.review = None if position.record.is_part else self._review
         saved, position.saved_search = position.saved_search, None
         if saved is None and team is None:
             return search.run()
@@ -187,6 +187,7 @@ class Stages:
         if monitor.current is None:
             return
         tree, cutoff = monitor.current
+        position.effort += 0 if position.search is None else position.search.effort()
         bound, earlier, lowest = monitor.stage_bound(), monitor.earlier_bound, tree.bound()
         monitor.current, monitor.reserved_nodes, position.search = None, 0, None
         if bound is None and lowest == math.inf:

@@ -37,7 +37,7 @@ class Margins:
         direction = (upper > _WIDE_RANGE).astype(float) - (lower < -_WIDE_RANGE)
         if self._usable and (direction != self._direction).any():
             self._direction = direction
-            self._apply()
+            self.apply()
 
     def widen(self, shortfalls: Mapping[int, float]) -> bool:
         """Widen the margins that fell short by these amounts. False if that cannot help."""
@@ -49,7 +49,7 @@ class Margins:
         ):
             return False
         self._margin[columns] = wanted
-        self._apply()
+        self.apply()
         return True
 
     def give_up(self) -> bool:
@@ -57,7 +57,7 @@ class Margins:
         had_margins = bool(self._direction.any())
         self._usable = False
         self._direction[:] = 0
-        self._apply()
+        self.apply()
         return had_margins
 
     def loss(self) -> float:
@@ -74,6 +74,7 @@ class Margins:
             shifted[j] -= from_double(float(self._direction[j] * self._margin[j]))
         return shifted
 
-    def _apply(self) -> None:
+    def apply(self) -> None:
+        """Give the simplex the costs with their margins."""
         self._columns = np.flatnonzero(self._direction)
         self._simplex.set_costs(self._cost - self._direction * self._margin)

@@ -27,6 +27,10 @@ cdef class Pseudocosts:
         """How often each column was split or tried."""
         return self.table[:, FIELDS - 1] + self.table[:, 2 * FIELDS - 1]
 
+    def blames(self):
+        """How much each column has had to do with recent conflicts."""
+        return self.table[:, 2 * FIELDS]
+
     cdef History* history(self, int column, bint up) noexcept:
         return <History*>(self.rows + <size_t>column * WIDTH + up * FIELDS)
 

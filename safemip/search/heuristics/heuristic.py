@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from safemip.bounds.float_lp import Doubles
+from safemip.oracle.simplex import LpStatus
 from safemip.search.guidance.tallies import Tally
 from safemip.search.heuristics.guesses import Guesses
 from safemip.search.heuristics.record import Account, Record
@@ -18,6 +19,8 @@ from safemip.search.views.site import Site
 class Moment(Enum):
     LP = auto()
     """Each fractional LP of the tree. There is time for a look, and no excursion."""
+    SLOW_LP = auto()
+    """The root's first LP is taking long, and has no solution yet."""
     BEFORE_CUTS = auto()
     """The root's first LP has just been solved."""
     AFTER_CUTS = auto()
@@ -32,6 +35,7 @@ class Bench:
         self.site = site
         self.record = record
         self.guesses = Guesses(site)
+        self.integer = np.array(site.problem.integer, bool)
         self.earlier_work = record.earlier_work
         self.outside_work = 0.0
         """Work that the sandbox's clock has not seen."""
@@ -49,6 +53,13 @@ class Bench:
         sandbox.solve()
         return np.nan_to_num(sandbox.simplex.primal()).clip(-1e15, 1e15)
 
+    def completed(self, point: Doubles) -> Doubles | None:
+        """On an excursion that has fixed all integers, the point with the best continuous values."""
+        sandbox = self.site.sandbox
+        if self.integer.all():
+            return point
+        return sandbox.simplex.primal().copy() if sandbox.solve() == LpStatus.OPTIMAL else None
+
 
 class Heuristic(ABC):
     name: ClassVar[str]
@@ -58,7 +69,7 @@ class Heuristic(ABC):
     luck: ClassVar[float] = 1.0
     """How well it is taken to have done before its first run."""
     is_brief: ClassVar[bool] = True
-    """False if a run may take seconds."""
+    """False if a run may take seconds. Such a heuristic does not run within a part."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench, self.site, self.sandbox = bench, bench.site, bench.site.sandbox
@@ -77,10 +88,12 @@ class Heuristic(ABC):
         The price is the sandbox's work since `started`, and `overhead` for what that misses.
         """
         success = self.bench.guesses.offer(point, source or self.name)
-        work = self.sandbox.work - started + overhead
+        self.charge(success, self.sandbox.work - started + overhead)
+        return success
+
+    def charge(self, success: bool, work: float) -> None:
         self.account.charge(self.bench.now(), work, success, self.urgency())
         self.tally.note(success, work)
-        return success
 
     def urgency(self) -> float:
         """A factor on its share."""

@@ -1,4 +1,4 @@
-"""HiGHS's own search, on a leash: in a neighbourhood, and every other time on the whole problem."""
+"""HiGHS's own search, on a leash, on the whole problem."""
 
 from __future__ import annotations
 
@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from safemip.bounds.float_lp import Doubles, FloatLp
-from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
-from safemip.search.heuristics.neighbourhoods import Fixer, Neighbourhood, agreement
+from safemip.bounds.float_lp import FloatLp
+from safemip.search.heuristics.heuristic import Heuristic, Moment
 
 _FIRST_RUN = 0.8e9
 _WAIT_PER_NONZERO = 1e5
@@ -21,19 +20,14 @@ class HighsSearch(Heuristic):
     luck = 0.3
     is_brief = False
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self._fixer = Fixer(self.site, bench.record.random)
-        self._neighbourhood: Neighbourhood = bench.record.memory.setdefault(
-            self.name, Neighbourhood(agreement, 0.4)
-        )
-
     def run(self, moment: Moment) -> None:
         now = self.bench.now()
-        if self._is_too_soon(now):
+        if self.site.has_incumbent and not self.bench.record.is_hunting:
+            self.account.due = 1.2 * now
+        elif self._is_too_soon(now):
             self.account.due = 1.2 * now
         else:
-            self._ask(self.bench.node_solution())
+            self._ask()
 
     def _is_too_soon(self, now: float) -> bool:
         """HiGHS needs long to get going, so it must be unlikely that the tree ends first."""
@@ -42,20 +36,19 @@ class HighsSearch(Heuristic):
             return 3 * now < wait
         return now < wait or self.site.closed_share() > 0.5
 
-    def _ask(self, relaxed: Doubles) -> None:
+    def _ask(self) -> None:
         from safemip.oracle import highs_mip  # Most solves end before it is needed.
 
         bench, site, budget = self.bench, self.site, self.site.budget
         now, had_incumbent, step = bench.now(), site.has_incumbent, site.granularity
-        whole = not had_incumbent or self.account.runs % 2 == 1
         leash = highs_mip.Leash(
             nodes=int(20 + now / 3e7),
             polls=40 + now / (4e7 if had_incumbent else 1e7),
             seconds=2 + 0.15 * (budget.deadline - budget.started),
         )
         findings = highs_mip.search_points(
-            self._restricted(None if whole else relaxed),
-            self._fixer.integer,
+            self._within_root_bounds(),
+            bench.integer,
             site.limit + 0.1 * step if step else site.limit,
             leash,
             budget,
@@ -63,23 +56,16 @@ class HighsSearch(Heuristic):
             random_seed=self.account.runs,
         )
         success = any(bench.guesses.offer(point, self.name) for point in findings.points)
-        if whole:
-            bench.record.believed_optimal = findings.finished and (
-                success or (had_incumbent and not findings.points)
-            )
-        else:
-            self._neighbourhood.adapt(findings.finished)
+        bench.record.believed_optimal = findings.finished and (
+            success or (had_incumbent and not findings.points)
+        )
         bench.outside_work += findings.work
         self.account.charge(now, findings.work, success, 1 if had_incumbent else 3)
         self.tally.note(success, findings.work)
 
-    def _restricted(self, relaxed: Doubles | None) -> FloatLp:
-        """The LP with the root's integer bounds, in a neighbourhood if `relaxed` is given."""
-        lp, integer = self.sandbox.lp, self._fixer.integer
-        with self.sandbox.excursion(from_root=True):
-            if relaxed is not None:
-                self._fixer.fix(self._neighbourhood, relaxed)
-            lower, upper = self.sandbox.box.bounds()
+    def _within_root_bounds(self) -> FloatLp:
+        lp, integer = self.sandbox.lp, self.bench.integer
+        lower, upper = self.sandbox.root.bounds()
         return replace(
             lp, lower=np.where(integer, lower, lp.lower), upper=np.where(integer, upper, lp.upper)
         )

@@ -36,11 +36,15 @@ class Record:
     """Restarts made because the tree did not move the bound."""
     stalled_at: float = float("-inf")
     """The root's bound at the last of them."""
+    is_hunting: bool = False
+    is_part: bool = False
+    """This search is within another."""
     believed_optimal: bool = False
     """The oracle has found nothing better in the whole problem, so looking is likely a waste."""
 
     def hunt(self) -> None:
         """Give the heuristics more of the run, as only a better point can end it soon."""
+        self.is_hunting = True
         for account in self.accounts.values():
             account.share = min(3 * account.share, _LARGEST_SHARE)
             account.due = 0.0

@@ -5,17 +5,23 @@ from __future__ import annotations
 import math
 
 from safemip.search.heuristics.diving import Diving
+from safemip.search.heuristics.first_points import FeasibilityJump, Propagation, Pump
 from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
 from safemip.search.heuristics.highs_search import HighsSearch
 from safemip.search.heuristics.neighbourhood_search import NeighbourhoodSearch
 from safemip.search.heuristics.record import Record
 from safemip.search.heuristics.simple_rounding import SimpleRounding
+from safemip.search.heuristics.sub_mip import SubMip
 from safemip.search.views.site import Site
 
 HEURISTICS: list[type[Heuristic]] = [
     SimpleRounding,
     Diving,
+    FeasibilityJump,
+    Propagation,
     NeighbourhoodSearch,
+    Pump,
+    SubMip,
     HighsSearch,
 ]
 """They run in this order. At a node, only the first that is due does."""
@@ -24,7 +30,8 @@ HEURISTICS: list[type[Heuristic]] = [
 class Schedule:
     def __init__(self, site: Site, record: Record) -> None:
         self.bench = Bench(site, record)
-        self.heuristics = [kind(self.bench) for kind in HEURISTICS]
+        kinds = [kind for kind in HEURISTICS if kind.is_brief or not record.is_part]
+        self.heuristics = [kind(self.bench) for kind in kinds]
         self.brief_only = False
         """Set while others would have to wait for a long run."""
         self._at = {at: [one for one in self.heuristics if at in one.moments] for at in Moment}
@@ -35,6 +42,10 @@ class Schedule:
     def at_lp(self) -> None:
         for heuristic in self._at_lp:
             heuristic.run(Moment.LP)
+
+    def at_slow_lp(self) -> None:
+        for heuristic in self._at[Moment.SLOW_LP]:
+            heuristic.run(Moment.SLOW_LP)
 
     def before_cuts(self) -> None:
         for heuristic in self._at[Moment.BEFORE_CUTS]:

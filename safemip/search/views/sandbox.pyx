@@ -31,15 +31,17 @@ cdef class Sandbox(NodeView):
             self._undo()
 
     @contextmanager
-    def excursion(self, bint from_root=False):
+    def excursion(self, bint from_root=False, bint with_costs=False):
         """Within this, bounds and cutoff may be changed at will, and nothing is logged.
 
-        The basis is as before afterwards, but the LP's results are stale.
+        The basis is as before afterwards, but the LP's results are stale. The simplex's costs may
+        be changed too, `with_costs`.
         """
         if self._floor or not self._lent:
             raise RuntimeError("no excursion can start now")
         self._relaxation.sync()
         self._relaxation.simplex.save()
+        basis = self._relaxation.simplex.snapshot() if with_costs else None
         if from_root:
             self._navigator.leave()
         self._recording, self._cutoff = self._domain.recording, self._relaxation.cutoff
@@ -52,6 +54,20 @@ cdef class Sandbox(NodeView):
         finally:
             if self._excursions == own:  # One that was left open must not end a later one.
                 self._undo()
+                if with_costs:
+                    self._prover.margins.apply()
+                    self._relaxation.simplex.resume(basis)
+
+    @contextmanager
+    def level(self):
+        """Undoes all changes within it, however many levels they have opened."""
+        cdef int depth = self._domain.depth
+        self.push()
+        try:
+            yield
+        finally:
+            while self._floor and self._domain.depth > max(depth, self._floor):
+                self._domain.pop()
 
     cdef int _undo(self) except -1:
         if self._floor:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import math
+from dataclasses import replace
+from functools import cache, cached_property
 
 from flint import fmpq
 
 from safemip.bounds.float_lp import Doubles, nearest_doubles
+from safemip.model.numbers import ZERO, from_double
 from safemip.model.problem import Point, Problem
 from safemip.search.bounding.engine import Engine
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.part import Part, PartSearch
 from safemip.search.tree.search_tree import Tree
 from safemip.search.views.sandbox import Sandbox
 
@@ -17,11 +21,12 @@ from safemip.search.views.sandbox import Sandbox
 class Site:
     """Points are those of the stage's problem, and values those of its `cost'x`."""
 
-    def __init__(self, engine: Engine, monitor: Monitor) -> None:
+    def __init__(self, engine: Engine, monitor: Monitor, search_part: PartSearch) -> None:
         self.sandbox = Sandbox(engine.prover, engine.navigator)
         self.pseudocosts = engine.pseudocosts
         self.budget = monitor.budget
         self._engine = engine
+        self._search_part = search_part
         self._monitor = monitor
         self._cutoff = engine.cutoff
         self._guide: tuple[object, Doubles | None] = (None, None)
@@ -37,6 +42,17 @@ class Site:
             return False
         self._engine.follow_incumbent()
         return True
+
+    def search_part(self, lower: Doubles, upper: Doubles, work: float) -> Part:
+        """Search for a better point within these bounds, where finite, as a problem of its own."""
+        problem, exact = self._cutoff.stage.problem, cache(from_double)
+        lows, highs = (
+            [exact(new) if math.isfinite(new) else old for new, old in zip(*ends, strict=True)]
+            for ends in ((lower.tolist(), problem.lower), (upper.tolist(), problem.upper))
+        )
+        best = self._cutoff.best
+        part = replace(problem, lower=lows, upper=highs, offset=ZERO)
+        return self._search_part(part, best, work, self.budget)
 
     @property
     def has_incumbent(self) -> bool:

@@ -9,7 +9,7 @@ falsify the later ones, and if not, the cut on the later ones applies.
 
 from libc.math cimport fabs
 from libc.stdlib cimport free, qsort
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from safemip.runtime.memory cimport allocate, resize
 from safemip.search.cuts.judge.clique_table cimport CliqueTable, conclude_clique
@@ -97,7 +97,7 @@ cdef class CliqueSeparator(Separator):
             self.count += 1
             self.rank[literal] = self.count
         self.stack = <int*> resize(
-            self.stack, max(<size_t> self.count * LARGEST_CORE, 2 * <size_t> self.vertex.columns),
+            self.stack, (<size_t> self.count + 1) * LARGEST_CORE + 2 * self.vertex.columns,
             sizeof(int),
         )
         self.vertex.work += 200 * self.count
@@ -105,7 +105,7 @@ cdef class CliqueSeparator(Separator):
 
     cdef int first_candidates(self, int literal) except -1:
         """Put the literal's fractional neighbours on the stack, heaviest first."""
-        cdef int k, other, count = 0
+        cdef int k, other, count = 0, whole = -1
         self.implications.probe(literal)
         if self.table.reach(literal) > 2 * self.count:
             return self.table.keep_neighbours(literal, self.ranked, self.count, self.stack)
@@ -114,9 +114,15 @@ cdef class CliqueSeparator(Separator):
             if self.rank[other]:
                 self.stack[count] = self.rank[other] - 1
                 count += 1
+            elif self.value(other) > 0.5 and is_binary(&self.vertex.variables[other >> 1]):
+                whole = other
         qsort(self.stack, count, sizeof(int), _ascending)
         for k in range(count):
             self.stack[k] = self.ranked[self.stack[k]]
+        if whole >= 0:  # A neighbour at one is violated already, and is best tried first.
+            memmove(self.stack + 1, self.stack, count * sizeof(int))
+            self.stack[0] = whole
+            count += 1
         return count
 
     cdef int search(self, int depth, double weight, int* candidates, int count) except -1:

@@ -24,7 +24,7 @@ cdef class Workshop:
         self.vertex = vertex
         self.prover = prover
         self.simplex = node.simplex
-        self.longest_cut = int(__import__("os").environ.get("LC",100)) + vertex.columns // 7
+        self.longest_cut = 300 + vertex.columns // 7
         self.whole = Vector(vertex.columns)
         self.form = Vector(vertex.columns)
         self.proven = Vector(vertex.columns)

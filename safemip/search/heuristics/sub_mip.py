@@ -1,0 +1,58 @@
+"""Neighbourhoods that are solved as problems of their own, with presolve, cuts and restarts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
+from safemip.search.heuristics.neighbourhoods import (
+    Fixer,
+    Neighbourhood,
+    agreement,
+    locality,
+    mutation,
+)
+import os
+P = lambda n, d: float(os.environ.get(n, d))
+
+_FIRST_RUN = P("SF", 3e8)
+_WAIT_PER_NONZERO = P("SW", 5e3)
+
+
+class SubMip(Heuristic):
+    name = "sub_mip"
+    moments = (Moment.AFTER_CUTS, Moment.NODE)
+    share = P("SS", 0.04)
+    luck = 0.6
+    is_brief = False
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._fixer = Fixer(self.site, bench.record.random)
+        self._neighbourhoods: list[Neighbourhood] = bench.record.memory.setdefault(
+            self.name, [Neighbourhood(order, 0.35) for order in (agreement, locality, mutation)]
+        )
+
+    def run(self, moment: Moment) -> None:
+        bench, site, sandbox = self.bench, self.site, self.sandbox
+        now, started = bench.now(), sandbox.work
+        wait = _FIRST_RUN + _WAIT_PER_NONZERO * len(sandbox.lp.value)
+        if now < wait or site.tree_bound() > site.limit:
+            self.account.due = max(wait, 1.1 * now)
+            return
+        relaxed = bench.node_solution()
+        turn = self.account.runs if site.has_incumbent else 0
+        neighbourhood = self._neighbourhoods[max(0, turn % 4 - 1)]
+        with sandbox.excursion(from_root=True):
+            self._fixer.fix(neighbourhood, relaxed)
+            lower, upper = sandbox.box.bounds()
+        integer = bench.integer
+        bounds = np.where(integer, lower, -np.inf), np.where(integer, upper, np.inf)
+        part = site.search_part(*bounds, 0.3 * wait + 0.03 * now)
+        neighbourhood.adapt(part.is_solved)
+        success = part.point is not None and site.submit(part.point, self.name)
+        bench.outside_work += part.work
+        self.charge(success, sandbox.work - started + part.work)
+
+    def urgency(self) -> float:
+        return 1 if self.site.has_incumbent else 2

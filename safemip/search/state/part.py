@@ -1,0 +1,23 @@
+"""What came of searching a smaller problem that was cut out of a stage's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from safemip.model.problem import Point, Problem
+from safemip.runtime.budget import Budget
+
+
+class Part(NamedTuple):
+    point: Point | None
+    """The best that was found. It is exactly feasible."""
+    is_solved: bool
+    """It is proven that no point is better than that, or than the value to beat."""
+    work: float
+
+
+PartSearch = Callable[[Problem, fmpq | None, float, Budget], Part]
+"""Takes a minimisation, a value to beat, and the work that it may take."""
