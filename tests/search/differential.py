@@ -66,7 +66,7 @@ def _ask_the_oracle_at_the_root(heuristics):
     tree = heuristics.bench.site._tree()
     if not tree.closed_share and len(tree) == 2:
         oracle = next(one for one in heuristics.heuristics if isinstance(one, HighsSearch))
-        oracle._ask(heuristics.bench.node_solution())
+        oracle._ask()
 
 
 def set_mode(monkeypatch, mode):

@@ -15,6 +15,7 @@ from safemip.model.problem import Problem
 from safemip.model.scalars import exact
 from safemip.proof.recorder import Recorder
 from safemip.runtime.budget import Budget
+from safemip.search.driver.branch_and_bound import BranchAndBound
 from safemip.search.heuristics import highs_search
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -196,7 +197,8 @@ def test_an_equation_that_floats_cannot_resolve_takes_few_nodes(tmp_path):
     assert outcome.status == "optimal"
 
 
-def test_a_limit_ends_a_search_that_would_not_end():
+def test_a_limit_ends_a_search_that_would_not_end(monkeypatch):
+    monkeypatch.setattr(BranchAndBound, "is_due_for_review", lambda _: False)
     # No integer point lies in this unbounded prism, and branching on columns never shows that.
     problem = dense([0] * 3, [([7, -3, -4], 1, 2), ([-2, 9, -7], 1, 2)], None, None)
     outcome = solve(problem, Settings(node_limit=3))

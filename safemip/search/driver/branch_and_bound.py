@@ -57,10 +57,11 @@ _FIRST_REVIEW = 4e7
 _WAIT_PER_NONZERO = 6e4
 
 
-def _search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
-    from safemip.search.driver.parts import search_part  # It imports this module.
+def search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+    """The `PartSearch`. It is imported late, as it is built on this module."""
+    from safemip.search.driver.parts import search_within
 
-    return search_part(problem, to_beat, work, budget)
+    return search_within(problem, to_beat, work, budget)
 
 
 class BranchAndBound:
@@ -71,7 +72,7 @@ class BranchAndBound:
         self.cutoff = cutoff
         self.monitor = monitor
         self.engine = engine = Engine(cutoff, monitor.budget, history)
-        site = Site(engine, monitor, _search_part)
+        site = Site(engine, monitor, search_part)
         self.heuristics = Schedule(site, record)
         # Not a method, whose cycle would keep the search alive until the collector runs.
         self._cutter = cutter = cache(partial(Cutter, engine.relaxation, cutoff.stage.pool))

@@ -41,7 +41,7 @@ class _Allowance(Budget):
             raise LimitReached(Status.NODE_LIMIT)
 
 
-def search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+def search_within(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
     """Raises `LimitReached` only for `budget`."""
     allowance, incumbent = _Allowance(budget, work), Incumbent(problem)
     incumbent.value = to_beat

@@ -16,7 +16,8 @@ from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.engine import BeyondDoubles
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp
-from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled, search_part
+from safemip.search.driver.components import Components
 from safemip.search.driver.position import Position
 from safemip.search.reformulation.equations import with_residues, with_sums
 from safemip.search.reformulation.taming import tame_costs
@@ -52,6 +53,7 @@ class Stages:
         self._position = position
         self._team = team
         self._reviewer: Reviewer | None = None
+        self._components = Components(search_part, monitor.budget)
 
     def run(self) -> None:
         """Search from the position to the end. Raises `LimitReached` and `RelaxationUnbounded`."""
@@ -93,6 +95,11 @@ class Stages:
                 lp.problem, lp.facts, monitor.budget, monitor.tallies
             )
             position.history = None if history is None else history[stage.steps[-1].columns]
+            if not self._log.active and (fixed := self._components.fixed(stage.problem)):
+                monitor.counts["components"] = self._components.solved
+                stage = stage.presolved(fixed, stage.facts, monitor.budget, monitor.tallies)
+                history, position.stage = position.history, stage
+                position.history = None if history is None else history[stage.steps[-1].columns]
         except Refuted as refuted:
             monitor.closed["presolve"] += 1
             position.fact, monitor.earlier_bound = refuted.fact, monitor.incumbent.value
