@@ -15,17 +15,22 @@ import traceback
 import warnings
 from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 
 import pytest
 
 from safemip.model.numbers import to_fraction
 from safemip.runtime.budget import Budget
+from safemip.search.cuts.separators.payoff import Payoff
 from safemip.search.driver.branch_and_bound import BranchAndBound
+from safemip.search.driver.node_solver import NodeSolver
 from safemip.search.driver.restarts import Restarts
-from safemip.search.heuristics import schedule
+from safemip.search.driver.root import Root
+from safemip.search.heuristics import schedule, sub_mip
+from safemip.search.heuristics.first_points import FeasibilityJump, Propagation, Pump
 from safemip.search.heuristics.highs_search import HighsSearch
+from safemip.search.heuristics.sub_mip import SubMip
 from safemip.search.presolve.presolved import extract, refuted
 from safemip.search.presolve.reductions.single_rows import normalize_row
 from safemip.search.presolve.workspace import Infeasible, Workspace
@@ -41,7 +46,7 @@ from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structu
 
 MODES = ("honest", "lying", "bare", "bare_lying")
 LATTICE_MODES = ("reduced", "bare_reduced", "bare_reduced_lying", "bare_exact", "bare_exact_lying")
-ALL_MODES = (*MODES, "eager", "idle", *LATTICE_MODES)
+ALL_MODES = (*MODES, "eager", "idle", "busy", "busy_lying", *LATTICE_MODES)
 # A lying oracle can force thousands of exact LPs on one small model, which takes half a minute.
 _HANG_SECONDS = 120
 
@@ -74,12 +79,13 @@ def set_mode(monkeypatch, mode):
 
     `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
     leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
-    as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once,
-    and `exact` leaves all to the exact search.
+    as a column is fixed, and asks HiGHS for points at once. `busy` is bare, cuts at every node
+    but the root, and has only the heuristics that are meant for long runs. `reduced` changes the
+    basis at once, and `exact` leaves all to the exact search.
     """
     if "lying" in mode:
         install_lying_oracles(monkeypatch)
-    if "bare" in mode or mode == "idle":
+    if "bare" in mode or "busy" in mode or mode == "idle":
         monkeypatch.setattr(stage, "presolve", _normalize_only)
     if "reduced" in mode:
         (lattice.lie_about_lattices if "lying" in mode else lattice.reduce_everything)(monkeypatch)
@@ -89,6 +95,14 @@ def set_mode(monkeypatch, mode):
             lattice.lie_about_forms(monkeypatch)
     if mode == "idle":
         monkeypatch.setattr(BranchAndBound, "strengthen_root", lambda _: None)
+    if "busy" in mode:
+        monkeypatch.setattr(Root, "cut", lambda *_: None)
+        monkeypatch.setattr(NodeSolver, "_is_time_to_cut", lambda _, node: node.parent is not None)
+        verdicts = cycle([True, True, False])
+        monkeypatch.setattr(Payoff, "note", lambda *_: next(verdicts))
+        monkeypatch.setattr(sub_mip, "_FIRST_RUN", 0)
+        monkeypatch.setattr(sub_mip, "_WAIT_PER_NONZERO", 0)
+        monkeypatch.setattr(schedule, "HEURISTICS", [Pump, Propagation, FeasibilityJump, SubMip])
     if mode == "eager":
         monkeypatch.setattr(Restarts, "is_due", _has_fixed_a_column)
         monkeypatch.setattr(schedule.Schedule, "at_node", _ask_the_oracle_at_the_root)

@@ -182,6 +182,29 @@ def tree_hairline(rng):
     )
 
 
+def components(rng):
+    """Two models that share no row, with their columns mixed. One may be infeasible or unbounded."""
+    kinds = [cut_models.knapsacks, cut_models.packing, cut_models.fixed_charges]
+    parts = [rng.choice(kinds)(rng), rng.choice([*kinds, hairline, free_integers])(rng)]
+    order = list(range(sum(part.num_cols for part in parts)))
+    rng.shuffle(order)
+    problem, place, first = (
+        Problem([], [], [], [], [], [], [], []),
+        sorted(order, key=order.__getitem__),
+        0,
+    )
+    for name in ("cost", "lower", "upper", "integer"):
+        values = [value for part in parts for value in getattr(part, name)]
+        setattr(problem, name, [values[j] for j in order])
+    for part in parts:
+        problem.row_cols += [[place[first + j] for j in cols] for cols in part.row_cols]
+        problem.row_coefs += part.row_coefs
+        problem.lhs += part.lhs
+        problem.rhs += part.rhs
+        first += part.num_cols
+    return problem
+
+
 def _add_row(problem, terms, lhs, rhs):
     problem.row_cols.append([j for j, a in terms.items() if a])
     problem.row_coefs.append([_exact(a) for a in terms.values() if a])
@@ -200,7 +223,10 @@ OWN_FAMILIES = {
     f.__name__: f
     for f in (decimals, degenerate, hairline, big_m, beyond_doubles, free_integers, equations)
 }
-LARGER_FAMILIES = {f.__name__: f for f in (lattices, askew, tree_decimals, tree_hairline)}
+LARGER_FAMILIES = {
+    f.__name__: f
+    for f in (lattices, askew, tree_decimals, tree_hairline, components, cut_models.machines)
+}
 FAMILIES = (
     OWN_FAMILIES
     | {f"presolve_{g.__name__}": _for_presolve(g) for g in presolve_models.GENERATORS}

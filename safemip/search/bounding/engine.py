@@ -24,6 +24,8 @@ from safemip.search.reformulation.taming import tame_rows
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.tree.node import Node
 
+_LONGEST_PROPAGATED_CUT = 40
+
 
 class BeyondDoubles(Exception):
     """The stage has a cost, or needs a split, that the floating-point search cannot hold."""
@@ -86,6 +88,12 @@ class Engine:
     def root_duals(self, duals: Doubles | None) -> None:
         ids = self.relaxation.rows.ids()
         self._root_duals = None if duals is None else dict(zip(ids, duals.tolist(), strict=True))
+
+    def propagate_cuts(self, places: range) -> None:
+        """Let these cuts of the LP tighten bounds, if they are short, until they prove idle."""
+        for cols, coefs, lhs, _, fact, _ in map(self.relaxation.rows.row, places):
+            if len(cols) <= _LONGEST_PROPAGATED_CUT:
+                self.constraints.require(self.domain, cols, coefs, lhs, fact)
 
     def take_bound(self, node: Node) -> bool:
         """Give `node` the bound of the LP just solved. True if that ties with the incumbent."""

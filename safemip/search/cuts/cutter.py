@@ -38,7 +38,7 @@ class Cutter:
         return {name: Effort() for name in self.separation.appetites}
 
     def find(self, efforts: dict[str, Effort], most_cuts: int, share: float = 1) -> Rows:
-        """The best cuts for the point that `separation` last looked at, with this share of effort."""
+        """The best cuts for the point that `separation` last looked at."""
         work_per_cut = share * (5e4 + 20 * self.size)
         due = {name: effort for name, effort in efforts.items() if effort.is_due()}
         for name, effort in due.items():

@@ -21,6 +21,7 @@ _MOST_ROUNDS = 5
 _MOST_CUTS_A_ROUND = 50
 _SHARE_OF_ROOT_EFFORT = 0.3
 _ROW_COST = 20  # what a row costs the simplex, in entries
+_CLOSING = (LpStatus.CUTOFF, LpStatus.INFEASIBLE)
 
 
 class TreeCuts:
@@ -41,48 +42,54 @@ class TreeCuts:
             relaxation.add_cuts(cuts)
         self.current = cuts
 
-    def strengthen(self) -> None:
-        """Cut off the solution of the LP just solved, while that pays. It must be solved again."""
-        relaxation, cutter, payoff = self._relaxation, self._cutter(), self.payoff
+    def strengthen(self) -> range:
+        """Cut off the solution of the LP just solved, while that pays. It must be solved again.
+
+        Returns the places of the new cuts.
+        """
+        relaxation, cutter = self._relaxation, self._cutter()
         simplex, rows, first = relaxation.simplex, relaxation.rows, self._first()
-        self._efforts = self._efforts or cutter.new_efforts()
         started, basis, old_rows = cutter.work, simplex.snapshot(), rows.count
-        old_size, start = _size(rows), simplex.objective
+        old_size, start = rows.nonzeros + _ROW_COST * rows.count, simplex.objective
+        previous = self.current
         try:
-            for _ in range(_MOST_ROUNDS):
-                before = simplex.objective
-                cutter.separation.look()
-                cuts = cutter.find(self._efforts, _MOST_CUTS_A_ROUND, _SHARE_OF_ROOT_EFFORT)
-                relaxation.add_cuts(cuts)
-                if not cuts.count or relaxation.solve() != LpStatus.OPTIMAL:
-                    break
-                if not payoff.is_worth_a_round(simplex.objective - before):
-                    break
-            for row in range(old_rows, rows.count):
-                cutter.pool.take_back(rows, row)
-            kept, gain = np.ones(rows.count, bool), np.inf
-            if relaxation.status == LpStatus.OPTIMAL:
-                states = cutter.separation.cut_states(first).values()
-                kept[first:] = [not basic for basic, _, _ in states]
-                gain = simplex.objective - start
-            added = [row for row in range(old_rows, rows.count) if kept[row]]
-            growth = sum(len(rows.row(row)[0]) + _ROW_COST for row in added) / old_size
-            if payoff.note(gain, growth, cutter.work - started):
-                relaxation.keep_rows(kept)
-            else:
-                relaxation.keep_rows(np.arange(rows.count) < old_rows)
-                simplex.resume(basis)
+            self._run_rounds(cutter)
         finally:
-            if rows.count > old_rows or payoff.has_paid:
-                self.current = _copied(rows, first)
+            self.current = _copied(rows, first)
+        for row in range(old_rows, rows.count):
+            cutter.pool.take_back(rows, row)
+        kept, gain = np.ones(rows.count, bool), np.inf if relaxation.status in _CLOSING else 0
+        if relaxation.status == LpStatus.OPTIMAL:
+            states = cutter.separation.cut_states(first).values()
+            kept[first:] = [not basic for basic, _, _ in states]
+            gain = simplex.objective - start
+        added = [len(rows.row(row)[0]) for row in range(old_rows, rows.count) if kept[row]]
+        growth = (sum(added) + _ROW_COST * len(added)) / old_size
+        if self.payoff.note(gain, growth, cutter.work - started):
+            relaxation.keep_rows(kept)
+            self.current = _copied(rows, first)
+            return range(rows.count - len(added), rows.count)
+        relaxation.keep_rows(np.arange(rows.count) < old_rows)
+        self.current = previous
+        simplex.resume(basis)
+        return range(0)
+
+    def _run_rounds(self, cutter: Cutter) -> None:
+        relaxation = self._relaxation
+        self._efforts = self._efforts or cutter.new_efforts()
+        for _ in range(_MOST_ROUNDS):
+            before = relaxation.simplex.objective
+            cutter.separation.look()
+            cuts = cutter.find(self._efforts, _MOST_CUTS_A_ROUND, _SHARE_OF_ROOT_EFFORT)
+            relaxation.add_cuts(cuts)
+            if not cuts.count or relaxation.solve() != LpStatus.OPTIMAL:
+                return
+            if not self.payoff.is_worth_a_round(relaxation.simplex.objective - before):
+                return
 
     def _first(self) -> int:
         """The place of the first row that is not the root's."""
         return self._relaxation.rows.count - (0 if self.current is None else self.current.count)
-
-
-def _size(rows: Rows) -> float:
-    return rows.nonzeros + _ROW_COST * rows.count
 
 
 def _copied(rows: Rows, first: int) -> Rows | None:

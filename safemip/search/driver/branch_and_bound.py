@@ -117,7 +117,14 @@ class BranchAndBound:
         root, tree = self._root, self.tree
         self.engine.domain.propagate()
         self.engine.fit_margins()
-        while not self.engine.domain.infeasible and self.cutoff.best is None and self.engine.relaxation.solve(int(300 + 0.5 * self.engine.relaxation.simplex.iterations)) == __import__("safemip.oracle.simplex",fromlist="x").LpStatus.ITERATION_LIMIT:
+        while (
+            not self.engine.domain.infeasible
+            and self.cutoff.best is None
+            and self.engine.relaxation.solve(
+                int(300 + 0.5 * self.engine.relaxation.simplex.iterations)
+            )
+            == __import__("safemip.oracle.simplex", fromlist="x").LpStatus.ITERATION_LIMIT
+        ):
             if self.work > getattr(self, "_nx", 3e8):
                 self._lend(self.heuristics.at_slow_lp)
                 self._nx = 2 * self.work

@@ -35,7 +35,7 @@ class Components:
         """The number of columns of a part that has outlasted its work."""
 
     def fixed(self, problem: Problem) -> Problem | None:
-        """The problem with some parts fixed, if any can be. Raises `Refuted` if one has no point."""
+        """The problem with some parts fixed, if any can be. Raises `Refuted` if one is empty."""
         if not any(problem.integer) or not all(problem.row_cols):
             return None
         label = _labels(problem)

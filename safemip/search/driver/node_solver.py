@@ -63,7 +63,7 @@ class NodeSolver:
                 if self._closes_as_tie(tree, node):
                     return False
                 if rounds == 1 and self._is_time_to_cut(node):
-                    self.cuts.strengthen()
+                    self.engine.propagate_cuts(self.cuts.strengthen())
                 elif self._branch(tree, node):
                     return True
                 elif not self.lookahead.has_tightened():

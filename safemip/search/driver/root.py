@@ -47,6 +47,8 @@ class Root:
     def cut(self, cutter: Cutter) -> None:
         self._engine.root_duals = None
         CutLoop(cutter).run(persistence=self._restarts.persistence())
+        relaxation = self._engine.relaxation
+        self._engine.propagate_cuts(range(relaxation.model_rows, relaxation.rows.count))
 
     def revisit(self, tree: Tree) -> bool:
         """Tighten the root if there is cause to. True if that was done and it is still open."""

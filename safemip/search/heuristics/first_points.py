@@ -22,7 +22,8 @@ _MOST_PUMPS = 100
 class _FirstPoint(Heuristic):
     """It runs only while there is no incumbent."""
 
-    share = 0.05
+    share = 0.03
+    luck = 0.2
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
@@ -31,7 +32,7 @@ class _FirstPoint(Heuristic):
     def run(self, moment: Moment) -> None:
         if self.site.best < math.inf:
             self.account.due = math.inf
-        else:
+        elif self.bench.now() >= self.account.due:
             self._attempt(moment, 2e6 + 100 * len(self.sandbox.lp.value) + 0.1 * self.bench.now())
 
     @abstractmethod
@@ -80,7 +81,9 @@ class Propagation(_FirstPoint):
         overhead = 0.0
         while point is None and (left := started + work - sandbox.work - overhead) > 0:
             self.site.budget.check()
-            order = columns[np.argsort(-self.site.pseudocosts.blames()[columns] - ties, kind="stable")]
+            order = columns[
+                np.argsort(-self.site.pseudocosts.blames()[columns] - ties, kind="stable")
+            ]
             with sandbox.excursion(from_root=True):
                 if fix_all(sandbox, order, wanted, _CONFLICTS_PER_RESTART, left):
                     point = self.bench.completed(wanted)

@@ -54,7 +54,7 @@ class Bench:
         return np.nan_to_num(sandbox.simplex.primal()).clip(-1e15, 1e15)
 
     def completed(self, point: Doubles) -> Doubles | None:
-        """On an excursion that has fixed all integers, the point with the best continuous values."""
+        """On an excursion that has fixed all integers, the point with the best other values."""
         sandbox = self.site.sandbox
         if self.integer.all():
             return point

@@ -9,8 +9,8 @@ import numpy as np
 from safemip.bounds.float_lp import FloatLp
 from safemip.search.heuristics.heuristic import Heuristic, Moment
 
-_FIRST_RUN = 0.8e9
-_WAIT_PER_NONZERO = 1e5
+_FIRST_RUN = 3e9
+_WAIT_PER_NONZERO = 2e4
 
 
 class HighsSearch(Heuristic):
@@ -22,9 +22,7 @@ class HighsSearch(Heuristic):
 
     def run(self, moment: Moment) -> None:
         now = self.bench.now()
-        if self.site.has_incumbent and not self.bench.record.is_hunting:
-            self.account.due = 1.2 * now
-        elif self._is_too_soon(now):
+        if (self.site.has_incumbent and not self.bench.record.is_hunting) or self._is_too_soon(now):
             self.account.due = 1.2 * now
         else:
             self._ask()
@@ -32,9 +30,7 @@ class HighsSearch(Heuristic):
     def _is_too_soon(self, now: float) -> bool:
         """HiGHS needs long to get going, so it must be unlikely that the tree ends first."""
         wait = _FIRST_RUN + _WAIT_PER_NONZERO * len(self.sandbox.lp.value)
-        if not self.site.has_incumbent:
-            return 3 * now < wait
-        return now < wait or self.site.closed_share() > 0.5
+        return now < wait or (self.site.has_incumbent and self.site.closed_share() > 0.5)
 
     def _ask(self) -> None:
         from safemip.oracle import highs_mip  # Most solves end before it is needed.

@@ -12,17 +12,16 @@ from safemip.search.heuristics.neighbourhoods import (
     locality,
     mutation,
 )
-import os
-P = lambda n, d: float(os.environ.get(n, d))
 
-_FIRST_RUN = P("SF", 3e8)
-_WAIT_PER_NONZERO = P("SW", 5e3)
+_LEAST_WORK = 3e7
+_FIRST_RUN = 3e8
+_WAIT_PER_NONZERO = 5e3
 
 
 class SubMip(Heuristic):
     name = "sub_mip"
     moments = (Moment.AFTER_CUTS, Moment.NODE)
-    share = P("SS", 0.04)
+    share = 0.04
     luck = 0.6
     is_brief = False
 
@@ -37,8 +36,8 @@ class SubMip(Heuristic):
         bench, site, sandbox = self.bench, self.site, self.sandbox
         now, started = bench.now(), sandbox.work
         wait = _FIRST_RUN + _WAIT_PER_NONZERO * len(sandbox.lp.value)
-        if now < wait or site.tree_bound() > site.limit:
-            self.account.due = max(wait, 1.1 * now)
+        if now < max(wait, self.account.due) or site.tree_bound() > site.limit:
+            self.account.due = max(wait, self.account.due, 1.1 * now)
             return
         relaxed = bench.node_solution()
         turn = self.account.runs if site.has_incumbent else 0
@@ -48,7 +47,7 @@ class SubMip(Heuristic):
             lower, upper = sandbox.box.bounds()
         integer = bench.integer
         bounds = np.where(integer, lower, -np.inf), np.where(integer, upper, np.inf)
-        part = site.search_part(*bounds, 0.3 * wait + 0.03 * now)
+        part = site.search_part(*bounds, _LEAST_WORK + 0.2 * wait + 0.03 * now)
         neighbourhood.adapt(part.is_solved)
         success = part.point is not None and site.submit(part.point, self.name)
         bench.outside_work += part.work

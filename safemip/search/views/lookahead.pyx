@@ -78,7 +78,7 @@ cdef class Lookahead(NodeView):
                 trial.refuted, absurd = True, domain.conflict
                 self._prover.clauses.learn_from_propagation()
             else:
-                status = self._relaxation.solve(50 + self._relaxation.rows.count // 20)
+                status = self._relaxation.solve(25 + self._relaxation.rows.count // 60)
                 if status == CUTOFF or status == INFEASIBLE:
                     trial.refuted = self._prover.refutes(status)
                     absurd = self._prover.fact

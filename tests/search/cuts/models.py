@@ -69,6 +69,42 @@ def packing(random: Random) -> Problem:
     return build([((1 if flip else -1) * random.randint(5, 8), *BINARY) for flip in negated], rows)
 
 
+def hairline_cliques(random: Random) -> Problem:
+    """Rows in which pairs of literals exclude each other, or just fail to."""
+    hair = random.choice([fmpq(1), fmpq(1, 10**9), fmpq(1, 10**17)])
+    rows: list[Row] = []
+    for _ in range(random.randint(3, 6)):
+        weights = {
+            j: random.choice([1, 1, 1, -1]) * (random.choice([10, 10, 8, 12]) + k * hair)
+            for j in random.sample(range(7), random.randint(2, 5))
+            for k in [random.randint(-1, 1)]
+        }
+        rows.append((weights, None, 20 + sum(min(w, 0) for w in weights.values())))
+    return build([(-random.randint(5, 8), *BINARY) for _ in range(7)], rows)
+
+
+def machines(random: Random, jobs: int = 4, horizon: int = 60, integer: bool = False) -> Problem:
+    """Start times and then one binary for each pair that may not overlap, with some near misses."""
+    scale = random.choice([1, 2, 3])
+    columns: list[Column] = [
+        (random.randint(1, 5), random.randint(0, 2), horizon, integer) for _ in range(jobs)
+    ]
+    lengths = [random.randint(1, 3 * scale) for _ in range(jobs)]
+    rows: list[Row] = []
+    for pair in combinations(range(jobs), 2):
+        if random.random() < 0.9:
+            i, j = random.sample(pair, 2)
+            binary, big = len(columns), scale * (horizon + 5)
+            columns.append((0, *BINARY))
+            after, before = (lengths[k] + random.choice([0, 0, 1, -1]) for k in (i, j))
+            rows.append(({j: scale, i: -scale, binary: -big}, after - big, None))
+            twist = random.choices([1, -1], [19, 1])[0]
+            rows.append(
+                ({j: scale, i: -scale, binary: -big * twist}, None, big * (twist < 0) - before)
+            )
+    return build(columns, rows)
+
+
 def fixed_charges(random: Random) -> Problem:
     """Two flows with set-up costs and a lumpy source meet a demand. Capacities may be decimal."""
     unit = random.choice([fmpq(1), fmpq(1, 10), fmpq(1, 3)])
@@ -121,6 +157,7 @@ GENERATORS: list[Callable[[Random], Problem]] = [
     knapsacks,
     cancelling,
     packing,
+    hairline_cliques,
     fixed_charges,
     awkward,
 ]

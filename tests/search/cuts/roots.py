@@ -69,13 +69,15 @@ class Root:
             CutLoop(self.cutter).run(max_rounds)
         return self
 
-    def run_only(self, separator: str) -> Root:
+    def run_only(self, separator: str, probing: float = 1e9) -> Root:
         """One round of one separator."""
         self.cutter.separation.look()
-        self.cutter.separation.allow_probing(1e9)
+        self.cutter.separation.allow_probing(probing)
         self.cutter.separation.separate(separator, 1e9)
         ids = self.cutter.separation.select(self.cutter.pool.view(), 100, 1000)
-        self.relaxation.add_cuts(self.cutter.pool.release(ids, self.domain.log, self.cutter.statistics))
+        self.relaxation.add_cuts(
+            self.cutter.pool.release(ids, self.domain.log, self.cutter.statistics)
+        )
         self.relaxation.solve()
         return self
 

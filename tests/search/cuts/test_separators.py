@@ -89,3 +89,36 @@ def test_coefficients_that_cancel_only_in_doubles_give_no_false_cut(separator):
     assert problem.is_feasible(point)
     for coefs, rhs, _ in Root(problem).run_only(separator).cuts:
         assert sum(a * point[j] for j, a in coefs.items()) >= rhs
+
+
+def test_a_clique_across_long_rows_is_found_without_probing():
+    # Any two of the three groups share a row, and the LP spreads three halves over them.
+    groups = [range(start, start + 50) for start in (0, 50, 100)]
+    rows = [(dict.fromkeys([*a, *b], 1), None, 1) for a, b in combinations(groups, 2)]
+    root = Root(build([(-1, *BINARY)] * 150, rows)).run_only("clique", probing=0)
+    assert [cut[:2] for cut in root.cuts] == [(dict.fromkeys(range(150), -1), -1)]
+
+
+def _one_machine(lengths):
+    pairs = list(combinations(range(len(lengths)), 2))
+    rows = [
+        ({j: 1, i: -1, len(lengths) + k: -1000}, lengths[i] - 1000, -lengths[j])
+        for k, (i, j) in enumerate(pairs)
+    ]
+    return build([(p, 0, 500, False) for p in lengths] + [(0, *BINARY)] * len(pairs), rows)
+
+
+def test_sequencing_cuts_give_the_bound_that_every_order_meets():
+    # With weights equal to the lengths, each order costs the sum of all products of two.
+    lengths = [3, 5, 7, 11, 13]
+    root = Root(_one_machine(lengths))
+    assert root.bound == 0
+    for _ in range(10):
+        root.run_only("sequence")
+    assert root.bound == pytest.approx(sum(a * b for a, b in combinations(lengths, 2)))
+
+
+def test_sequencing_cuts_are_left_out_of_a_proof():
+    problem = _one_machine([3, 5, 7])
+    with closing(Recorder(problem)) as log:
+        assert not Root(problem, log).run_only("sequence").cuts

@@ -6,10 +6,11 @@ import os
 from contextlib import closing
 from random import Random
 
+import numpy as np
 import pytest
 
 from tests.proof.inspected import Recorder
-from tests.search.cuts.models import GENERATORS, extreme_points
+from tests.search.cuts.models import GENERATORS, extreme_points, machines
 from tests.search.cuts.roots import Root
 
 SEEDS = range(int(os.environ.get("SAFEMIP_CUT_SEEDS", "100")))
@@ -48,3 +49,26 @@ def test_each_cut_is_what_its_fact_proves_without_assumptions(generate, lying):
                 assert not log.assumptions(fact), seed
                 checked += 1
     assert checked > len(SEEDS) // 4
+
+
+def test_no_sequencing_cut_removes_a_schedule():
+    checked = 0
+    for seed in SEEDS[: len(SEEDS) // 2]:
+        problem = machines(Random(seed), horizon=6, integer=True)
+        roots = [Root(problem), Root(problem, lie=seed)]
+        for root in roots * 2:
+            if root.solved:
+                root.run_only("sequence")
+        lp = roots[0].relaxation.lp
+        ends = zip(lp.lower.astype(int), lp.upper.astype(int), strict=True)
+        grid = np.meshgrid(*(np.arange(low, high + 1) for low, high in ends))
+        points = np.array(grid).reshape(problem.num_cols, -1)
+        for cols, coefs, lhs, rhs in zip(
+            problem.row_cols, problem.row_coefs, lp.lhs, lp.rhs, strict=True
+        ):
+            activity = np.array([int(a) for a in coefs]) @ points[cols]
+            points = points[:, (lhs <= activity) & (activity <= rhs)]
+        for coefs, rhs, _ in roots[0].cuts + roots[1].cuts:
+            assert (sum(float(a) * points[j] for j, a in coefs.items()) >= float(rhs)).all(), seed
+            checked += points.size > 0
+    assert checked > len(SEEDS) // 2

@@ -6,22 +6,22 @@ much halve it, and they are set against the share by which they make each of its
 
 from __future__ import annotations
 
-import math, os
+import math
 
-P = lambda n, d: float(os.environ.get(n, d))
-_FIRST_WAIT = P("FW", 2e8)
-_SHARE = P("SH", 0.3)
-_LEAST_SHARE = P("LS", 0.01)
-_GAIN_PER_GROWTH = P("GG", 2)
-_LEAST_GAIN = P("LG", 0.1)
-_LEAST_SPLITS = P("SP", 3)
+_FIRST_WAIT = 1e8
+# Of the search's work, while cuts always pay and while they never do.
+_SHARE = 0.3
+_LEAST_SHARE = 0.01
+# These count typical gains of a split.
+_GAIN_PER_GROWTH = 2
+_LEAST_GAIN = 0.1
+_LEAST_ROOM = 3
 
 
 class Payoff:
     def __init__(self) -> None:
         self.due = _FIRST_WAIT
         """The work of the search from which on it may cut again."""
-        self.has_paid = False
         self._splits = 0
         self._split_gain = 0.0
         self._luck = 0.5
@@ -36,15 +36,15 @@ class Payoff:
     def is_promising(self, now: float, room: float) -> bool:
         """For a node whose bound is this far below the cutoff."""
         self._now, self._room = now, room
-        return self._splits > 10 and room > _LEAST_SPLITS * self._split_gain
+        return self._splits > 10 and room > _LEAST_ROOM * self._split_gain
 
     def is_worth_a_round(self, last_gain: float) -> bool:
         return last_gain > 3 * _LEAST_GAIN * self._split_gain + 1e-9
 
     def note(self, gain: float, growth: float, work: float) -> bool:
-        """Whether to keep cuts that moved the bound so far, and made the LP larger by this share."""
+        """Whether to keep cuts that moved the bound so far, and grew the LP by this share."""
         halvings = min(gain, self._room) / (self._split_gain + 1e-9)
-        self.has_paid = gain == math.inf or halvings > _LEAST_GAIN + _GAIN_PER_GROWTH * growth
-        self._luck += 0.1 * (self.has_paid * min(halvings, 1) - self._luck)
+        pays = gain == math.inf or halvings > _LEAST_GAIN + _GAIN_PER_GROWTH * growth
+        self._luck += 0.1 * (pays * min(halvings, 1) - self._luck)
         self.due = self._now + work + work / (_LEAST_SHARE + _SHARE * self._luck)
-        return self.has_paid
+        return pays
