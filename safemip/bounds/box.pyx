@@ -7,8 +7,7 @@ import numpy as np
 
 from safemip.runtime.memory cimport allocate
 from safemip.bounds.rounding cimport tame_above, tame_below
-
-from safemip.model.numbers import double_above, double_below
+from safemip.model.short_numbers cimport round_down, round_up
 
 
 cdef class Box:
@@ -22,12 +21,11 @@ cdef class Box:
         self.upper_fact = <Fact*>allocate(columns, sizeof(Fact))
         self.integer = <char*>allocate(columns, sizeof(char))
         self.columns = columns
-        cdef list lower = _rounded(problem.lower, double_below)
-        cdef list upper = _rounded(problem.upper, double_above)
+        cdef list lower = problem.lower, upper = problem.upper
         cdef list integer = problem.integer, lower_facts = facts.lower, upper_facts = facts.upper
         for j in range(columns):
-            self.lower[j] = tame_below(lower[j])
-            self.upper[j] = tame_above(upper[j])
+            self.lower[j] = tame_below(round_down(lower[j]))
+            self.upper[j] = tame_above(round_up(upper[j]))
             self.integer[j] = <bint>integer[j]
             if self.integer[j]:
                 self.lower[j] = floor(self.lower[j])
@@ -57,15 +55,3 @@ cdef class Box:
             [self.lower_fact[j] for j in range(self.columns)],
             [self.upper_fact[j] for j in range(self.columns)],
         )
-
-
-cdef list _rounded(list values, rounding):
-    """`rounding` of each value, computed once for each run of one object."""
-    cdef list result = []
-    previous = result
-    rounded = None
-    for value in values:
-        if value is not previous:
-            previous, rounded = value, rounding(value)
-        result.append(rounded)
-    return result

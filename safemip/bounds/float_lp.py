@@ -11,8 +11,8 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from safemip.model.numbers import nearest_double
 from safemip.model.problem import Problem
+from safemip.model.short_numbers import packed_doubles
 
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -25,14 +25,7 @@ AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3
 
 def nearest_doubles(values: Iterable[fmpq | None], infinite: float = math.inf) -> Doubles:
     """Each value correctly rounded, with `infinite` for `None`."""
-    # Readers share one object among equal numbers, and hashing an fmpq is slower than rounding it.
-    items = list(values)
-    keys = list(map(id, items))
-    rounded = {
-        key: infinite if value is None else nearest_double(value)
-        for key, value in dict(zip(keys, items, strict=True)).items()
-    }
-    return np.fromiter(map(rounded.__getitem__, keys), np.float64, len(keys))
+    return np.frombuffer(packed_doubles(list(values), infinite))
 
 
 @dataclass
@@ -55,7 +48,7 @@ class FloatLp:
         The arrays are read-only, since the oracles see the same ones as the error bounds.
         """
         start = np.zeros(problem.num_rows + 1, np.int32)
-        start[1:] = np.cumsum([len(cols) for cols in problem.row_cols])
+        start[1:] = np.cumsum(np.fromiter(map(len, problem.row_cols), np.int64, problem.num_rows))
         lp = cls(
             nearest_doubles(problem.cost),
             nearest_doubles(problem.lower, -math.inf),

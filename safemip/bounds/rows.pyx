@@ -7,8 +7,7 @@ import numpy as np
 
 from safemip.runtime.memory cimport allocate, resize
 from safemip.bounds.rounding cimport is_tame, tame_above, tame_below
-
-from safemip.model.numbers import double_above, double_below
+from safemip.model.short_numbers cimport round_down, round_up, short_form
 
 
 cdef class Rows:
@@ -36,14 +35,13 @@ cdef class Rows:
         cdef const int* index = <int*><size_t>lp.index.ctypes.data
         cdef const double* value = <double*><size_t>lp.value.ctypes.data
         cdef int i
-        cdef dict is_double = {}
         if not lp.value.all():
             raise OverflowError("a coefficient is too small for a double")
         for i in range(problem.num_rows):
             rows.append(
                 start[i + 1] - start[i], index + start[i], value + start[i],
-                double_below(problem.lhs[i]), double_above(problem.rhs[i]),
-                facts.lhs[i], facts.rhs[i], _are_doubles(problem.row_coefs[i], is_double),
+                round_down(problem.lhs[i]), round_up(problem.rhs[i]),
+                facts.lhs[i], facts.rhs[i], _are_doubles(problem.row_coefs[i]),
             )
         return rows
 
@@ -171,13 +169,9 @@ cdef object _copy(const void* source, size_t count, dtype):
     return array
 
 
-cdef bint _are_doubles(list coefs, dict known) except -1:
-    """Whether the coefficients are integers that doubles hold. `known` caches by identity."""
+cdef bint _are_doubles(list coefs) except -1:
+    """Whether the coefficients are integers that doubles hold."""
     for coef in coefs:
-        key = <size_t><void*>coef
-        answer = known.get(key)
-        if answer is None:
-            answer = known[key] = coef.q == 1 and coef.height_bits() <= 53
-        if not answer:
+        if short_form(coef).q != 1:
             return False
     return True

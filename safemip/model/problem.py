@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
 from flint import fmpq
 
-from safemip.model.numbers import ZERO
+from safemip.model.evaluation import are_whole, products, within
 
 Point = list[fmpq]
 
@@ -54,7 +54,9 @@ class Problem:
         """The same problem as a minimisation: a maximised objective is negated."""
         if not self.maximize:
             return self
-        return replace(self, cost=[-c for c in self.cost], offset=-self.offset, maximize=False)
+        negated = {key: -c for key, c in {id(c): c for c in self.cost}.items()}
+        cost = [negated[id(c)] for c in self.cost]  # Equal numbers stay one object.
+        return replace(self, cost=cost, offset=-self.offset, maximize=False)
 
     def copy(self) -> Problem:
         """The same problem in lists of its own, for code that may be wrong."""
@@ -72,37 +74,16 @@ class Problem:
 
     def objective_value(self, point: Sequence[fmpq]) -> fmpq:
         """The objective at `point`, with its constant."""
-        return sum((c * x for c, x in zip(self.cost, point, strict=True) if x and c), self.offset)
+        return products([None], [self.cost], point)[0] + self.offset
 
     def activities(self, point: Sequence[fmpq]) -> list[fmpq]:
         """`Ax` at `point`."""
-        support = [bool(x) for x in point]
-        return [
-            sum([a * point[j] for j, a in zip(cols, coefs, strict=True) if support[j]], ZERO)
-            for cols, coefs in zip(self.row_cols, self.row_coefs, strict=True)
-        ]
+        return products(self.row_cols, self.row_coefs, point)
 
     def is_feasible(self, point: Sequence[fmpq]) -> bool:
         """Whether `point` meets every bound, integrality and row exactly."""
         return (
             within(self.lower, point, self.upper)
-            and all(x.q == 1 for x in _distinct(compress(point, self.integer)))
+            and are_whole(compress(point, self.integer))
             and within(self.lhs, self.activities(point), self.rhs)
         )
-
-
-def _distinct(values: Iterable[fmpq]) -> Iterable[fmpq]:
-    return {id(value): value for value in values}.values()
-
-
-def within(
-    lower: Sequence[fmpq | None], values: Sequence[fmpq], upper: Sequence[fmpq | None]
-) -> bool:
-    """Whether each value lies between its bounds."""
-    # Equal numbers are mostly one object, and comparing fmpqs is slow, so each case is tried once.
-    objects = zip(map(id, lower), map(id, values), map(id, upper), strict=True)
-    cases = dict(zip(objects, zip(lower, values, upper, strict=True), strict=True))
-    return all(
-        (low is None or low <= value) and (high is None or value <= high)
-        for low, value, high in cases.values()
-    )

@@ -27,7 +27,7 @@ from safemip.search.driver.restarts import Restarts
 from safemip.search.heuristics import schedule
 from safemip.search.heuristics.highs_search import HighsSearch
 from safemip.search.presolve.presolved import extract, refuted
-from safemip.search.presolve.reductions.single_rows import normalize_row
+from safemip.search.presolve.reductions.single_rows import normalize_rows
 from safemip.search.presolve.workspace import Infeasible, Workspace
 from safemip.search.solver import solve
 from safemip.search.state import stage
@@ -49,9 +49,7 @@ _HANG_SECONDS = 120
 def _normalize_only(problem, facts, log, budget, dual, tallies):
     try:
         model = Workspace(problem, facts, log, budget)
-        model.remove_fixed_columns()
-        for row in list(model.touched_rows):
-            normalize_row(model, row)
+        normalize_rows(model)
     except Infeasible as proof:
         return refuted(problem, facts, log, proof.refutation)
     return extract(model, problem, log)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from safemip.search.presolve.dual import fixing
+from safemip.search.presolve.dual import vertices
 from tests.search.differential import compare_structured
 from tests.search.structured_mips import STRUCTURED_FAMILIES, structured_mip
 
@@ -25,14 +25,14 @@ def test_models_have_15_to_80_columns(family):
 
 def test_the_run_notices_a_column_that_is_wrongly_made_integer(monkeypatch, tmp_path):
     """With a coefficient of 2 in one of its rows, a column can be a half at a vertex."""
-    exact = fixing.is_whole_when_tight
 
-    def loosened(model, j, i):
-        return exact(model, j, i) or (
-            abs(model.rows[i][j]) == 2 and model.continuous_columns(i, 2) == [j]
+    def loosened(model, j):
+        return all(
+            model.is_whole_when_tight(j, i) or (abs(a) == 2 and model.continuous_column(i) == j)
+            for i, a in model.column(j).items()
         )
 
-    monkeypatch.setattr(fixing, "is_whole_when_tight", loosened)
+    monkeypatch.setattr(vertices, "is_whole_at_vertices", loosened)
     with pytest.raises(AssertionError, match="differs from the certificate"):
         for seed in range(40):
             compare_structured("covers", seed, tmp_path)

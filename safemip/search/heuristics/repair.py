@@ -13,7 +13,8 @@ from safemip.bounds.float_lp import FloatLp, Statuses
 from safemip.lp.solve import solve_lp
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
-from safemip.model.problem import Point, Problem, within
+from safemip.model.evaluation import within
+from safemip.model.problem import Point, Problem
 from safemip.oracle import simplex
 from safemip.runtime.budget import Budget
 

@@ -1,11 +1,10 @@
 """Exact numbers that are Python ints when whole, since those are several times faster than fmpq."""
 
-from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport fabs
 
-from math import lcm
-
 from flint import fmpq
+
+from safemip.model.short_numbers cimport Short, round_nearest, short_form
 
 Number = object
 SIGNS = (1, -1)
@@ -15,9 +14,20 @@ cdef object SIGNIFICANT_BITS = 14
 cdef double FAR = 1e100
 
 
-def sign_of(value):
+cpdef int sign_of(value) except 0:
     """+1 for a positive number, else -1."""
-    return 1 if (value if type(value) is int else int(value.p)) > 0 else -1
+    return 1 if is_less(0, value) else -1
+
+
+cdef bint is_less(a, b) except -1:
+    """`a < b`, without the slow comparison of an fmpq where the numbers are short."""
+    if type(a) is int and type(b) is int:
+        return a < b
+    cdef Short x = short_form(a), y = short_form(b)
+    cdef double left = <double>x.p * y.q, right = <double>y.p * x.q
+    if x.q and y.q and fabs(left) < EXACT and fabs(right) < EXACT:
+        return left < right
+    return a < b
 
 
 cpdef narrow(value):
@@ -27,27 +37,45 @@ cpdef narrow(value):
     return int(value.p)
 
 
+cdef list narrow_all(list values):
+    cdef list numbers = []
+    cdef Short form
+    for value in values:
+        if value is not None:
+            form = short_form(value)
+            value = form.p if form.q == 1 else value if form.q else narrow(value)
+        numbers.append(value)
+    return numbers
+
+
 cpdef ratio(numerator, denominator):
+    if word(denominator) == 1:
+        return narrow(numerator)
     if type(numerator) is int and type(denominator) is int:
-        quotient, remainder = divmod(numerator, denominator)
-        return fmpq(numerator, denominator) if remainder else quotient
+        return fmpq(numerator, denominator) if numerator % denominator else numerator // denominator
     return narrow(numerator / denominator)
 
 
+cdef object ceil_ratio(numerator, denominator):
+    if type(numerator) is int and type(denominator) is int:
+        return -(-numerator // denominator)
+    return ceil(numerator / denominator)
+
+
 def is_whole(value):
-    return type(value) is int or int(value.q) == 1
+    return type(narrow(value)) is int
 
 
-def ceil(value):
+cpdef ceil(value):
     return value if type(value) is int else int(value.ceil())
 
 
-def height(value):
+cpdef Py_ssize_t height(value) except -1:
     """The bit length of the larger of the numerator and the denominator."""
     return value.bit_length() if type(value) is int else value.height_bits()
 
 
-def simple_below(value):
+cpdef simple_below(value):
     """`value` if its denominator is small, or else a short binary fraction just below it."""
     if type(value) is int:
         return value
@@ -60,62 +88,12 @@ def simple_below(value):
 
 
 cdef double guess(number) except? -1:
-    """A double near the number, but never farther out than 1e100, so that products stay finite."""
-    cdef double value
-    cdef int overflow
-    if type(number) is int:
-        value = PyLong_AsLongLongAndOverflow(number, &overflow)
-        if not overflow:
-            return value
+    """The nearest double, but never farther out than 1e100, so that products stay finite."""
+    cdef double value = word(number)
+    if value != INFINITY:
+        return value
     try:
-        value = number if type(number) is int else int(number.p) / int(number.q)
+        value = number if type(number) is int else round_nearest(number)
     except OverflowError:
-        return FAR if number > 0 else -FAR
+        return FAR * sign_of(number)
     return value if fabs(value) < FAR else FAR if value > 0 else -FAR
-
-
-def narrow_all(list values):
-    """`narrow` of each value, computed once for each object: models share their numbers."""
-    cdef dict known = {}
-    cdef list numbers = []
-    for value in values:
-        key = <size_t><void*>value
-        number = known.get(key)
-        if number is None:
-            number = known[key] = narrow(value)
-        numbers.append(number)
-    return numbers
-
-
-def integer_row(cols, coefs, dict known):
-    """A row's entries times their common denominator, and that denominator.
-
-    `known` keeps numerators and denominators by identity, since an fmpq hashes slowly.
-    """
-    cdef list fractions = []
-    cdef tuple fraction
-    scale = 1
-    for value in coefs:
-        key = <size_t><void*>value
-        fraction = known.get(key)
-        if fraction is None:
-            fraction = known[key] = (int(value.p), int(value.q))
-        if fraction[1] is not scale and scale % fraction[1]:
-            scale = lcm(scale, fraction[1])
-        fractions.append(fraction)
-    if scale == 1:
-        return {j: fraction[0] for j, fraction in zip(cols, fractions)}, 1
-    return {j: fraction[0] * (scale // fraction[1]) for j, fraction in zip(cols, fractions)}, scale
-
-
-def widen_all(values, dict known):
-    """The values as fmpq, with one object for each int, kept in `known`. None stays None."""
-    cdef list rationals = []
-    for value in values:
-        if type(value) is int:
-            rational = known.get(value)
-            if rational is None:
-                rational = known[value] = fmpq(value)
-            value = rational
-        rationals.append(value)
-    return rationals

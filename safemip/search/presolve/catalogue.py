@@ -7,8 +7,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from safemip.search.presolve.dual.domination import fix_dominated_columns, fix_parallel_columns
-from safemip.search.presolve.dual.fixing import mark_integers_at_vertices, push_columns
+from safemip.search.presolve.dual.fixing import push_columns
 from safemip.search.presolve.dual.stuffing import stuff_singletons
+from safemip.search.presolve.dual.vertices import mark_integers_at_vertices
 from safemip.search.presolve.reductions.clique_merging import merge_cliques
 from safemip.search.presolve.reductions.divisors import drop_small_terms
 from safemip.search.presolve.reductions.integrality import mark_implied_integers

@@ -72,7 +72,7 @@ class Ledger:
         """The fact of a finite side, as the row now stands."""
         recipe = self._recipes.pop((i, sign), None)
         if recipe is not None:
-            terms = signed(self._matrix.rows[i], sign)
+            terms = signed(self._matrix.row(i), sign)
             side = self._matrix.sides[sign][i]
             self._sides[sign][i] = self.derive(terms, sign * side, recipe.weights, recipe.bounds)
         return self._sides[sign][i]
@@ -83,6 +83,30 @@ class Ledger:
     def multiple(self, equation: int, factor: Number) -> tuple[Fact, Number]:
         """The premise that stands for `factor` times an equation."""
         return self.side(equation, sign_of(factor)), abs(factor)
+
+    def rounded_bound(self, j: int, sign: int, whole: int) -> Fact:
+        return self.derive({j: sign}, whole, [(self.bounds[sign][j], 1)], rounded=True)
+
+    def rounded_side(self, i: int, sign: int, whole: int) -> Fact:
+        terms = signed(self._matrix.row(i), sign)
+        return self.derive(terms, whole, [(self.side(i, sign), 1)], rounded=True)
+
+    def crossed_bounds(self, j: int) -> Fact:
+        return self.refute([(fact, 1) for fact in self.box([j])])
+
+    def crossed_sides(self, i: int) -> Fact:
+        return self.refute([(self.side(i, sign), 1) for sign in SIGNS])
+
+    def out_of_reach(self, i: int, sign: int) -> Fact:
+        """The absurd fact from a side that no point within the bounds meets."""
+        return self.refute([(self.side(i, sign), 1)], self.box(self._matrix.row(i)))
+
+    def note_objective(self, equation: int, factor: Number) -> None:
+        self.objective_weights.append(self.multiple(equation, factor))
+
+    def note_fixed_cost(self, j: int) -> None:
+        cost = self._matrix.cost[j]
+        self.objective_weights.append((self.bounds[sign_of(cost)][j], abs(cost)))
 
     def set_side(self, i: int, sign: int, fact: Fact) -> None:
         self._recipes.pop((i, sign), None)
@@ -98,7 +122,7 @@ class Ledger:
 
     def note_release(self, j: int) -> None:
         box = self.box([j])
-        for i in self._matrix.cols[j]:
+        for i in self._matrix.column(j):
             for _, recipe in self._open_recipes(i):
                 recipe.bounds += box
 

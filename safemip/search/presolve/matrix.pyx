@@ -5,282 +5,314 @@ is the left side or lower bound and -1 the right side or upper bound. A row's ac
 when it is first asked for, and from then on follows every edit.
 """
 
-cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from safemip.runtime.memory cimport allocate
-from safemip.search.presolve.arithmetic cimport guess, narrow
-
-from math import gcd
-
-
-@cython.final
-cdef class Extreme:
-    """A row's least or greatest activity: the sum of its finite terms, and how many are not."""
-
-    cdef object finite
-    cdef Py_ssize_t infinite
-
-    def __cinit__(self):
-        self.finite = 0
-
-    cdef int count(self, a, bound, int times) except -1:
-        """Add (+1) or take away (-1) the term `a * bound`."""
-        if bound is None:
-            self.infinite += times
-        elif bound:
-            self.finite = self.finite + a * bound if times > 0 else self.finite - a * bound
-        return 0
+from safemip.runtime.memory cimport allocate, resize
+from safemip.search.presolve.arithmetic cimport (
+    EXACT, guess, is_less, narrow, narrow_all, ratio, times, word,
+)
+from safemip.search.presolve.entries cimport along, down, entry_sign, touch_column, touch_row
 
 
-cdef class Matrix:
-    def __init__(self, list cost, list lower, list upper, list integer):
-        cdef Py_ssize_t j
-        self.cost, self.lower, self.upper, self.integer = cost, lower, upper, integer
-        self.rows, self.lhs, self.rhs, self.activities = [], [], [], []
-        self.cols = [{} for _ in cost]
-        self.bounds = {1: lower, -1: upper}
+cdef class Matrix(Entries):
+    def __init__(self, problem):
+        """With the problem's columns, and room for its rows."""
+        cdef int j, count = problem.num_cols
+        Entries.__init__(self, problem.num_rows, count, problem.num_nonzeros)
+        self.cost, self.integer = narrow_all(problem.cost), list(map(bool, problem.integer))
+        self.lower, self.upper = narrow_all(problem.lower), narrow_all(problem.upper)
+        if not len(self.integer) == len(self.lower) == len(self.upper) == count:
+            raise ValueError("the columns' lists differ in length")
+        self.lhs, self.rhs, self.rests = [], [], []
+        self.bounds = {1: self.lower, -1: self.upper}
         self.sides = {1: self.lhs, -1: self.rhs}
-        self.alive = dict.fromkeys(range(len(cost)))
-        self.touched_rows, self.touched_cols = {}, self.alive.copy()
-        self.shadows = <Shadow*>allocate(len(cost), sizeof(Shadow))
-        for j in range(len(cost)):
-            self.shadows[j].cost = guess(cost[j])
-            self.shadows[j].lower = -INFINITY if lower[j] is None else guess(lower[j])
-            self.shadows[j].upper = INFINITY if upper[j] is None else guess(upper[j])
+        self.removed = <char*>allocate(count, sizeof(char))
+        self.shadows = <Shadow*>allocate(count, sizeof(Shadow))
+        for j in range(count):
+            self.shadows[j].cost = guess(self.cost[j])
+            self.shadows[j].lower = -INFINITY if self.lower[j] is None else guess(self.lower[j])
+            self.shadows[j].upper = INFINITY if self.upper[j] is None else guess(self.upper[j])
+            touch_column(self, j)
 
     def __dealloc__(self):
+        free(self.removed)
         free(self.shadows)
+        free(self.activities)
 
     # Edits
 
-    def append_row(self, dict entries, lhs, rhs):
-        cdef object i = len(self.rows)
-        self.rows.append(entries)
+    cdef int reserve_rows(self, int capacity) except -1:
+        self.activities = <Activity*>resize(self.activities, capacity, sizeof(Activity))
+        return Entries.reserve_rows(self, capacity)
+
+    cdef int append_row(self, lhs, rhs) except -1:
+        """An empty row."""
+        cdef int i = self.new_row()
         self.lhs.append(lhs)
         self.rhs.append(rhs)
-        self.activities.append(None)
-        for j, a in entries.items():
-            (<dict>self.cols[j])[i] = a
-        self.touched_rows[i] = None
-        self.work += len(entries)
+        self.rests.append(0)
+        self.rests.append(0)
+        self.activities[i].is_known = False
+        touch_row(self, i)
         return i
 
-    cpdef set_entry(self, i, j, a):
+    cdef int put(self, int e, int i, int j, double value, exact) except -1:
+        """Give the entry at this place, which may be 0, a value as for `store`. Zero removes it."""
+        if e:
+            self._count_both(e, -1)
+        if value != 0 if exact is None else word(exact) != 0:
+            e = e or self.insert(i, j)
+            self.store(e, value, exact)
+            self._count_both(e, 1)
+        elif e:
+            self.erase(e)
+        touch_row(self, i)
+        touch_column(self, j)
+        return 0
+
+    cpdef int set_entry(self, int i, int j, a) except -1:
         """Set one coefficient. Zero removes it."""
-        cdef dict row = self.rows[i], col = self.cols[j]
-        old = row.get(j)
-        if old is not None:
-            self._count_term(i, j, old, -1)
-        if a:
-            row[j] = col[i] = a
-            self._count_term(i, j, a, 1)
-        elif old is not None:
-            del row[j], col[i]
-        self.touched_rows[i] = self.touched_cols[j] = None
+        if type(a) is not int:
+            raise TypeError("a coefficient must be an int")
+        return self.put(self.find(i, j), i, j, 0, a)
 
-    def scale_entries(self, i, multiplier, divisor):
-        cdef dict row = self.rows[i]
-        for j, a in row.items():
-            row[j] = (<dict>self.cols[j])[i] = a * multiplier // divisor
-        self.activities[i] = self.touched_rows[i] = None
-        self.work += len(row)
+    cdef int scale_entries(self, int i, multiplier, divisor) except -1:
+        cdef int e = 0
+        cdef double value, up = word(multiplier), under = word(divisor)
+        while e := along(self, i, e):
+            value = self.entries[e].value * up
+            if fabs(value) < EXACT and under < EXACT:
+                self.store(e, value / under, None)
+            else:
+                self.store(e, 0, self.coefficient(e) * multiplier // divisor)
+        self.activities[i].is_known = False
+        touch_row(self, i)
+        self.work += self.rows[i].size
+        return 0
 
-    def add_entries(self, i, source, factor):
+    cdef int add_entries(self, int i, int source, factor) except -1:
         """Add `factor` times the coefficients of another row."""
-        cdef dict row = self.rows[i]
-        for j, a in (<dict>self.rows[source]).items():
-            self.set_entry(i, j, row.get(j, 0) + factor * a)
+        cdef int j, e, f = 0
+        cdef double term, multiple = word(factor)
+        while f := along(self, source, f):
+            j, term = self.entries[f].column, multiple * self.entries[f].value
+            e = self.find(i, j)
+            if fabs(self.entries[e].value) + fabs(term) < EXACT:
+                self.put(e, i, j, self.entries[e].value + term, None)
+            else:
+                self.put(e, i, j, 0, self.coefficient(e) + factor * self.coefficient(f))
+        return 0
 
-    def clear_row(self, i):
+    cdef int clear_row(self, int i) except -1:
         """Leave the row empty and free."""
-        for j in <dict>self.rows[i]:
-            del (<dict>self.cols[j])[i]
-            self.touched_cols[j] = None
-        self.rows[i] = {}
-        self.lhs[i] = self.rhs[i] = self.activities[i] = None
+        cdef int e
+        while e := self.rows[i].first:
+            touch_column(self, self.entries[e].column)
+            self.erase(e)
+        self.lhs[i] = self.rhs[i] = None
+        self.activities[i].is_known = False
+        return 0
 
-    def release_column(self, j):
+    cdef int release_column(self, int j) except -1:
         """Remove a column, and widen the sides of its rows by all that it could contribute."""
-        lower, upper = self.lower[j], self.upper[j]
-        for i, a in (<dict>self.cols[j]).items():
-            least, most = (lower, upper) if a > 0 else (upper, lower)
-            widen(self.lhs, i, a, most)
-            widen(self.rhs, i, a, least)
-            self._count_term(i, j, a, -1)
-            del (<dict>self.rows[i])[j]
-            self.touched_rows[i] = None
-        self.cols[j] = {}
+        cdef int i, e
+        while e := self.cols[j].first:
+            i = self.entries[e].row
+            _widen(self, self.lhs, e, bound_of(self, j, -entry_sign(self, e)))
+            _widen(self, self.rhs, e, bound_of(self, j, entry_sign(self, e)))
+            self._count_both(e, -1)
+            self.erase(e)
+            touch_row(self, i)
         self.cost[j] = 0
-        del self.alive[j]
+        self.removed[j] = True
+        return 0
 
-    def set_cost(self, j, value):
+    cdef int set_cost(self, int j, value) except -1:
         self.cost[j] = value = narrow(value)
-        self.shadows[<Py_ssize_t>j].cost = guess(value)
-        self.touched_cols[j] = None
+        self.shadows[j].cost = guess(value)
+        touch_column(self, j)
+        return 0
 
-    def set_bound(self, j, int sign, value):
+    cdef int set_bound(self, int j, int sign, value) except -1:
         cdef list bounds = self.lower if sign > 0 else self.upper
-        cdef Extreme extreme
+        cdef int e = 0
         old = bounds[j]
         bounds[j] = value = narrow(value)
-        if sign > 0:
-            self.shadows[<Py_ssize_t>j].lower = guess(value)
-        else:
-            self.shadows[<Py_ssize_t>j].upper = guess(value)
+        (&self.shadows[j].lower if sign > 0 else &self.shadows[j].upper)[0] = guess(value)
         step = value if old is None else value - old
-        for i, a in (<dict>self.cols[j]).items():
-            if self.activities[i] is not None:
-                extreme = (<tuple>self.activities[i])[(a > 0) != (sign > 0)]
-                extreme.count(a, step, 1)
-                extreme.infinite -= old is None
-            self.touched_rows[i] = None
-        self.touched_cols[j] = None
-        self.work += len(<dict>self.cols[j])
+        while e := down(self, j, e):
+            if self.activities[self.entries[e].row].is_known:
+                self._count(e, entry_sign(self, e) != sign, step, 1)
+                if old is None:
+                    self._count(e, entry_sign(self, e) != sign, None, -1)
+            touch_row(self, self.entries[e].row)
+        touch_column(self, j)
+        self.work += self.cols[j].size
+        return 0
 
-    cdef int _count_term(self, Py_ssize_t i, Py_ssize_t j, a, int times) except -1:
+    cdef int _count(self, int e, int index, bound, int count) except -1:
+        """Add (+1) or take away (-1) the entry's term at this bound."""
+        cdef int i = self.entries[e].row
+        cdef Activity* activity = &self.activities[i]
+        cdef double term = count * self.entries[e].value * word(bound)
+        if bound is None:
+            activity.infinite[index] += count
+        elif fabs(activity.words[index]) + fabs(term) < EXACT:
+            activity.words[index] += term
+        else:
+            self.rests[2 * i + index] += count * self.coefficient(e) * bound
+        return 0
+
+    cdef int _count_both(self, int e, int count) except -1:
+        cdef int j = self.entries[e].column, is_positive = self.entries[e].value > 0
         self.work += 1
-        if self.activities[i] is not None:
-            least, most = <tuple>self.activities[i]
-            if a < 0:
-                least, most = most, least
-            (<Extreme>least).count(a, self.lower[j], times)
-            (<Extreme>most).count(a, self.upper[j], times)
+        if self.activities[self.entries[e].row].is_known:
+            self._count(e, not is_positive, self.lower[j], count)
+            self._count(e, is_positive, self.upper[j], count)
         return 0
 
     # Questions
 
-    cdef object _activity(self, Py_ssize_t i):
-        """The row's least and its greatest activity."""
-        if self.activities[i] is None:
-            self.activities[i] = (Extreme.__new__(Extreme), Extreme.__new__(Extreme))
-            for j, a in (<dict>self.rows[i]).items():
-                self._count_term(i, j, a, 1)
-        return self.activities[i]
+    cdef Activity* _activity(self, int i) except NULL:
+        cdef Activity* activity = &self.activities[i]
+        cdef int e = 0
+        if not activity.is_known:
+            activity.words[0] = activity.words[1] = 0
+            activity.infinite[0] = activity.infinite[1] = 0
+            self.rests[2 * i] = self.rests[2 * i + 1] = 0
+            activity.is_known = True
+            while e := along(self, i, e):
+                self._count_both(e, 1)
+        return activity
 
-    def peak(self, Py_ssize_t i, int sign):
+    cdef object _total(self, int i, int index):
+        total, rest = <object><int64_t>self.activities[i].words[index], self.rests[2 * i + index]
+        return total if word(rest) == 0 else total + rest
+
+    cpdef peak(self, int i, int sign):
         """The greatest value of `sign * a'x` within the bounds, or None if there is none."""
-        cdef Extreme extreme = (<tuple>self._activity(i))[sign > 0]
-        if extreme.infinite:
+        return None if self._activity(i).infinite[sign > 0] else times(sign, self._total(i, sign > 0))
+
+    cdef object peak_without(self, int e, int sign):
+        """`peak` of the other terms in the entry's row."""
+        cdef int i = self.entries[e].row
+        bound = bound_of(self, self.entries[e].column, -sign * entry_sign(self, e))
+        if self._activity(i).infinite[sign > 0] > (bound is None):
             return None
-        return extreme.finite if sign > 0 else -extreme.finite
+        total = self._total(i, sign > 0)
+        if bound is not None and word(bound) != 0:
+            total -= self.coefficient(e) * bound
+        return times(sign, total)
 
-    cpdef peak_without(self, Py_ssize_t i, int sign, j):
-        """`peak` of the row's other terms."""
-        cdef Extreme extreme = (<tuple>self._activity(i))[sign > 0]
-        a = (<dict>self.rows[i])[j]
-        bound = self.upper[j] if (a > 0) == (sign > 0) else self.lower[j]
-        if extreme.infinite > (bound is None):
-            return None
-        total = extreme.finite - a * bound if bound else extreme.finite
-        return total if sign > 0 else -total
+    def live_columns(self):
+        cdef int j
+        return [j for j in range(self.column_count) if not self.removed[j]]
 
-    def live_rows(self):
-        return [i for i, row in enumerate(self.rows) if row]
+    def binaries(self):
+        """The binary columns that are in some row."""
+        cdef int j
+        return [j for j in range(self.column_count) if self.cols[j].size and self.is_binary(j)]
 
-    def entry_count(self):
-        return sum(map(len, self.rows))
+    def equations(self):
+        cdef int i
+        return [i for i in range(self.row_count) if self.rows[i].size and self.is_equation(i)]
 
-    def is_irregular(self, Py_ssize_t i):
-        """Whether the row may be out of normal form: too short, crossed, or still to be divided."""
-        cdef dict row = self.rows[i]
-        lhs, rhs = self.lhs[i], self.rhs[i]
-        if lhs is None and rhs is None:
-            return len(row) > 0
-        if len(row) < 2 or (lhs is not None and rhs is not None and lhs > rhs):
-            return True
-        if not (is_int_or_none(lhs) and is_int_or_none(rhs) or self.continuous_columns(i, 1)):
-            return True
-        for a in row.values():
-            if a == 1 or a == -1:
-                return False
-        return gcd(*row.values()) > 1
+    cpdef bint is_fixed(self, int j) except -1:
+        return _are_equal(self.lower[j], self.upper[j])
 
-    def is_fixed(self, Py_ssize_t j):
-        return self.lower[j] is not None and self.lower[j] == self.upper[j]
+    cpdef bint is_equation(self, int i) except -1:
+        return _are_equal(self.lhs[i], self.rhs[i])
 
-    def is_equation(self, Py_ssize_t i):
-        return self.lhs[i] is not None and self.rhs[i] is not None and self.lhs[i] == self.rhs[i]
-
-    def only_side(self, Py_ssize_t i):
+    cpdef int only_side(self, int i) except -2:
         """The sign of the row's one finite side, or 0 if it has two or none."""
         return <int>(self.rhs[i] is None) - <int>(self.lhs[i] is None)
 
-    def is_binary(self, Py_ssize_t j):
-        return self.integer[j] and self.lower[j] == 0 and self.upper[j] == 1
+    cpdef bint is_binary(self, int j) except -1:
+        return is_integer(self, j) and word(self.lower[j]) == 0 and word(self.upper[j]) == 1
 
-    def locks(self, j, int sign, Py_ssize_t limit):
-        """Up to `limit` of the rows that a move of the column towards this bound can violate."""
-        cdef list found = []
-        for i, a in (<dict>self.cols[j]).items():
-            if (self.lhs[i] if (a > 0) == (sign > 0) else self.rhs[i]) is not None:
-                found.append(i)
-                if len(found) == limit:
-                    break
+    cpdef int continuous_column(self, int i) except -3:
+        """The row's only continuous column, or `NONE` or `SEVERAL`."""
+        cdef int e = 0, found = NONE
+        while (e := along(self, i, e)) and found != SEVERAL:
+            if not is_integer(self, self.entries[e].column):
+                found = self.entries[e].column if found == NONE else SEVERAL
         return found
 
-    def is_implied(self, j, int sign, bint rounding=False):
+    def is_integer_row(self, int i):
+        return self.continuous_column(i) == NONE
+
+    cdef int only_lock(self, int j, int sign) noexcept:
+        """The only row that a move towards this bound can violate, or `NONE` or `SEVERAL`."""
+        cdef int e = 0, found = NONE
+        while (e := down(self, j, e)) and found != SEVERAL:
+            if (self.lhs if entry_sign(self, e) == sign else self.rhs)[self.entries[e].row] is not None:
+                found = self.entries[e].row if found == NONE else SEVERAL
+        return found
+
+    cdef bint is_implied(self, int j, int sign, bint rounding) except -1:
         """Whether this bound is infinite, or follows from one row and the other columns' bounds.
 
         With `rounding` it is enough that the row excludes the next whole value past the bound.
         """
-        cdef int side_sign
-        bound = self.lower[j] if sign > 0 else self.upper[j]
+        cdef int side_sign, e = 0
+        bound = bound_of(self, j, sign)
         if bound is None:
             return True
         if rounding:
             bound = bound - sign
-        for i, a in (<dict>self.cols[j]).items():
+        while e := down(self, j, e):
             self.work += 1
-            side_sign = sign if a > 0 else -sign
-            side = self.lhs[i] if side_sign > 0 else self.rhs[i]
-            if side is not None:
-                rest = self.peak_without(i, side_sign, j)
-                if rest is not None:
-                    need = side - a * bound if side_sign > 0 else a * bound - side
-                    if need > rest or (not rounding and need == rest):
-                        return True
+            side_sign = sign * entry_sign(self, e)
+            side = side_of(self, self.entries[e].row, side_sign)
+            if side is not None and (rest := self.peak_without(e, side_sign)) is not None:
+                need = times(side_sign, side - self.coefficient(e) * bound)
+                if is_less(rest, need) if rounding else not is_less(need, rest):
+                    return True
         return False
 
-    def greatest_need(self, j, int sign):
+    cdef object greatest_need(self, int j, int sign):
         """The least value of `sign * x` at which every row that locks the column is sure to hold.
 
-        It is a numerator and a positive denominator, or None if it is infinite either way.
+        It is None if it is infinite either way.
         """
-        cdef int side_sign
-        numerator, denominator = None, 1
-        for i, a in (<dict>self.cols[j]).items():
+        cdef int side_sign, e = 0
+        numerator, denominator = None, <object>1
+        while e := down(self, j, e):
             self.work += 1
-            side_sign = sign if a > 0 else -sign
-            side = self.lhs[i] if side_sign > 0 else self.rhs[i]
+            side_sign = sign * entry_sign(self, e)
+            side = side_of(self, self.entries[e].row, side_sign)
             if side is not None:
-                rest = self.peak_without(i, -side_sign, j)
+                rest = self.peak_without(e, -side_sign)
                 if rest is None:
                     return None
-                need = rest + side if side_sign > 0 else rest - side
-                if numerator is None or need * denominator > numerator * abs(a):
-                    numerator, denominator = need, abs(a)
-        return None if numerator is None else (numerator, denominator)
+                need, size = rest + times(side_sign, side), abs(self.coefficient(e))
+                if numerator is None or is_less(numerator * size, need * denominator):
+                    numerator, denominator = need, size
+        return None if numerator is None else ratio(numerator, denominator)
 
-    def continuous_columns(self, i, Py_ssize_t limit):
-        """Up to `limit` of the row's continuous columns."""
-        cdef list found = []
-        for j in <dict>self.rows[i]:
-            if not self.integer[j]:
-                found.append(j)
-                if len(found) == limit:
-                    break
-        return found
-
-
-cdef inline bint is_int_or_none(side) noexcept:
-    return side is None or type(side) is int
+    cpdef bint is_whole_when_tight(self, int j, int i) except -1:
+        """Whether the column is whole wherever the row meets a side and the others are valid."""
+        pivot = abs(self.coefficient(self.locate(i, j)))
+        self.work += self.rows[i].size // 16
+        if self.continuous_column(i) not in (NONE, j) or (word(pivot) != 1 and self.divisor(i) != pivot):
+            return False
+        for side in (self.lhs[i], self.rhs[i]):
+            if side is not None and type(ratio(side, pivot)) is not int:
+                return False
+        return True
 
 
-cdef inline int widen(list sides, Py_ssize_t i, a, bound) except -1:
+cdef inline bint _are_equal(low, high) except -1:
+    """Of two narrow numbers, or None for an infinity."""
+    return low is not None and type(low) is type(high) and (low is high or low == high)
+
+
+cdef int _widen(Matrix model, list sides, int e, bound) except -1:
+    cdef int i = model.entries[e].row
     if bound is None:
         sides[i] = None
-    elif bound and sides[i] is not None:
-        sides[i] = narrow(sides[i] - a * bound)
+    elif word(bound) != 0 and sides[i] is not None:
+        sides[i] = narrow(sides[i] - model.coefficient(e) * bound)
     return 0

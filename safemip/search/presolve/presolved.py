@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import dataclass
-from functools import partial
-from itertools import accumulate
 
 from flint import fmpq
 
 from safemip.model.problem import Point, Problem
+from safemip.model.short_numbers import rationals
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.search.presolve.arithmetic import SIGNS, widen_all
+from safemip.search.presolve.arithmetic import SIGNS
 from safemip.search.presolve.ledger import Ledger, signed
 from safemip.search.presolve.postsolve import Postsolve
 from safemip.search.presolve.workspace import Workspace
@@ -46,27 +46,26 @@ def refuted(problem: Problem, facts: Facts, log: ProofLog, refutation: Fact) -> 
 
 def extract(model: Workspace, source: Problem, log: ProofLog) -> Presolved:
     """The result of reducing `source` to `model`."""
-    problem, facts = _renumber(model)
-    columns = list(model.alive)
+    columns = model.live_columns()
+    problem, facts = _renumber(model, columns)
     link = _link_objectives(model, model.proof, source) if model.proof else NO_FACT
     view = log.restrict(columns, problem.cost)
     return Presolved(problem, facts, columns, view, model.postsolve, link)
 
 
-def _renumber(model: Workspace) -> tuple[Problem, Facts]:
+def _renumber(model: Workspace, columns: list[int]) -> tuple[Problem, Facts]:
     """The live rows and columns, numbered in order."""
-    columns, rows = list(model.alive), model.live_rows()
-    position = list(accumulate((j in model.alive for j in range(len(model.cols))), initial=0))
-    rational = partial(widen_all, known={})
+    rows = model.live_rows()
+    row_cols, row_coefs = model.export(rows, columns)
     problem = Problem(
-        cost=rational(map(model.cost.__getitem__, columns)),
-        lower=rational(map(model.lower.__getitem__, columns)),
-        upper=rational(map(model.upper.__getitem__, columns)),
+        cost=rationals(map(model.cost.__getitem__, columns)),
+        lower=rationals(map(model.lower.__getitem__, columns)),
+        upper=rationals(map(model.upper.__getitem__, columns)),
         integer=[model.integer[j] for j in columns],
-        row_cols=[list(map(position.__getitem__, model.rows[i])) for i in rows],
-        row_coefs=[rational(model.rows[i].values()) for i in rows],
-        lhs=rational(map(model.lhs.__getitem__, rows)),
-        rhs=rational(map(model.rhs.__getitem__, rows)),
+        row_cols=row_cols,
+        row_coefs=row_coefs,
+        lhs=rationals(map(model.lhs.__getitem__, rows)),
+        rhs=rationals(map(model.rhs.__getitem__, rows)),
         offset=fmpq(model.offset),
     )
     if proof := model.proof:
@@ -75,12 +74,10 @@ def _renumber(model: Workspace) -> tuple[Problem, Facts]:
         facts = Facts(lower, upper, lhs, rhs)
     else:
         facts = Facts(*([NO_FACT] * len(items) for items in (columns, columns, rows, rows)))
-    for place, i in enumerate(rows):
-        entries = model.rows[i].values()
-        bits = max(map(abs, entries)).bit_length()
-        if bits > _EXACT_BITS:
-            middle = (bits + min(map(abs, entries)).bit_length()) // 2
-            _shrink_row(model, i, fmpq(1, 1 << middle), problem, facts, place)
+    for i in model.rows_reaching(2**_EXACT_BITS):
+        bits = [a.bit_length() for a in model.row(i).values()]
+        scale = fmpq(1, 1 << (max(bits) + min(bits)) // 2)
+        _shrink_row(model, i, scale, problem, facts, bisect_left(rows, i))
     return problem, facts
 
 
@@ -88,7 +85,7 @@ def _shrink_row(
     model: Workspace, i: int, scale: fmpq, problem: Problem, facts: Facts, place: int
 ) -> None:
     """Centre on 1 a row that doubles cannot hold as integers, so that it stays in their range."""
-    terms = {j: a * scale for j, a in model.rows[i].items()}
+    terms = {j: a * scale for j, a in model.row(i).items()}
     problem.row_coefs[place] = list(terms.values())
     for sign, sides, side_facts in ((1, problem.lhs, facts.lhs), (-1, problem.rhs, facts.rhs)):
         if (side := sides[place]) is not None:

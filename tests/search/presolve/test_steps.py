@@ -10,8 +10,9 @@ from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.search.presolve.dual.domination import fix_dominated_columns, fix_parallel_columns
-from safemip.search.presolve.dual.fixing import mark_integers_at_vertices, push_columns
+from safemip.search.presolve.dual.fixing import push_columns
 from safemip.search.presolve.dual.stuffing import stuff_singletons
+from safemip.search.presolve.dual.vertices import mark_integers_at_vertices
 from safemip.search.presolve.presolved import extract, refuted
 from safemip.search.presolve.reductions.clique_merging import merge_cliques
 from safemip.search.presolve.reductions.divisors import drop_small_terms
@@ -19,7 +20,7 @@ from safemip.search.presolve.reductions.integrality import mark_implied_integers
 from safemip.search.presolve.reductions.parallel_rows import merge_parallel_rows
 from safemip.search.presolve.reductions.probing import Probing
 from safemip.search.presolve.reductions.scales import split_equations
-from safemip.search.presolve.reductions.single_rows import normalize_row, reduce_row
+from safemip.search.presolve.reductions.single_rows import normalize_rows, reduce_row
 from safemip.search.presolve.reductions.sparsify import sparsify
 from safemip.search.presolve.reductions.substitution import substitute_columns
 from safemip.search.presolve.scouts.scout import Scout
@@ -72,15 +73,20 @@ class EagerScout(Scout):
         self.model = model
 
     def wide_columns(self, i, sign):
-        return list(self.model.rows[i])
+        return list(self.model.row(i))
 
-    def unit_rows(self):
+    def packing_rows(self):
         return self.model.live_rows()
 
-    knapsack_rows = unit_rows
+    knapsack_rows = packing_rows
+
+    def continuous_singletons(self):
+        return self.model.live_columns()
+
+    lone_continuous_columns = continuous_singletons
 
     def pivots(self, i, longest):
-        return list(self.model.rows[i])
+        return list(self.model.row(i))
 
     def pushable_columns(self, columns):
         return [(j, sign) for j in columns for sign in (1, -1)]
@@ -89,25 +95,16 @@ class EagerScout(Scout):
         return [2 * j + down for j in columns for down in (0, 1)]
 
 
-def normalize(model):
-    while model.fixed or model.touched_rows:
-        model.remove_fixed_columns()
-        for i in list(model.touched_rows):
-            del model.touched_rows[i]
-            model.scout.looks_promising(i)
-            normalize_row(model, i)
-
-
 def apply_alone(step, problem, log, scout):
     """The result of one step, and whether the step changed anything."""
     changed = False
     try:
         model = Workspace(problem, Facts.original(problem), log, Budget())
         model.scout = scout(model)
-        normalize(model)
+        normalize_rows(model)
         before, changed = extract(model, problem, log).problem, True
         step(model)
-        normalize(model)
+        normalize_rows(model)
     except Infeasible as infeasible:
         return refuted(problem, Facts.original(problem), log, infeasible.refutation), changed
     result = extract(model, problem, log)

@@ -20,12 +20,12 @@ _WORK_PER_ENTRY = 60
 
 def fix_dominated_columns(model: Workspace) -> None:
     """Look for trades of one unit for one unit."""
-    leading = model.scout.overshooting_moves(model.alive.keys())
+    leading = model.scout.overshooting_moves(model.live_columns())
     if not leading:
         return
     guesses = DominanceFilter(model.view, leading)
     may_lead = cache(lambda move: may_overshoot(model, *_decode(move)))
-    for leader, follower in guesses.trades(_BASE_WORK + _WORK_PER_ENTRY * model.entry_count()):
+    for leader, follower in guesses.trades(_BASE_WORK + _WORK_PER_ENTRY * model.entry_count):
         model.budget.check()
         if (
             _dominates(model, leader, follower)
@@ -45,7 +45,7 @@ def _dominates(model: Workspace, leader: int, follower: int) -> bool:
     (j, step), (k, other_step) = _decode(leader), _decode(follower)
     if j == k:
         return False
-    strong, weak = model.cols[j], model.cols[k]
+    strong, weak = model.column(j), model.column(k)
     for i in strong | weak:
         change = step * strong.get(i, 0) - other_step * weak.get(i, 0)
         if change and model.sides[-sign_of(change)][i] is not None:
@@ -76,11 +76,11 @@ def fix_parallel_columns(model: Workspace) -> None:
 
 def _multiples(model: Workspace, columns: list[int]) -> dict[int, Number]:
     """Those of the columns that are multiples of the first, each with its factor."""
-    first = model.cols[columns[0]]
+    first = model.column(columns[0])
     row = next(iter(first))
     scales: dict[int, Number] = {}
     for j in columns:
-        col = model.cols[j]
+        col = model.column(j)
         if col == first:
             scales[j] = 1
         elif col.keys() == first.keys() and all(

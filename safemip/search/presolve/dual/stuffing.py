@@ -14,9 +14,9 @@ from safemip.search.presolve.workspace import Workspace
 
 def stuff_singletons(model: Workspace) -> None:
     fillers = defaultdict(list)
-    for j in model.alive:
-        if not model.integer[j] and len(model.cols[j]) == 1:
-            ((i, a),) = model.cols[j].items()
+    for j in model.scout.continuous_singletons():
+        if not model.integer[j] and model.column_size(j) == 1:
+            ((i, a),) = model.column(j).items()
             cost = model.cost[j]
             if model.only_side(i) * a * cost > 0 and model.bounds[sign_of(cost)][j] is not None:
                 fillers[i].append(j)
@@ -27,7 +27,7 @@ def stuff_singletons(model: Workspace) -> None:
 
 
 def _stuff(model: Workspace, i: int, columns: list[int]) -> None:
-    row = model.rows[i]
+    row = model.row(i)
     least, most = (_shortfall(model, i, set(columns), extreme) for extreme in (-1, 1))
     filled: Number | None = 0
     for j in sorted(columns, key=lambda j: abs(ratio(model.cost[j], row[j]))):
@@ -48,7 +48,7 @@ def _shortfall(model: Workspace, i: int, fillers: set[int], extreme: int) -> Num
     """The most (+1) or least (-1) that the row can lack with all fillers at their cheap bounds."""
     sign = model.only_side(i)
     shortfall = model.sides[sign][i]
-    for j, a in model.rows[i].items():
+    for j, a in model.row(i).items():
         bound = model.bounds[sign * sign_of(a) * (1 if j in fillers else extreme)][j]
         if bound is None:
             return None

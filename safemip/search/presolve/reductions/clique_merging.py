@@ -24,10 +24,13 @@ Side = tuple[int, int]
 
 
 def merge_cliques(model: Workspace) -> None:
-    cliques = _find_cliques(model)
+    rows = model.scout.packing_rows()
+    if sum(map(model.row_size, rows)) * len(model.live_columns()) > _MOST_BIT_WORK:
+        return
+    cliques = _find_cliques(model, rows)
     packings = [side for side in cliques if model.only_side(side[0])]
     entries = sum(map(len, cliques.values()))
-    if not packings or len(cliques) < 2 or entries * len(model.alive) > _MOST_BIT_WORK:
+    if not packings or len(cliques) < 2:
         return
     graph = _CliqueGraph(model, cliques)
     for side in sorted(packings, key=lambda side: -len(cliques[side])):
@@ -38,12 +41,12 @@ def merge_cliques(model: Workspace) -> None:
             graph.merge(side)
 
 
-def _find_cliques(model: Workspace) -> dict[Side, set[int]]:
+def _find_cliques(model: Workspace, rows: list[int]) -> dict[Side, set[int]]:
     """By row and sign, the literals of each side that is a clique."""
     cliques = {}
-    binaries = set(filter(model.is_binary, model.alive))
-    for i in model.scout.unit_rows():
-        row = model.rows[i]
+    binaries = set(model.binaries())
+    for i in rows:
+        row = model.row(i)
         for sign, sides in model.sides.items():
             if (
                 sides[i] is not None
@@ -154,7 +157,7 @@ class _CliqueGraph:
             if not uncovered.isdisjoint(self.cliques[side]):
                 uncovered -= self.cliques[side]
                 weights.append((proof.side(*side), 1))
-                columns |= self.model.rows[side[0]]
+                columns |= self.model.row(side[0])
         weights.append((on, len(weights)))
         when_on = proof.derive(terms, rhs, weights, proof.box(columns))
         when_off = proof.derive(terms, rhs, [(clique, 1), (off, 1)])

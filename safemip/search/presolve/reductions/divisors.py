@@ -22,7 +22,7 @@ def drop_small_terms(model: Workspace) -> None:
 
 
 def _simplify(model: Workspace, i: int, sign: int) -> None:
-    row = model.rows[i]
+    row = model.row(i)
     order = sorted(filter(model.integer.__getitem__, row), key=lambda j: -abs(row[j]))
     divisor = 0
     for count, j in enumerate(order[: len(row) - 1], 1):
@@ -40,7 +40,7 @@ def _steps_needed(model: Workspace, i: int, sign: int, large: set[int], divisor:
     """How many times the divisor the large terms must reach, if the others have no say in it."""
     side = model.sides[sign][i]
     least = most = sign * side
-    for j, a in model.rows[i].items():
+    for j, a in model.row(i).items():
         if j not in large:
             direction = sign * sign_of(a)
             worst, best = model.bounds[direction][j], model.bounds[-direction][j]
@@ -56,7 +56,7 @@ def _steps_needed(model: Workspace, i: int, sign: int, large: set[int], divisor:
 def _replace(
     model: Workspace, i: int, sign: int, large: list[int], divisor: int, steps: int
 ) -> None:
-    row, fact = model.rows[i], NO_FACT
+    row, fact = model.row(i), NO_FACT
     entries = {j: row[j] // divisor for j in large}
     if proof := model.proof:
         premise = [(proof.side(i, sign), ratio(1, divisor))]

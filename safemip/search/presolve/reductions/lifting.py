@@ -12,7 +12,7 @@ from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT
 from safemip.search.presolve.arithmetic import Number, sign_of
 from safemip.search.presolve.ledger import signed
-from safemip.search.presolve.reductions.coefficients import coefficient_below, make_whole
+from safemip.search.presolve.reductions.tightening import coefficient_below, make_whole
 from safemip.search.presolve.workspace import Workspace
 
 
@@ -28,21 +28,22 @@ class Branch(NamedTuple):
 
 def lift_coefficient(model: Workspace, i: int, branch: Branch) -> None:
     """Lift the branch's column in a row with one finite side."""
-    row, sign, j = model.rows[i], model.only_side(i), branch.column
+    sign, j = model.only_side(i), branch.column
     room = _room(model, i, branch)
     if room is None:
         return
-    if j in row and (sign * row[j] > 0) == (branch.level == 1):
-        room = min(room, abs(row[j]))  # the coefficient shrinks, and must keep its sign
-    room = coefficient_below(row, room)
+    if (own := model.entry(i, j)) and (sign * own > 0) == (branch.level == 1):
+        room = min(room, abs(own))  # the coefficient shrinks, and must keep its sign
+    room = coefficient_below(model, i, room)
     if room <= 0:
         return
     step = sign * make_whole(model, i, room)
-    entry = row.get(j, 0) + (-step if branch.level else step)
+    entry = model.entry(i, j) + (-step if branch.level else step)
     side = model.sides[sign][i]
     side += 0 if branch.level else step
     fact = NO_FACT
     if proof := model.proof:
+        row = model.row(i)
         terms = signed({k: a for k, a in (row | {j: entry}).items() if a}, sign)
         toward = 1 if branch.level else -1
         worst = [(k, sign * sign_of(a)) for k, a in row.items() if k != j]
@@ -62,9 +63,9 @@ def lift_coefficient(model: Workspace, i: int, branch: Branch) -> None:
 def _room(model: Workspace, i: int, branch: Branch) -> Number | None:
     """By how much the row is sure to exceed its side, or None if there is no such amount."""
     sign = model.only_side(i)
-    model.work += len(model.rows[i])
+    model.work += model.row_size(i)
     activity: Number = 0
-    for k, a in model.rows[i].items():
+    for k, a in model.row(i).items():
         worst = sign * sign_of(a)
         if k == branch.column:
             bound: Number = branch.level

@@ -14,7 +14,7 @@ def merge_parallel_rows(model: Workspace) -> None:
         model.budget.check()
         for twin in twins:
             for factor in SIGNS:
-                if twin != kept and model.rows[kept] == signed(model.rows[twin], factor):
+                if twin != kept and model.row(kept) == signed(model.row(twin), factor):
                     _merge(model, kept, twin, factor)
 
 

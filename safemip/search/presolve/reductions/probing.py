@@ -45,13 +45,13 @@ class Probing:
         self._calls = 0
 
     def __call__(self, model: Workspace) -> None:
-        entries = model.entry_count()
+        entries = model.entry_count
         if entries > _LONG_ROW * max(len(model.live_rows()), _FEW_ROWS):
             return
-        binaries = [j for j in filter(model.is_binary, model.alive) if model.cols[j]]
+        binaries = model.binaries()
         if not binaries:
             return
-        binaries.sort(key=lambda j: (self._probes.get(j, 0), -len(model.cols[j])))
+        binaries.sort(key=lambda j: (self._probes.get(j, 0), -model.column_size(j)))
         domain, constraints, owners = probing_domain(model)
         prober = Prober(domain, constraints, owners)
         self._calls += 1
@@ -92,7 +92,7 @@ def _apply_findings(model: Workspace, prober: Prober) -> None:
         if not model.may_go_on():
             return
         model.remove_fixed_columns()
-        if equation is not None and len(model.rows[equation]) == 2:
+        if equation is not None and model.row_size(equation) == 2:
             substitute_through(model, equation)
 
 

@@ -23,14 +23,14 @@ _MOST_UNITS = 1000
 
 
 def split_equations(model: Workspace) -> None:
-    for i in model.live_rows():
-        while model.is_equation(i) and not model.continuous_columns(i, 1):
+    for i in model.rows_reaching(_LEAST_COEFFICIENT):
+        while model.is_equation(i) and model.is_integer_row(i):
             if not (model.may_go_on() and _split(model, i)):
                 break
 
 
 def _split(model: Workspace, i: int) -> bool:
-    row = model.rows[i]
+    row = model.row(i)
     largest = max(map(abs, row.values()), default=0)
     if largest < _LEAST_COEFFICIENT or not (units := _units_in_largest(model, i, largest)):
         return False
@@ -63,7 +63,7 @@ def _split(model: Workspace, i: int) -> bool:
 def _units_in_largest(model: Workspace, i: int, largest: int) -> int:
     """Into how many units to divide the largest coefficient, or 0 if no few will do."""
     units = 1
-    for a in model.rows[i].values():
+    for a in model.row(i).values():
         model.work += 10
         units = lcm(units, Fraction(a, largest).limit_denominator(_MOST_UNITS).denominator)
         if units > _MOST_UNITS:

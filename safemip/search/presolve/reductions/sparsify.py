@@ -11,21 +11,20 @@ _WORK_PER_ENTRY = 3
 
 
 def sparsify(model: Workspace) -> None:
-    limit = model.work + _BASE_WORK + _WORK_PER_ENTRY * model.entry_count()
-    equations = [i for i in model.live_rows() if model.is_equation(i)]
-    for source in sorted(equations, key=lambda i: len(model.rows[i])):
-        if model.work > limit:
+    limit = model.work + _BASE_WORK + _WORK_PER_ENTRY * model.entry_count
+    for source in sorted(model.equations(), key=model.row_size):
+        if model.work > limit or not model.may_go_on():
             return
-        model.budget.check()
-        if len(model.rows[source]) > 1:
+        if model.row_size(source) > 1:
             for target in near_supersets(model.view, source):
                 if target != source:
                     _cancel_if_sparser(model, target, source)
 
 
 def _cancel_if_sparser(model: Workspace, target: int, source: int) -> None:
-    row, equation = model.rows[target], model.rows[source]
-    shared = [j for j in equation if j in row]
+    equation = model.row(source)
+    row = {j: a for j in equation if (a := model.entry(target, j))}
+    shared = list(row)
     model.work += len(equation)
     # Nearly every shared column must cancel, so one of the first two gives the multiple.
     for pivot in shared[:2]:

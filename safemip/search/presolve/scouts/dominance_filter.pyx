@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
-from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance, entry
+from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance
 
 cdef enum:
     LEFT = 1
@@ -75,7 +75,7 @@ cdef class DominanceFilter:
         cdef double value
         self.row_start[i + 1] = k + row.size
         while advance(&row):
-            j, value = row.index, entry(&row)
+            j, value = row.index, row.value
             self.col_row[self.col_start[j + 1]] = i
             self.col_value[self.col_start[j + 1]] = value
             self.col_start[j + 1] += 1

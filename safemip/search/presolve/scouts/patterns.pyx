@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance, entry
+from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance
 
 
 def parallel_rows(MatrixView matrix):
@@ -36,9 +36,9 @@ cdef int64_t _fingerprint(Line line) except -1:
     cdef uint64_t bits = 0, total = 0
     while advance(&walk):
         if least < 0 or walk.index < least:
-            least, scale = walk.index, entry(&walk)
+            least, scale = walk.index, walk.value
     while advance(&line):
-        share = entry(&line) / scale
+        share = line.value / scale
         memcpy(&bits, &share, sizeof(double))
         bits = (bits ^ (bits >> 32) ^ (line.index * 0x9E3779B97F4A7C15ULL)) * 0xD6E8FEB86659FD93ULL
         total += (bits ^ (bits >> 29)) * 0xBF58476D1CE4E5B9ULL
@@ -56,7 +56,7 @@ def near_supersets(MatrixView matrix, Py_ssize_t source):
             walk = matrix.row(source)
             while lacking <= allowed and advance(&walk):
                 work += 1
-                lacking += not matrix.has_entry(i, walk.index)
+                lacking += matrix.entry(i, walk.index) == 0
             if lacking <= allowed:
                 found.append(i)
     matrix.charge(work // 4)

@@ -13,6 +13,7 @@ cdef struct Summary:
     Outlook sides[2]    # the left side, then the right
     double largest      # coefficient of an integer column
     double switches[2]  # the two largest coefficients of binary columns
+    int continuous      # how many columns are
     bint is_unit        # every column is binary and every coefficient is 1 or -1
 
 

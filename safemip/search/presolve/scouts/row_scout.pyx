@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from safemip.runtime.memory cimport resize
-from safemip.search.presolve.matrix_view cimport Line, Shadow, advance, entry
+from safemip.search.presolve.matrix_view cimport Line, Shadow, advance
 
 cdef double HAIR = 1e-9
 
@@ -44,12 +44,13 @@ cdef class RowScout:
         summary.sides[0].side, summary.sides[1].side = matrix.side(i, 1), matrix.side(i, -1)
         summary.is_unit = True
         while advance(&row):
-            a, column = entry(&row), &matrix.columns[row.index]
+            a, column = row.value, &matrix.columns[row.index]
             _add_term(&summary.sides[0], a * (column.upper if a > 0 else column.lower))
             _add_term(&summary.sides[1], -a * (column.lower if a > 0 else column.upper))
             a = fabs(a)
             if not matrix.is_integer(row.index):
                 summary.is_unit = False
+                summary.continuous += 1
                 continue
             summary.largest = max(summary.largest, a)
             if column.lower == 0 and column.upper == 1:
@@ -92,7 +93,7 @@ cdef class RowScout:
         if self.summaries[i].is_unit and outlook.peak - outlook.side >= 1:
             return wide
         while advance(&row):
-            c, column = sign * entry(&row), &self.matrix.columns[row.index]
+            c, column = sign * row.value, &self.matrix.columns[row.index]
             floor = (outlook.side - rest_of(outlook, c, column.lower, column.upper)) / fabs(c)
             if is_gain(
                 floor,
@@ -103,14 +104,19 @@ cdef class RowScout:
                 wide.append(row.index)
         return wide
 
-    def unit_rows(self):
-        """The rows that seem to have only binary columns, with coefficients 1 and -1."""
+    def packing_rows(self):
+        """The rows that seem to allow at most one of some binaries and complements of binaries."""
         self._reserve()
         cdef Py_ssize_t i
-        return [
-            i for i in range(self.matrix.row_count())
-            if self.summaries[i].is_unit and self.matrix.row(i).size
-        ]
+        cdef Outlook* sides
+        cdef list found = []
+        for i in range(self.matrix.row_count()):
+            sides = self.summaries[i].sides
+            if self.summaries[i].is_unit and self.matrix.row(i).size and (
+                sides[0].peak - sides[0].side == 1 or sides[1].peak - sides[1].side == 1
+            ):
+                found.append(i)
+        return found
 
     def knapsack_rows(self):
         """The rows that seem to have one side, and an integer column with a coefficient over 1."""

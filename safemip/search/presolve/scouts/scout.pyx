@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-from safemip.search.presolve.matrix_view cimport Line, Shadow, advance, entry
+from safemip.search.presolve.matrix_view cimport Line, Shadow, advance
 from safemip.search.presolve.scouts.row_scout cimport Outlook, RowScout, Summary, is_gain, rest_of
 
 cdef double HAIR = 1e-9
@@ -32,7 +32,7 @@ cdef class Scout(RowScout):
         cdef int k
         cdef double a, c, most, least
         while advance(&walk):
-            a, sides = entry(&walk), self.summaries[walk.index].sides
+            a, sides = walk.value, self.summaries[walk.index].sides
             k = sign * a < 0
             if sides[k].side > -INFINITY:
                 c = -a if k else a
@@ -63,12 +63,40 @@ cdef class Scout(RowScout):
     cdef bint _is_unlocked(self, Py_ssize_t j, bint downwards) except -1:
         cdef Line walk = self.matrix.column(j)
         while advance(&walk):
-            if self.matrix.has_side(walk.index, 1 if (entry(&walk) > 0) == downwards else -1):
+            if self.matrix.has_side(walk.index, 1 if (walk.value > 0) == downwards else -1):
                 return False
         return True
 
     cdef bint _is_implied_free(self, Py_ssize_t j) except -1:
         return _is_implied(self._locks(j, 1), 0) and _is_implied(self._locks(j, -1), 0)
+
+    def continuous_singletons(self):
+        """The continuous columns whose only row has one side."""
+        cdef Py_ssize_t j
+        cdef Line walk
+        cdef list found = []
+        for j in range(self.matrix.column_count):
+            walk = self.matrix.column(j)
+            if walk.size == 1 and not self.matrix.is_integer(j) and advance(&walk):
+                if self.matrix.has_side(walk.index, 1) != self.matrix.has_side(walk.index, -1):
+                    found.append(j)
+        return found
+
+    def lone_continuous_columns(self):
+        """The continuous columns that share no row with another."""
+        cdef Py_ssize_t j
+        cdef Line walk
+        cdef bint is_alone
+        cdef list found = []
+        self._reserve()
+        for j in range(self.matrix.column_count):
+            walk = self.matrix.column(j)
+            is_alone = walk.size > 0 and not self.matrix.is_integer(j)
+            while is_alone and advance(&walk):
+                is_alone = self.summaries[walk.index].continuous == 1
+            if is_alone:
+                found.append(j)
+        return found
 
     def pivots(self, Py_ssize_t i, Py_ssize_t longest):
         """The columns that an equation might eliminate.
@@ -82,7 +110,7 @@ cdef class Scout(RowScout):
         while advance(&row):
             if not self.matrix.is_integer(row.index):
                 continuous.append(row.index)
-            elif not continuous and fabs(entry(&row)) == 1:
+            elif not continuous and fabs(row.value) == 1:
                 units.append(row.index)
         if row.size == 2:
             return continuous or units
