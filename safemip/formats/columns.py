@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from flint import fmpq
 
+from safemip.formats.name_index import NameIndex
 from safemip.formats.source import Source, quoted
 from safemip.model.numbers import ZERO
 
 
-class Columns(dict[str, int]):
+class Columns(NameIndex):
     """Column indices by name, in order of first mention, with the bounds that the file states."""
 
     def __init__(self, source: Source) -> None:
@@ -17,10 +21,6 @@ class Columns(dict[str, int]):
         self.lower: dict[int, fmpq | None] = {}
         self.upper: dict[int, fmpq | None] = {}
         self._negative_upper_lines: dict[int, int] = {}
-
-    def __missing__(self, name: str) -> int:
-        index = self[name] = len(self)
-        return index
 
     def set_lower(self, name: str, value: fmpq | None, line: int) -> None:
         self._set(self.lower, "lower", name, value, line)
@@ -41,21 +41,26 @@ class Columns(dict[str, int]):
 
     def lone_negative_uppers(self) -> list[tuple[str, int]]:
         """Each column with a negative upper bound and no stated lower bound, and the line."""
-        names = list(self) if self._negative_upper_lines else []
         return [
-            (names[j], line)
+            (self.names[j], line)
             for j, line in self._negative_upper_lines.items()
             if j not in self.lower and (upper := self.upper[j]) is not None and upper < ZERO
         ]
 
     def finish(self) -> tuple[list[fmpq | None], list[fmpq | None], list[bool]]:
         """Lower bounds, upper bounds and integrality, with the defaults filled in."""
-        indices = range(len(self))
-        return (
-            [self.lower.get(j, ZERO) for j in indices],
-            list(map(self.upper.get, indices)),
-            list(map(self.integer.__contains__, indices)),
-        )
+        count, integer = len(self), [False] * len(self)
+        for j in self.integer:
+            integer[j] = True
+        return spread(self.lower, count, ZERO), spread(self.upper, count, None), integer
+
+
+def spread(stated: Mapping[int, Any], count: int, default: Any) -> list[Any]:
+    """A list with the stated values at their indices, and the default elsewhere."""
+    values = [default] * count
+    for index, value in stated.items():
+        values[index] = value
+    return values
 
 
 def drop_zeros(row_cols: list[list[int]], row_coefs: list[list[fmpq]]) -> None:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from safemip.formats.mps_files.mps_layout import section_of
 from safemip.formats.particulars import Particulars
-from safemip.formats.portable import restore
+from safemip.formats.portable import recorded_changes, restore
 from safemip.formats.sink import write_lines
 from safemip.formats.source import Source, Warn, quoted
 from safemip.model.errors import FileError
@@ -32,7 +32,8 @@ def read_problem(
     else:
         from safemip.formats.lp_files.lp_reader import read_lp as read
     with collector_paused():
-        problem = restore(read(source), source)
+        changes = recorded_changes(source)
+        problem = restore(read(source), changes)
     source.report_notes(warn)
     return problem
 

@@ -24,6 +24,9 @@ from safemip.formats.source import Source
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
 
+Records = dict[str, dict[str, str]]
+"""By kind of change and the name in the file, the name that it records."""
+
 _COMMENT = re.compile(r'^[*\\] safemip (\[".*"\])[ \t]*$', re.MULTILINE)
 _KINDS = ("model", "column", "row", "range", "constant")
 CONSTANT = "Constant"
@@ -90,11 +93,11 @@ def _comment(record: tuple[str, str, str]) -> str:
     return f"safemip {json.dumps(record)}"
 
 
-def restore(problem: Problem, source: Source) -> Problem:
-    """Undo `make_portable`, as far as its comments still fit the model."""
+def recorded_changes(source: Source) -> Records:
+    """What the comments of `make_portable` say. It is empty if there are none."""
     if 'safemip ["' not in source.text:
-        return problem
-    records: dict[str, dict[str, str]] = {kind: {} for kind in _KINDS}
+        return {}
+    records: Records = {kind: {} for kind in _KINDS}
     for match in _COMMENT.finditer(source.text):
         try:
             kind, new, old = json.loads(match[1])
@@ -103,6 +106,13 @@ def restore(problem: Problem, source: Source) -> Problem:
             raise source.error(
                 "this safemip comment is damaged", source.line_at(match.start())
             ) from None
+    return records
+
+
+def restore(problem: Problem, records: Records) -> Problem:
+    """Undo `make_portable`, as far as its comments still fit the model."""
+    if not records:
+        return problem
     problem = _joined(problem, records["range"])
     if problem.num_cols and problem.col_names[-1] in records["constant"]:
         problem = _last_column_as_constant(problem)

@@ -65,6 +65,11 @@ class Source:
         if self.budget is not None and len(self.text) > _CHUNK:
             self.budget.check()
 
+    def release(self) -> None:
+        """Free the text, once nothing more can be wrong with it."""
+        self.poll()
+        self.text = ""
+
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from itertools import pairwise
 
 from safemip.formats import dialects
@@ -38,8 +38,9 @@ def looks_like_arithmetic(name: str, columns: Container[str] = ()) -> bool:
     return bool(operands) and all(word in columns for word in operands)
 
 
-def note_arithmetic(source: Source, columns: dict[str, int]) -> None:
-    doubtful = [name for name in columns if looks_like_arithmetic(name, columns)]
+def note_arithmetic(source: Source, columns: Collection[str]) -> None:
+    odd = (name for name in columns if not (name.isascii() and name.isidentifier()))
+    doubtful = [name for name in odd if looks_like_arithmetic(name, columns)]
     for name, line in _with_lines(source, doubtful):
         message = (
             f"{quoted(name)} looks like arithmetic, but is read as the name of a variable: "

@@ -7,7 +7,7 @@ import re
 from flint import fmpq
 
 from safemip.formats import dialects
-from safemip.formats.columns import Columns, drop_zeros
+from safemip.formats.columns import Columns, drop_zeros, spread
 from safemip.formats.lp_files.lp_doubts import note_arithmetic, note_joined_words
 from safemip.formats.lp_files.lp_particulars import LpParticulars
 from safemip.formats.lp_files.lp_scanner import Scanner, is_name
@@ -49,8 +49,9 @@ class _Reader:
         self.numerals = Numerals(source)
         self.columns = Columns(source)
         self.problem = Problem([], [], [], [], [], [], [], [])
-        self.objective: dict[int, fmpq] | None = None
-        self.labels: list[tuple[str | None, int]] = []
+        self.objective: list[fmpq] | None = None
+        self.labels: list[str | None] = []
+        self.row_lines: list[int] = []
         self.binaries: dict[str, int] = {}
         self.lexicon = Lexicon()
         self.exponents: dict[str, tuple[str, int]] = {}
@@ -62,12 +63,13 @@ class _Reader:
 
     def read(self) -> Problem:
         particulars = LpParticulars(self.source, self.columns)
+        numbers: list[int] = []
         for section in sections(self.source, self.columns, self.lexicon):
             if section.kind == "title":
                 self.problem.name = "".join(section.tokens)
                 continue
             self.section, self.tokens, self.at = section, section.tokens, 0
-            self.scanner = Scanner(section, self.columns, self.numerals, self.source.poll)
+            self.scanner = Scanner(section, self.columns, numbers, self.numerals, self.source.poll)
             try:
                 self._read_section(self.section.kind)
             except Malformed as fault:
@@ -100,7 +102,7 @@ class _Reader:
 
     def _take_plain(self, kind: str) -> int:
         if kind == "rows":
-            return self.scanner.rows(self.at, self.problem, self.labels)
+            return self.scanner.rows(self.at, self.problem, self.labels, self.row_lines)
         if kind == "bounds":
             return self.scanner.bounds(self.at)
         if kind in ("integers", "binaries"):
@@ -122,7 +124,8 @@ class _Reader:
         if self.objective is not None or opening.startswith("multi-objective"):
             raise self.source.error("multiple objectives are not supported", self.section.line)
         self.problem.objective_name = self._label() or "obj"
-        self.objective, self.problem.offset = self._expression()
+        terms, self.problem.offset = self._expression()
+        self.objective = spread(terms, len(self.columns), ZERO)
         if self.tokens[self.at] != END:
             raise self._unexpected("+, - or Subject To")
 
@@ -282,7 +285,8 @@ class _Reader:
             return
         if len(limits) > 1:
             self.source.mark(dialects.RANGE, line, label or "here")
-        self.labels.append((label, line))
+        self.labels.append(label)
+        self.row_lines.append(line)
         self.problem.row_cols.append(list(terms))
         self.problem.row_coefs.append(list(terms.values()))
         self.problem.lhs.append(low)
@@ -346,9 +350,12 @@ class _Reader:
                 self.source.note("bounds of binaries", message, line)
 
     def _row_names(self) -> list[str]:
-        taken = {label for label, _ in self.labels if label} | {self.problem.objective_name}
+        wishes = [label or f"c{i}" for i, label in enumerate(self.labels, 1)]
+        if len({self.problem.objective_name, *wishes}) > len(wishes):
+            return wishes
+        taken = {self.problem.objective_name, *filter(None, self.labels)}
         names: dict[str, None] = {}
-        for i, (label, line) in enumerate(self.labels, 1):
+        for i, (label, line) in enumerate(zip(self.labels, self.row_lines, strict=True), 1):
             name = label or fresh_name(f"c{i}", taken)
             if name in names:
                 name = fresh_name(f"{label}_{i}", taken)
@@ -376,8 +383,9 @@ class _Reader:
             source.note("the constant", message, source.line_at(constant.start()))
         if not problem.name and (title := _TITLE.search(source.text, 0, 1000)):
             problem.name = title[1]
+        source.release()
         problem.lower, problem.upper, problem.integer = self.columns.finish()
-        problem.cost = [self.objective.get(j, ZERO) for j in range(len(self.columns))]
-        problem.col_names, problem.row_names = list(self.columns), self._row_names()
+        problem.cost = self.objective + [ZERO] * (len(self.columns) - len(self.objective))
+        problem.col_names, problem.row_names = self.columns.names, self._row_names()
         drop_zeros(problem.row_cols, problem.row_coefs)
         return problem

@@ -6,6 +6,8 @@ alone words errors and notes.
 
 from flint import fmpq
 
+from safemip.formats.name_index cimport NameIndex
+
 from safemip.model.numbers import ONE
 
 cdef enum:
@@ -15,9 +17,11 @@ cdef object MINUS_ONE = -ONE
 cdef dict RELATIONS = {"<=": (False, True), ">=": (True, False), "=": (True, True)}
 
 
-def take_lines(lines, lexicon, list tokens, list starts, list numbers):
+def take_lines(lines, lexicon, NameIndex columns, list tokens, starts, numbers):
     """Add the tokens of numbered lines, up to one that may be a heading. Returns it, or `None`."""
-    cdef str line
+    cdef str line, word
+    cdef Py_ssize_t length
+    cdef int j
     cdef list words
     for numbered in lines:
         line = numbered[1]
@@ -31,12 +35,33 @@ def take_lines(lines, lexicon, list tokens, list starts, list numbers):
         starts.append(len(tokens))
         numbers.append(numbered[0])
         for word in words:
-            if len(<str>word) == 1:
+            length = plain_length(word)
+            if len(word) == 1:
                 tokens.append(word)
+            elif length == len(word):
+                j = columns.find(word, 0, length)
+                tokens.append(word if j < 0 else columns.names[j])  # one string for all its mentions
+            elif length == len(word) - 1 and word[length] == ":":
+                tokens.append(word[:length])
+                tokens.append(":")
             else:
                 for token in <list>lexicon[word]:
                     tokens.append(token)
     return None
+
+
+cdef Py_ssize_t plain_length(str word):
+    """How many ASCII letters, digits and underscores it starts with, or 0 if with a digit."""
+    cdef Py_ssize_t length = 0
+    cdef Py_UCS4 letter
+    for letter in word:
+        if not (
+            "a" <= letter <= "z" or "A" <= letter <= "Z" or letter == "_"
+            or (length and "0" <= letter <= "9")
+        ):
+            break
+        length += 1
+    return length
 
 
 cdef bint may_be_keyword(str word):
@@ -46,7 +71,7 @@ cdef bint may_be_keyword(str word):
         return False
     for letter in word:
         if "0" <= letter <= "9":
-            return word[:3].lower() == "sos"
+            return len(word) > 3 and word[3] in "12" and word[:3].lower() == "sos"
     return True
 
 
@@ -67,16 +92,37 @@ cpdef bint is_name(str token):
 cdef class Scanner:
     """Reads the `tokens` of a section from a position, and returns the position where it stopped."""
 
-    cdef object section, columns, numerals, poll
+    cdef object columns, numerals, poll
+    cdef NameIndex index
     cdef list tokens
-    cdef dict indices, limits, negated
+    cdef object starts, lines
+    cdef Py_ssize_t place  # of the line that `line_of` last found
+    cdef list numbers      # each column's index, as the one object that all rows share
+    cdef dict limits, negated
     cdef object limit
 
-    def __init__(self, section, columns, numerals, poll):
-        self.section, self.tokens = section, section.tokens
-        self.columns, self.indices = columns, <dict>columns
+    def __init__(self, section, columns, list numbers, numerals, poll):
+        self.tokens, self.starts, self.lines = section.tokens, section.starts, section.lines
+        self.columns = self.index = columns
+        self.numbers = numbers
         self.numerals, self.limits, self.negated = numerals, numerals.known_limits, {}
         self.poll = poll
+
+    cdef object line_of(self, Py_ssize_t at):
+        while self.place and <Py_ssize_t>self.starts[self.place] > at:
+            self.place -= 1
+        while self.place + 1 < len(self.starts) and <Py_ssize_t>self.starts[self.place + 1] <= at:
+            self.place += 1
+        return self.lines[self.place]
+
+    cdef object known_column(self, str name):
+        cdef int j = self.index.find(name, 0, len(name))
+        return None if j < 0 else self.number(j)
+
+    cdef object number(self, Py_ssize_t j):
+        while len(self.numbers) <= j:
+            self.numbers.append(len(self.numbers))
+        return self.numbers[j]
 
     cpdef Py_ssize_t terms(self, Py_ssize_t at, bint first, dict terms) except -1:
         """Add the like of `- 3 x` to `terms`. The `first` of a sum needs no sign."""
@@ -91,9 +137,7 @@ cdef class Scanner:
                 after += 1
             if value is None or not is_name(tokens[after]):
                 break
-            column = self.indices.get(tokens[after])
-            if column is None:
-                column = self.indices[tokens[after]] = len(self.indices)
+            column = self.number(self.index.enter(tokens[after], 0, len(tokens[after])))
             terms[column] = terms[column] + value if column in terms else value
             at, first, count = after + 1, False, count + 1
             if count % BATCH == 0:
@@ -123,26 +167,30 @@ cdef class Scanner:
         self.limit = value if type(value) is fmpq else None
         return at + (sign != 0) + 1
 
-    def rows(self, Py_ssize_t at, problem, list labels):
-        """Add rows like `name: x + 2 y <= 3` that another name or the section's end follows."""
+    def rows(self, Py_ssize_t at, problem, list labels, list lines):
+        """Add rows like `c: x + 2 y <= 3` that a name, a new line or the section's end follows."""
         cdef list tokens = self.tokens
         cdef list cols = problem.row_cols, coefs = problem.row_coefs
         cdef list lhs = problem.lhs, rhs = problem.rhs
         cdef Py_ssize_t after
         cdef dict terms
-        line_of = self.section.line_of
         for _ in range(BATCH):
-            if not tokens[at] or tokens[at + 1] != ":":
+            if not tokens[at]:
                 break
-            terms = {}
-            after = self.terms(at + 2, True, terms)
+            label, terms = tokens[at] if tokens[at + 1] == ":" else None, {}
+            after = self.terms(at if label is None else at + 2, True, terms)
             sides = RELATIONS.get(tokens[after])
             if sides is None or not terms:
                 break
             after = self.take_limit(after + 1)
-            if self.limit is None or (tokens[after] and tokens[after + 1] != ":"):
+            line = self.line_of(at)
+            if self.limit is None or (
+                tokens[after] and tokens[after + 1] != ":"
+                and self.line_of(after - 1) == self.line_of(after)
+            ):
                 break
-            labels.append((tokens[at], line_of(at)))
+            labels.append(label)
+            lines.append(line)
             cols.append(list(terms))
             coefs.append(list(terms.values()))
             lhs.append(self.limit if sides[0] else None)
@@ -166,7 +214,7 @@ cdef class Scanner:
                 after += 1
             else:
                 break
-            column = self.indices.get(tokens[after])
+            column = self.known_column(tokens[after])
             if column is None or column in lower or column in upper:
                 break
             sides = RELATIONS.get(tokens[after + 1])
@@ -187,14 +235,13 @@ cdef class Scanner:
     def integers(self, Py_ssize_t at, dict binaries):
         """Take known columns. Unless it is `None`, `binaries` gets the line of each."""
         cdef set integer = self.columns.integer
-        line_of = self.section.line_of
         for _ in range(BATCH):
             name = self.tokens[at]
-            column = self.indices.get(name)
+            column = self.known_column(name)
             if column is None:
                 break
             integer.add(column)
             if binaries is not None:
-                binaries[name] = line_of(at)
+                binaries[name] = self.line_of(at)
             at += 1
         return at

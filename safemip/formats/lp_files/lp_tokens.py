@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from array import array
 from bisect import bisect_right
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
+from safemip.formats.columns import Columns
 from safemip.formats.lp_files.lp_scanner import take_lines
 from safemip.formats.source import Source, quoted
 
@@ -60,22 +62,23 @@ class Section:
     heading: str = ""
     """As it is spelled, in lower case."""
     tokens: list[str] = field(default_factory=list)
-    _starts: list[int] = field(default_factory=list)
-    _lines: list[int] = field(default_factory=list)
+    starts: array[int] = field(default_factory=lambda: array("q"))
+    """The position of each line's first token."""
+    lines: array[int] = field(default_factory=lambda: array("q"))
 
     def add_line(self, number: int, text: str, lexicon: Lexicon) -> None:
-        self._starts.append(len(self.tokens))
-        self._lines.append(number)
+        self.starts.append(len(self.tokens))
+        self.lines.append(number)
         self.tokens += chain.from_iterable(map(lexicon.__getitem__, text.split()))
 
     def add_plain_lines(
-        self, lines: Iterator[tuple[int, str]], lexicon: Lexicon
+        self, lines: Iterator[tuple[int, str]], lexicon: Lexicon, columns: Columns
     ) -> tuple[int, str] | None:
         """Add lines up to one with a comment or perhaps a heading, and return that."""
-        return take_lines(lines, lexicon, self.tokens, self._starts, self._lines)
+        return take_lines(lines, lexicon, columns, self.tokens, self.starts, self.lines)
 
     def line_of(self, position: int) -> int:
-        return self._lines[bisect_right(self._starts, position) - 1] if self._lines else self.line
+        return self.lines[bisect_right(self.starts, position) - 1] if self.lines else self.line
 
 
 class Lexicon(dict[str, list[str]]):
@@ -86,15 +89,17 @@ class Lexicon(dict[str, list[str]]):
         """The words of several tokens, other than a sign and what it belongs to."""
 
     def __missing__(self, word: str) -> list[str]:
+        if word.isidentifier():
+            return [word]
         if word[-1] == ":" and word[:-1].isidentifier():
             return [word[:-1], ":"]
-        tokens = self[word] = [word] if word.isidentifier() else _TOKEN.findall(word)
+        tokens = self[word] = _TOKEN.findall(word)
         if len(tokens) > 1 + (tokens[0] in ("+", "-")):
             self.compounds[word] = tokens
         return tokens
 
 
-def sections(source: Source, columns: Container[str], lexicon: Lexicon) -> Iterator[Section]:
+def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Section]:
     """Each section up to End, with `END` twice after its tokens to allow for looking ahead.
 
     A keyword opens a section at the start of a line only. A variable may bear the same name:
@@ -107,7 +112,11 @@ def sections(source: Source, columns: Container[str], lexicon: Lexicon) -> Itera
     if title is not None:
         yield title
     lines = chain(first, lines)
-    while numbered := section.add_plain_lines(lines, lexicon) if section else next(lines, None):
+    while (
+        numbered := section.add_plain_lines(lines, lexicon, columns)
+        if section
+        else next(lines, None)
+    ):
         number, line = numbered
         text = line.partition("\\")[0]
         heading = HEADING.match(text)

@@ -122,7 +122,9 @@ class Bounds:
 
     def apply_defaults(self) -> None:
         columns = self._columns
-        unbounded = columns.integer - columns.lower.keys() - columns.upper.keys()
+        unbounded = [
+            j for j in columns.integer if j not in columns.upper and j not in columns.lower
+        ]
         columns.upper |= dict.fromkeys(unbounded, ONE)
         for name, line in columns.lone_negative_uppers():
             columns.lower[columns[name]] = None

@@ -1,19 +1,27 @@
 from collections.abc import Iterator, Mapping
+from typing import TypeAlias
 
 from flint import fmpq
 
 from safemip.formats.columns import Columns
+from safemip.formats.mps_files.mps_rows import Rows
+from safemip.formats.name_index import NameIndex
+from safemip.formats.numerals import Extended
+
+_Line: TypeAlias = tuple[int, str]
 
 class EntryScanner:
     marked: bool
-    def __init__(
-        self,
-        rows: Mapping[str, tuple[list[int], list[fmpq]]],
-        numerals: Mapping[str, fmpq],
-        columns: Columns,
-    ) -> None: ...
-    def scan(self, lines: Iterator[tuple[int, str]]) -> tuple[int, str] | None: ...
+    def __init__(self, rows: NameIndex, numerals: Mapping[str, fmpq], columns: Columns) -> None: ...
+    def add(self, row: int, column: int, value: fmpq) -> int: ...
+    def scan(self, lines: Iterator[_Line]) -> _Line | None: ...
+    def unordered_rows(self) -> list[int]: ...
+    def finish(self) -> tuple[list[list[int]], list[list[fmpq]]]: ...
 
+def scan_declarations(lines: Iterator[_Line], rows: Rows) -> _Line | None: ...
+def scan_sides(
+    lines: Iterator[_Line], rows: Rows, set_name: str, known: dict[str, Extended]
+) -> _Line | None: ...
 def scan_bounds(
-    lines: Iterator[tuple[int, str]], effects: Mapping[tuple[str, ...], object], columns: Columns
-) -> tuple[int, str] | None: ...
+    lines: Iterator[_Line], effects: Mapping[tuple[str, ...], object], columns: Columns
+) -> _Line | None: ...

@@ -58,6 +58,11 @@ def fixed_fields(line: str) -> list[str]:
     return [field for start, end in _FIELDS if (field := line[start:end].strip())]
 
 
+def repeated(kind: str, name: str, first: int, second: int) -> Malformed:
+    places = f"lines {first} and {second}"
+    return Malformed(f"the {kind} entry for {quoted(name)} is given twice, on {places}")
+
+
 class Ledger:
     """Remembers what has been stated, to refuse a repeat and to tell the first set from others."""
 
@@ -69,8 +74,7 @@ class Ledger:
     def state(self, kind: str, name: str, line: int) -> None:
         lines = self.lines[kind]
         if name in lines:
-            places = f"lines {lines[name]} and {line}"
-            raise Malformed(f"the {kind} entry for {quoted(name)} is given twice, on {places}")
+            raise repeated(kind, name, lines[name], line)
         lines[name] = line
 
     def in_first_set(self, section: str, name: str, line: int) -> bool:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros
 from safemip.formats.mps_files.mps_bounds import Bounds
-from safemip.formats.mps_files.mps_entries import EntryScanner
+from safemip.formats.mps_files.mps_entries import EntryScanner, scan_declarations, scan_sides
 from safemip.formats.mps_files.mps_layout import (
     NAMING_A_ROW,
     UNSUPPORTED,
@@ -58,7 +58,7 @@ class _Reader:
         self.name = ""
         self.maximize: bool | None = None
         self.maximize_comment: int | None = None
-        self.scanner = EntryScanner(self.rows.entries, self.numerals, self.columns)
+        self.scanner = EntryScanner(self.rows.index, self.numerals, self.columns)
         self.columns_line = 0
         self.objective_name_line = 0
         self.handlers: dict[str, Callable[[list[str]], None]] = {
@@ -92,11 +92,11 @@ class _Reader:
         """Plain lines of free format are taken on the way, with fewer questions asked."""
         section = "" if self.fixed else self.section
         if section == "ROWS":
-            return self.rows.scan_declarations(self.lines, self.ledger.lines["ROWS"])
+            return scan_declarations(self.lines, self.rows)
         if section == "COLUMNS":
             return self.scanner.scan(self.lines)
         if section == "RHS" and (name := self.ledger.first_sets.get(section)):
-            return self.rows.scan_sides(self.lines, name, self.ledger.lines["RHS"])
+            return scan_sides(self.lines, self.rows, name, self.numerals.known_limits)
         if section == "BOUNDS":
             return self.bounds.scan(self.lines)
         return next(self.lines, None)
@@ -121,7 +121,7 @@ class _Reader:
 
     def _uncommented(self, fields: list[str]) -> list[str]:
         for k, field in enumerate(fields[2:], 2):
-            if field[0] == "$" and field not in self.rows.kinds and field not in self.columns:
+            if field[0] == "$" and field not in self.rows.index and field not in self.columns:
                 return fields[:k]
         return fields
 
@@ -180,7 +180,7 @@ class _Reader:
         self.rows.objective, self.objective_name_line = name, self.line
 
     def _row(self, fields: list[str]) -> None:
-        self.ledger.state("ROWS", self.rows.declare(self.section, fields, self.line), self.line)
+        self.rows.declare(self.section, fields, self.line)
 
     def _entries(self, fields: list[str]) -> None:
         *_, before_last, last = (field.strip("'\"").upper() for field in ["", *fields])
@@ -195,16 +195,14 @@ class _Reader:
         if self.scanner.marked:
             self.columns.integer.add(column)
         for row, token in self._pairs(fields[1:]):
-            cols, coefs = self.rows.entries[row]
-            coefs.append(self.numerals[token])
-            cols.append(column)
+            self.scanner.add(self.rows.index[row], column, self.numerals[token])
 
     def _pairs(self, fields: list[str]) -> list[tuple[str, str]]:
         if len(fields) % 2 or not fields:
             found = quoted(" ".join(fields))
             raise Malformed(f"expected pairs of a row and a number, found {found}")
         for row in fields[::2]:
-            if row not in self.rows.kinds:
+            if row not in self.rows.index:
                 shifted = len(fields) > 4 or not all(map(is_number, fields[1::2]))
                 hint = "; in free MPS a name cannot hold a blank" if shifted else ""
                 raise Malformed(f"the row {quoted(row)} is not declared in ROWS{hint}")
@@ -219,18 +217,15 @@ class _Reader:
             self.source.mark(dialects.UNNAMED_SET, self.line, self.section)
         apply = self.rows.set_side if self.section == "RHS" else self.rows.set_range
         for row, token in pairs:
-            self.ledger.state(self.section, row, self.line)
             apply(row, token, self.line)
 
-    def _refuse_repeated_entries(self) -> None:
+    def _repeated_entry(self, row: str, cols: list[int]) -> FileError:
         """Lines are not kept with the entries, so a repeat is looked for again in the text."""
-        for row, (cols, _) in self.rows.entries.items():
-            if len(set(cols)) < len(cols):
-                name = list(self.columns)[next(j for j, k in pairwise(sorted(cols)) if j == k)]
-                first, second = self._lines_of_entry(name, row)
-                entry = f"column {quoted(name)} in row {quoted(row)}"
-                cause = f"the entry of {entry} is given twice, on lines {first} and {second}"
-                raise self.source.error(cause, second)
+        name = self.columns.names[next(j for j, k in pairwise(sorted(cols)) if j == k)]
+        first, second = self._lines_of_entry(name, row)
+        entry = f"column {quoted(name)} in row {quoted(row)}"
+        cause = f"the entry of {entry} is given twice, on lines {first} and {second}"
+        return self.source.error(cause, second)
 
     def _lines_of_entry(self, column: str, row: str) -> list[int]:
         found: list[int] = []
@@ -243,39 +238,44 @@ class _Reader:
         return [*found, self.columns_line, self.columns_line][:2]
 
     def _add_particulars(self, particulars: Particulars) -> None:
-        particulars.listings.append(list(self.columns.values()))
+        particulars.listings.append(list(range(len(self.columns))))
         self.numerals.mark_rare_forms()
         self.bounds.mark_defaults()
-        first = next((row for row, kind in self.rows.kinds.items() if kind == "N"), None)
+        first = next(filter(self.rows.is_free, self.rows.index), None)
         if self.objective_name_line and first != (objective := self.rows.objective or ""):
             self.source.mark(dialects.OBJECTIVE_NAME, self.objective_name_line, objective)
 
     def _problem(self) -> Problem:
         rows, objective = self.rows, self.rows.objective
-        if objective is not None and rows.kinds.get(objective) != "N":
+        if objective is not None and not rows.is_free(objective):
             raise Malformed(f"OBJNAME names {quoted(objective)}, which is not an N row")
         if self.maximize is None and self.maximize_comment:
             self.maximize = True
             message = "maximising, as this comment says; most other solvers would minimise"
             self.source.note("the sense", message, self.maximize_comment)
             self.source.mark(dialects.SENSE_COMMENT, self.maximize_comment)
-        self._refuse_repeated_entries()
+        unordered = self.scanner.unordered_rows()
+        entries = self.scanner.finish() if unordered else None
+        for i in unordered:
+            if entries and len(set(cols := entries[0][i])) < len(cols):
+                raise self._repeated_entry(rows.index.names[i], cols)
         self.source.poll()
         if self.source.particulars is not None:
             self._add_particulars(self.source.particulars)
         self.bounds.apply_defaults()
+        lhs, rhs = rows.sides()
+        self.source.release()
         lower, upper, integer = self.columns.finish()
+        row_cols, row_coefs = entries or self.scanner.finish()
         cost = [ZERO] * len(self.columns)
         if objective is not None:
-            for column, value in zip(*rows.entries[objective], strict=True):
+            i = rows.index[objective]
+            for column, value in zip(row_cols[i], row_coefs[i], strict=True):
                 cost[column] = value
-        names = [row for row, kind in rows.kinds.items() if kind != "N"]
-        row_cols = [rows.entries[row][0] for row in names]
-        row_coefs = [rows.entries[row][1] for row in names]
+        kept = [kind != "N" for kind in rows.kinds]
+        row_cols, row_coefs = list(compress(row_cols, kept)), list(compress(row_coefs, kept))
         if self.numerals.holds_zero:
             drop_zeros(row_cols, row_coefs)
-        self.source.poll()
-        sides = list(map(rows.sides, names))
         return Problem(
             cost=cost,
             lower=lower,
@@ -283,12 +283,12 @@ class _Reader:
             integer=integer,
             row_cols=row_cols,
             row_coefs=row_coefs,
-            lhs=[low for low, _ in sides],
-            rhs=[high for _, high in sides],
+            lhs=list(compress(lhs, kept)),
+            rhs=list(compress(rhs, kept)),
             offset=rows.offset,
             maximize=bool(self.maximize),
-            col_names=list(self.columns),
-            row_names=names,
+            col_names=self.columns.names,
+            row_names=list(compress(rows.index, kept)),
             name=self.name,
             objective_name=objective or "obj",
         )
