@@ -22,6 +22,7 @@ from safemip.search.propagation.navigator import Navigator
 from safemip.search.propagation.propagators import StageData, open_domain
 from safemip.search.reformulation.taming import tame_rows
 from safemip.search.state.cutoff import Cutoff
+from safemip.search.symmetry.detection import Symmetries
 from safemip.search.tree.node import Node
 
 
@@ -47,6 +48,7 @@ class Engine:
         domain, constraints = open_domain(StageData(problem, facts, rows, lp.cost), stage.log)
         self.cutoff, self.domain, self.constraints = cutoff, domain, constraints
         self.navigator = Navigator(domain)
+        self.symmetries = Symmetries(stage.problem, domain, budget)
         self.relaxation = Relaxation(lp, rows, domain, simplex.DualSimplex(lp), budget)
         self.pseudocosts = Pseudocosts(problem.num_cols, history, stage.ranks())
         self.margins = Margins(self.relaxation.simplex, lp.cost)
@@ -105,7 +107,7 @@ class Engine:
             if self.prover.reuse_duals(duals):
                 return self.prover.fact
             self.prover.fix_by_reduced_cost()
-        return None if self.domain.propagate() else self.domain.conflict
+        return None if self.symmetries.fixing.propagate(None) else self.domain.conflict
 
     def fit_margins(self) -> None:
         self.margins.fit(*self.domain.root.bounds())

@@ -167,9 +167,11 @@ class BranchAndBound:
             conflict_clauses=prover.clauses.learnt,
             exact_duals=solver.exact_duals,
             exact_lps=solver.exact_lps,
+            symmetries=len(self.engine.symmetries.found),
         )
         monitor.seconds["safe_bound"] += prover.seconds
         monitor.seconds["repair"] += self.heuristics.bench.guesses.seconds
         add_tallies(monitor.tallies, "heuristics", *(h.tally for h in self.heuristics.heuristics))
         add_tallies(monitor.tallies, "propagators", *prover.domain.propagators)
+        add_tallies(monitor.tallies, "propagators", self.engine.symmetries.fixing)
         add_tallies(monitor.tallies, "branching", *solver.brancher.rules)

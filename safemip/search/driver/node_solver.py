@@ -28,6 +28,7 @@ class NodeSolver:
         self.brancher = Brancher(self.lookahead, engine.pseudocosts)
         self.exact_lps = self.exact_duals = 0
         self._navigator = engine.navigator
+        self._propagate = engine.symmetries.fixing.propagate
         self._heuristics = heuristics
         self._guesses = heuristics.bench.guesses
         self._exact = ExactNodeSolver(engine.cutoff, monitor.incumbent, monitor.budget)
@@ -51,7 +52,7 @@ class NodeSolver:
                 return False
             changes = domain.trail_size
             prover.fix_by_reduced_cost()
-            if not domain.propagate():
+            if not self._propagate(node):
                 break
             if not (domain.trail_size > changes and self.relaxation.is_outdated()):
                 if not brancher.count_fractional(1e-6):
@@ -63,12 +64,14 @@ class NodeSolver:
                     return True
                 if not self.lookahead.has_tightened():
                     return self._settle(tree, node)
-            closed = not domain.propagate() or prover.closes_node()
+            closed = not self._propagate(node) or prover.closes_node()
         self._close_refuted(tree, node)
         return False
 
     def _enter(self, node: Node) -> bool:
-        feasible = self._navigator.enter(node)
+        if node.parent is not None and self.engine.symmetries.look(self.prover.work()):
+            self.engine.root_is_stale = True
+        feasible = self._navigator.enter(node) and self._propagate(node)
         if feasible and node.basis is not self._current_basis and node.basis is not None:
             self.relaxation.simplex.resume(node.basis)
         node.basis = self._current_basis = None

@@ -1,0 +1,4 @@
+"""Symmetries of a stage, checked exactly, and the bounds that they give a node.
+
+Must be right.
+"""

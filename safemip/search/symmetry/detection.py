@@ -1,0 +1,83 @@
+"""Looks for a stage's symmetries on a share of the search's work, and checks each one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget
+from safemip.search.propagation.domain import Domain
+from safemip.search.symmetry.orbital_fixing import OrbitalFixing
+
+if TYPE_CHECKING:
+    from safemip.search.symmetry.graph import Integers
+
+_SHARE = 0.1
+_MOST_MOVES = 500_000
+# In the nanoseconds of the search's clock.
+_SETUP, _SETUP_PER_NONZERO = 1e6, 300
+_CHECK, _CHECK_PER_EDGE = 5e4, 40
+
+
+class Symmetries:
+    """Those of `problem` that are known so far. With an active log there are none."""
+
+    def __init__(self, problem: Problem, domain: Domain, budget: Budget) -> None:
+        self.fixing = OrbitalFixing(domain)
+        self.found: list[tuple[Integers, Integers]] = []
+        """The integer columns that each moves, and their images."""
+        self._problem, self._budget = problem, budget
+        self._steps: Iterator[float] | None = None
+        setup = _SETUP + _SETUP_PER_NONZERO * problem.num_nonzeros
+        self._setup = setup
+        self.due = math.inf if domain.log.active else setup / _SHARE
+        """The search's work from which on `look` has something to do."""
+
+    def look(self, work: float) -> bool:
+        """Catch up with a search that has done so much work. True if that found any."""
+        if work < self.due:
+            return False
+        known, self.due = len(self.found), math.inf
+        self._steps = self._steps or _detect(self._problem, self.found)
+        for spent in self._steps:
+            self._budget.check()
+            if spent > _SHARE * work:
+                self.due = 1.3 * spent / _SHARE
+                break
+        if len(self.found) > known:
+            self.fixing.use(self.found)
+        return len(self.found) > known
+
+    def share_moved(self, is_free) -> float:
+        moved = np.zeros(len(is_free), bool)
+        for columns, _ in self.found:
+            moved[columns] = True
+        return (moved & is_free).sum() / max(1, is_free.sum())
+
+
+def _detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterator[float]:
+    """Add to `found`, and yield the work so far wherever that can pause."""
+    # Imported late, as most solves end before they need it.
+    from safemip.search.symmetry.automorphisms.finder import Finder
+    from safemip.search.symmetry.graph import Graph
+
+    graph = Graph(problem)
+    copies = (array.copy() for array in (graph.start, graph.neighbour, graph.label, graph.colour))
+    finder = Finder(*copies, np.flatnonzero(graph.is_integer).tolist())
+    work, moves, degrees = 0.0, 0, np.diff(graph.start)
+    for guess in finder.steps():
+        if guess is not None:
+            moved, images = (np.array(part, np.int64) for part in guess)
+            work += _CHECK
+            if graph.is_automorphism(moved, images):
+                work += _CHECK_PER_EDGE * int(degrees[moved].sum())
+                integer = graph.is_integer[moved]
+                found.append((moved[integer], images[integer]))
+                moves += int(integer.sum())
+                if moves > _MOST_MOVES:
+                    return
+        yield work + finder.work
