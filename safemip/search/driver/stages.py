@@ -59,6 +59,7 @@ class Stages:
         if position.stage is None and not position.finished:
             facts = Facts.original(self._problem)
             self._presolve(Stage(self._problem, facts, self._log), ProvenLp(self._problem, facts))
+            self._merge_twins()
         while not position.finished:
             assert position.stage is not None
             started = perf_counter()
@@ -99,6 +100,12 @@ class Stages:
             position.finished = True
         finally:
             monitor.seconds["presolve"] += perf_counter() - started
+
+    def _merge_twins(self) -> None:
+        position = self._position
+        while not position.finished and position.stage and (stage := position.stage.merged()):
+            self._monitor.counts["merges"] += 1
+            self._presolve(stage, ProvenLp(stage.problem, stage.facts))
 
     def _search(self, stage: Stage) -> Restart | None:
         cutoff = self._cutoff(stage)

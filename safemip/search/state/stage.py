@@ -20,6 +20,7 @@ from safemip.search.presolve import presolve
 from safemip.search.presolve.postsolve import Postsolve
 from safemip.search.reformulation.change import Change, Changed
 from safemip.search.state.cut_pool import CutPool
+from safemip.search.symmetry.merging import Merge, merge_twins
 
 
 class Refuted(Exception):
@@ -58,7 +59,7 @@ class Stage:
     problem: Problem
     facts: Facts
     log: ProofLog
-    steps: tuple[Step | Change, ...] = ()
+    steps: tuple[Step | Change | Merge, ...] = ()
 
     @cached_property
     def pool(self) -> CutPool:
@@ -90,6 +91,13 @@ class Stage:
 
     def changed(self, changed: Changed) -> Stage:
         return Stage(changed.problem, changed.facts, changed.log, (*self.steps, changed.change))
+
+    def merged(self) -> Stage | None:
+        """The stage with its interchangeable rows merged, if it has many and proves nothing."""
+        if self.log.active or (merged := merge_twins(self.problem)) is None:
+            return None
+        problem, merge = merged
+        return Stage(problem, Facts.original(problem), self.log, (*self.steps, merge))
 
     def presolved(self, problem: Problem, facts: Facts, budget: Budget, tallies: Tallies) -> Stage:
         """The next stage, from this one's problem with the bounds and rows proven since."""
