@@ -38,6 +38,7 @@ from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
 from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
+from tests.search.symmetric_mips import lie_about_symmetry, use_symmetry_at_once
 
 MODES = ("honest", "lying", "bare", "bare_lying")
 LATTICE_MODES = ("reduced", "bare_reduced", "bare_reduced_lying", "bare_exact", "bare_exact_lying")
@@ -75,10 +76,12 @@ def set_mode(monkeypatch, mode):
     `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
     leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
     as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once,
-    and `exact` leaves all to the exact search.
+    and `exact` leaves all to the exact search. Every mode looks for symmetries at once.
     """
+    use_symmetry_at_once(monkeypatch)
     if "lying" in mode:
         install_lying_oracles(monkeypatch)
+        lie_about_symmetry(monkeypatch)
     if "bare" in mode or mode == "idle":
         monkeypatch.setattr(stage, "presolve", _normalize_only)
     if "reduced" in mode:

@@ -39,7 +39,10 @@ def check_shape(data: Plain, columns: int) -> None:
     if (stage := solve["stage"]) is None:
         return
     for step in stage["steps"]:
-        columns = (_check_change if "forms" in step else _check_step)(step, columns)
+        if "groups" in step:
+            columns = _check_merge(step, columns)
+        else:
+            columns = (_check_change if "forms" in step else _check_step)(step, columns)
     _check_stage(stage, columns)
     history = {"width": _below(100), "columns": [_below(columns)], "rows": bytes}
     _check(solve, {"history": _optional(history), "search": _optional(dict)})
@@ -79,6 +82,20 @@ def _check_change(step: Plain, columns: int) -> int:
     }
     _check(step, shape, "steps")
     return after
+
+
+def _check_merge(step: Plain, columns: int) -> int:
+    """Returns the number of columns once rows have been merged."""
+    shape = {
+        "input_columns": lambda count: type(count) is int and count == columns,
+        "groups": [([[_below(columns)]], [lambda sign: type(sign) is int and abs(sign) == 1])],
+    }
+    _check(step, shape, "steps")
+    merged = [j for copies, _ in step["groups"] for copy in copies for j in copy]
+    _require(len(set(merged)) == len(merged), "groups")
+    for copies, signs in step["groups"]:
+        _require({len(copy) for copy in copies} == {len(signs)}, "groups")
+    return columns - len(merged) + sum(len(signs) for _, signs in step["groups"])
 
 
 def _check_stage(stage: Plain, columns: int) -> None:

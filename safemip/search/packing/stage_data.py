@@ -18,6 +18,7 @@ from safemip.search.presolve.postsolve import Postsolve, Recovery
 from safemip.search.reformulation.change import Affine, Change
 from safemip.search.state.cutoff import ObjectiveSplit
 from safemip.search.state.stage import Stage, Step
+from safemip.search.symmetry.merging import Group, Merge
 
 
 def pack_stage(stage: Stage) -> Plain:
@@ -25,17 +26,14 @@ def pack_stage(stage: Stage) -> Plain:
     return {
         "problem": pack_problem(stage.problem),
         "facts": [facts.lower, facts.upper, facts.lhs, facts.rhs],
-        "steps": [
-            _pack_change(step) if isinstance(step, Change) else _pack_step(step)
-            for step in stage.steps
-        ],
+        "steps": list(map(_pack_any, stage.steps)),
     }
 
 
 def unpack_stage(data: Plain, log: ProofLog) -> Stage:
     """`log` is on the original problem."""
     problem = unpack_problem(data["problem"])
-    steps = tuple(_unpack_change(s) if "forms" in s else _unpack_step(s) for s in data["steps"])
+    steps = tuple(map(_unpack_any, data["steps"]))
     for step in steps:
         log = step.view(log, problem.cost if step is steps[-1] else ())
     return Stage(problem, Facts(*data["facts"]), log, steps)
@@ -54,6 +52,18 @@ def unpack_splits(data: list[Any]) -> list[ObjectiveSplit]:
         ObjectiveSplit(better, no_better, [(fact, numbers[weight]) for fact, weight in premises])
         for better, no_better, premises in data
     ]
+
+
+def _pack_any(step: Step | Change | Merge) -> Plain:
+    if isinstance(step, Merge):
+        return {"input_columns": step.inputs, "groups": list(map(list, step.groups))}
+    return _pack_change(step) if isinstance(step, Change) else _pack_step(step)
+
+
+def _unpack_any(data: Plain) -> Step | Change | Merge:
+    if "groups" in data:
+        return Merge(data["input_columns"], [Group(*group) for group in data["groups"]])
+    return _unpack_change(data) if "forms" in data else _unpack_step(data)
 
 
 def _pack_step(step: Step) -> Plain:

@@ -11,8 +11,8 @@ Hashes = NDArray[np.uint64]
 Twins = dict[int, list[int]]
 """The columns of each row, in orders that match."""
 
-# Fewer are left to orbital fixing, as they would not pay for another presolve.
-_LEAST_SHARE = 0.1
+# Of the columns that would go. Sums of binaries have no cliques or clauses, so less does not pay.
+_LEAST_SHARE = 0.5
 
 
 def suspect_twins(lp: FloatLp, integer: list[bool]) -> list[Twins]:
