@@ -38,11 +38,17 @@ from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
 from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
-from tests.search.symmetric_mips import lie_about_symmetry, use_symmetry_at_once
+from tests.search.symmetry.models import (
+    LARGER_SYMMETRIC_FAMILIES,
+    lie_about_symmetry,
+    symmetric_mip,
+    use_symmetry_at_once,
+)
 
 MODES = ("honest", "lying", "bare", "bare_lying")
 LATTICE_MODES = ("reduced", "bare_reduced", "bare_reduced_lying", "bare_exact", "bare_exact_lying")
 ALL_MODES = (*MODES, "eager", "idle", *LATTICE_MODES)
+SYMMETRIC_MODES = ("honest", "eager", "bare", "idle")
 # A lying oracle can force thousands of exact LPs on one small model, which takes half a minute.
 _HANG_SECONDS = 120
 
@@ -158,11 +164,29 @@ def compare_structured(family, seed, folder):
     return outcomes
 
 
+def compare_symmetric(family, seed, folder):
+    """Solve one model without heuristics, which would hide a lost optimum. Odd seeds get lies."""
+    problem, certificate = symmetric_mip(family, seed), Path(folder) / "proof.vipr"
+    with warnings.catch_warnings(action="error"), pytest.MonkeyPatch.context() as monkeypatch:
+        certified = solve(problem, Settings(certificate=certificate), Budget(_HANG_SECONDS))
+        verification = verify_certificate(certificate, problem)
+        assert verification.valid and verification.claim == certified.status, (family, seed)
+        monkeypatch.setattr(schedule, "HEURISTICS", [])
+        monkeypatch.setattr(schedule.Schedule, "at_node", lambda _: None)
+        if seed % 2:
+            lie_about_symmetry(monkeypatch)
+        outcome = solve(problem, Settings(), Budget(_HANG_SECONDS))
+    found, expected = ((o.status, o.objective, o.dual_bound) for o in (outcome, certified))
+    assert found == expected, f"{family} {seed} {found} differs from the certificate"
+    return outcome
+
+
 def main(count, first_seed=0):
     """A seed names its mode and its family, so a fault repeats with a count of one."""
     statuses, closed, counts, faults = Counter(), Counter(), Counter(), 0
     cases = list(product(FAMILIES | LARGER_FAMILIES, ALL_MODES))
     cases += [(family, "honest") for family in STRUCTURED_FAMILIES] * (len(cases) // 12)
+    cases += product(LARGER_SYMMETRIC_FAMILIES, SYMMETRIC_MODES)
     started = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(first_seed, first_seed + count):
@@ -173,6 +197,8 @@ def main(count, first_seed=0):
                 try:
                     if family in STRUCTURED_FAMILIES:
                         outcome = compare_structured(family, seed, folder)[0]
+                    elif family in LARGER_SYMMETRIC_FAMILIES:
+                        outcome = compare_symmetric(family, seed, folder)
                     else:
                         outcome = compare(family, seed, folder)
                 except Exception:

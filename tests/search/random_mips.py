@@ -13,7 +13,7 @@ from safemip.model.problem import Problem
 from tests.search.cuts import models as cut_models
 from tests.search.lattice.families import unbounded_integers
 from tests.search.presolve import models as presolve_models
-from tests.search.symmetric_mips import LARGER_SYMMETRIC_FAMILIES, SYMMETRIC_FAMILIES
+from tests.search.symmetry.models import SYMMETRIC_FAMILIES
 
 
 def _exact(value):
@@ -202,7 +202,6 @@ OWN_FAMILIES = {
     for f in (decimals, degenerate, hairline, big_m, beyond_doubles, free_integers, equations)
 }
 LARGER_FAMILIES = {f.__name__: f for f in (lattices, askew, tree_decimals, tree_hairline)}
-LARGER_FAMILIES |= LARGER_SYMMETRIC_FAMILIES
 FAMILIES = (
     OWN_FAMILIES
     | SYMMETRIC_FAMILIES

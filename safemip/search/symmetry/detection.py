@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from safemip.search.symmetry.graph import Integers
 
 _SHARE = 0.1
+# Building the graph settles most models, which have no symmetry, so that waits for longer.
+_SHARE_FOR_GRAPH = 0.04
 _MOST_MOVES = 500_000
 # In the nanoseconds of the search's clock.
-_SETUP, _SETUP_PER_NONZERO = 1e6, 300
+_GRAPH, _GRAPH_PER_NONZERO = 1e6, 250
 _CHECK, _CHECK_PER_EDGE = 5e4, 40
 
 
@@ -30,43 +32,34 @@ class Symmetries:
         self.fixing = OrbitalFixing(domain)
         self.found: list[tuple[Integers, Integers]] = []
         """The integer columns that each moves, and their images."""
-        self._problem, self._budget = problem, budget
-        self._steps: Iterator[float] | None = None
-        setup = _SETUP + _SETUP_PER_NONZERO * problem.num_nonzeros
-        self._setup = setup
-        self.due = math.inf if domain.log.active else setup / _SHARE
-        """The search's work from which on `look` has something to do."""
+        self._budget = budget
+        self._steps = detect(problem, self.found)
+        graph = _GRAPH + _GRAPH_PER_NONZERO * problem.num_nonzeros
+        self._due = math.inf if domain.log.active else graph / _SHARE_FOR_GRAPH
 
     def look(self, work: float) -> bool:
         """Catch up with a search that has done so much work. True if that found any."""
-        if work < self.due:
+        if work < self._due:
             return False
-        known, self.due = len(self.found), math.inf
-        self._steps = self._steps or _detect(self._problem, self.found)
+        known, self._due = len(self.found), math.inf
         for spent in self._steps:
             self._budget.check()
             if spent > _SHARE * work:
-                self.due = 1.3 * spent / _SHARE
+                self._due = 1.3 * spent / _SHARE
                 break
         if len(self.found) > known:
             self.fixing.use(self.found)
         return len(self.found) > known
 
-    def share_moved(self, is_free) -> float:
-        moved = np.zeros(len(is_free), bool)
-        for columns, _ in self.found:
-            moved[columns] = True
-        return (moved & is_free).sum() / max(1, is_free.sum())
 
-
-def _detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterator[float]:
-    """Add to `found`, and yield the work so far wherever that can pause."""
+def detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterator[float]:
+    """Add symmetries to `found`, and yield the work so far wherever that can pause."""
     # Imported late, as most solves end before they need it.
     from safemip.search.symmetry.automorphisms.finder import Finder
     from safemip.search.symmetry.graph import Graph
 
     graph = Graph(problem)
-    copies = (array.copy() for array in (graph.start, graph.neighbour, graph.label, graph.colour))
+    copies = graph.start.copy(), graph.neighbour.copy(), graph.label.copy(), graph.colour.copy()
     finder = Finder(*copies, np.flatnonzero(graph.is_integer).tolist())
     work, moves, degrees = 0.0, 0, np.diff(graph.start)
     for guess in finder.steps():
@@ -78,6 +71,6 @@ def _detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterato
                 integer = graph.is_integer[moved]
                 found.append((moved[integer], images[integer]))
                 moves += int(integer.sum())
-                if moves > _MOST_MOVES:
-                    return
+        if moves > _MOST_MOVES:
+            return
         yield work + finder.work

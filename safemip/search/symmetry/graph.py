@@ -18,6 +18,8 @@ from safemip.model.problem import Problem
 
 Integers = NDArray[np.int64]
 
+_INFINITE = 2**62
+
 
 class Graph:
     """The edges of vertex `v` are `start[v]:start[v + 1]`, in the order of their `neighbour`."""
@@ -68,9 +70,6 @@ class Graph:
         self._image[moved] = moved
         found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         return bool(((self._keys[found] == keys) & (self.label[found] == self.label[edges])).all())
-
-
-_INFINITE = 2**62
 
 
 def _labels(values: Iterable[fmpq | None]) -> Integers:

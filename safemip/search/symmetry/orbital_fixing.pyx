@@ -146,7 +146,7 @@ cdef class OrbitalFixing:
         return sure > 0
 
     cdef int _share_bounds(self) except -1:
-        """Apply the second rule to each bound that this level or one below the root has moved."""
+        """Apply the second rule to each bound that has moved: below the root, unless we are at it."""
         cdef Domain domain = self.domain
         cdef int column, position = domain.levels[0] if domain.depth else 0
         cdef int64_t move

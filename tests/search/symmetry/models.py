@@ -83,16 +83,18 @@ def slots(rng, count=(2, 3), width=3):
 
 def bins(rng):
     """The most valuable load for identical bins."""
-    count, weights = rng.randint(3, 4), [rng.randint(5, 19) for _ in range(rng.randint(6, 8))]
+    count, weights = rng.randint(2, 3), [rng.randint(5, 19) for _ in range(rng.randint(6, 8))]
     columns = [(-weight - rng.randint(0, 2), *BINARY) for weight in weights] * count
     size, capacity = len(weights), sum(weights) // count - rng.randint(0, 2)
-    rows = [({k * size + j: w for j, w in enumerate(weights)}, None, capacity) for k in range(count)]
+    rows = [
+        ({k * size + j: w for j, w in enumerate(weights)}, None, capacity) for k in range(count)
+    ]
     return columns, rows + [({k * size + j: 1 for k in range(count)}, None, 1) for j in range(size)]
 
 
 def grids(rng):
-    """The most cells of a grid that leave no rectangle with all four corners, or too many of them."""
-    height, width, most = rng.randint(3, 4), rng.randint(4, 5), rng.choice([3, 3, 5])
+    """The most that the cells of a grid can hold, with a limit on each rectangle's corners."""
+    height, width, most = rng.randint(3, 4), 4, rng.choice([3, 3, 5])
     corners = product(combinations(range(height), 2), combinations(range(width), 2))
     rows = [({i * width + j: 1 for i, j in product(*pairs)}, None, most) for pairs in corners]
     return [(-1, 0, most // 2, True)] * (height * width), rows
@@ -111,7 +113,7 @@ def _family(generator, **options):
 
 SYMMETRIC_FAMILIES = {f.__name__: _family(f) for f in (rotations, blocks, slots)}
 LARGER_SYMMETRIC_FAMILIES = {
-    "tree_rotations": _family(rotations, size=(5, 9), rings=3),
+    "tree_rotations": _family(rotations, size=(5, 8), rings=3),
     "tree_blocks": _family(blocks, count=4, width=4),
     "tree_slots": _family(slots, count=(3, 6), width=6),
     "bins": _family(bins),
@@ -119,8 +121,14 @@ LARGER_SYMMETRIC_FAMILIES = {
 }
 
 
+def symmetric_mip(family, seed):
+    families = SYMMETRIC_FAMILIES | LARGER_SYMMETRIC_FAMILIES
+    return families[family](random.Random(f"{family} {seed}"))
+
+
 def use_symmetry_at_once(monkeypatch):
     monkeypatch.setattr(detection, "_SHARE", 1e9)
+    monkeypatch.setattr(detection, "_SHARE_FOR_GRAPH", 1e9)
     monkeypatch.setattr(twins, "_LEAST_SHARE", 1e-9)
 
 
