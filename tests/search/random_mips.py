@@ -13,6 +13,7 @@ from safemip.model.problem import Problem
 from tests.search.cuts import models as cut_models
 from tests.search.lattice.families import unbounded_integers
 from tests.search.presolve import models as presolve_models
+from tests.search.symmetry.models import SYMMETRIC_FAMILIES
 
 
 def _exact(value):
@@ -229,6 +230,7 @@ LARGER_FAMILIES = {
 }
 FAMILIES = (
     OWN_FAMILIES
+    | SYMMETRIC_FAMILIES
     | {f"presolve_{g.__name__}": _for_presolve(g) for g in presolve_models.GENERATORS}
     | {f"cuts_{g.__name__}": g for g in cut_models.GENERATORS if g is not cut_models.awkward}
 )
