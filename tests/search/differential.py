@@ -15,19 +15,24 @@ import traceback
 import warnings
 from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 
 import pytest
 
 from safemip.model.numbers import to_fraction
 from safemip.runtime.budget import Budget
+from safemip.search.cuts.separators.payoff import Payoff
 from safemip.search.driver.branch_and_bound import BranchAndBound
+from safemip.search.driver.node_solver import NodeSolver
 from safemip.search.driver.restarts import Restarts
-from safemip.search.heuristics import schedule
+from safemip.search.driver.root import Root
+from safemip.search.heuristics import schedule, sub_mip
+from safemip.search.heuristics.first_points import FeasibilityJump, Propagation, Pump
 from safemip.search.heuristics.highs_search import HighsSearch
+from safemip.search.heuristics.sub_mip import SubMip
 from safemip.search.presolve.presolved import extract, refuted
-from safemip.search.presolve.reductions.single_rows import normalize_row
+from safemip.search.presolve.reductions.single_rows import normalize_rows
 from safemip.search.presolve.workspace import Infeasible, Workspace
 from safemip.search.solver import solve
 from safemip.search.state import stage
@@ -38,10 +43,17 @@ from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
 from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
+from tests.search.symmetry.models import (
+    LARGER_SYMMETRIC_FAMILIES,
+    lie_about_symmetry,
+    symmetric_mip,
+    use_symmetry_at_once,
+)
 
 MODES = ("honest", "lying", "bare", "bare_lying")
 LATTICE_MODES = ("reduced", "bare_reduced", "bare_reduced_lying", "bare_exact", "bare_exact_lying")
-ALL_MODES = (*MODES, "eager", "idle", *LATTICE_MODES)
+ALL_MODES = (*MODES, "eager", "idle", "busy", "busy_lying", *LATTICE_MODES)
+SYMMETRIC_MODES = ("honest", "eager", "bare", "idle", "busy")
 # A lying oracle can force thousands of exact LPs on one small model, which takes half a minute.
 _HANG_SECONDS = 120
 
@@ -49,9 +61,7 @@ _HANG_SECONDS = 120
 def _normalize_only(problem, facts, log, budget, dual, tallies):
     try:
         model = Workspace(problem, facts, log, budget)
-        model.remove_fixed_columns()
-        for row in list(model.touched_rows):
-            normalize_row(model, row)
+        normalize_rows(model)
     except Infeasible as proof:
         return refuted(problem, facts, log, proof.refutation)
     return extract(model, problem, log)
@@ -66,7 +76,7 @@ def _ask_the_oracle_at_the_root(heuristics):
     tree = heuristics.bench.site._tree()
     if not tree.closed_share and len(tree) == 2:
         oracle = next(one for one in heuristics.heuristics if isinstance(one, HighsSearch))
-        oracle._ask(heuristics.bench.node_solution())
+        oracle._ask()
 
 
 def set_mode(monkeypatch, mode):
@@ -74,12 +84,16 @@ def set_mode(monkeypatch, mode):
 
     `bare` leaves out the reductions, which would otherwise finish most of them alone. `idle` also
     leaves out cuts and the root's heuristics, so the tree does the work. `eager` restarts as soon
-    as a column is fixed, and asks HiGHS for points at once. `reduced` changes the basis at once,
-    and `exact` leaves all to the exact search.
+    as a column is fixed, and asks HiGHS for points at once. `busy` is bare, cuts at every node
+    but the root, and has only the heuristics that are meant for long runs. `reduced` changes the
+    basis at once, and `exact` leaves all to the exact search. Every mode looks for symmetries at
+    once.
     """
+    use_symmetry_at_once(monkeypatch)
     if "lying" in mode:
         install_lying_oracles(monkeypatch)
-    if "bare" in mode or mode == "idle":
+        lie_about_symmetry(monkeypatch)
+    if "bare" in mode or "busy" in mode or mode == "idle":
         monkeypatch.setattr(stage, "presolve", _normalize_only)
     if "reduced" in mode:
         (lattice.lie_about_lattices if "lying" in mode else lattice.reduce_everything)(monkeypatch)
@@ -89,6 +103,14 @@ def set_mode(monkeypatch, mode):
             lattice.lie_about_forms(monkeypatch)
     if mode == "idle":
         monkeypatch.setattr(BranchAndBound, "strengthen_root", lambda _: None)
+    if "busy" in mode:
+        monkeypatch.setattr(Root, "cut", lambda *_: None)
+        monkeypatch.setattr(NodeSolver, "_is_time_to_cut", lambda _, node: node.parent is not None)
+        verdicts = cycle([True, True, False])
+        monkeypatch.setattr(Payoff, "note", lambda *_: next(verdicts))
+        monkeypatch.setattr(sub_mip, "_FIRST_RUN", 0)
+        monkeypatch.setattr(sub_mip, "_WAIT_PER_NONZERO", 0)
+        monkeypatch.setattr(schedule, "HEURISTICS", [Pump, Propagation, FeasibilityJump, SubMip])
     if mode == "eager":
         monkeypatch.setattr(Restarts, "is_due", _has_fixed_a_column)
         monkeypatch.setattr(schedule.Schedule, "at_node", _ask_the_oracle_at_the_root)
@@ -155,11 +177,29 @@ def compare_structured(family, seed, folder):
     return outcomes
 
 
+def compare_symmetric(family, seed, folder):
+    """Solve one model without heuristics, which would hide a lost optimum. Odd seeds get lies."""
+    problem, certificate = symmetric_mip(family, seed), Path(folder) / "proof.vipr"
+    with warnings.catch_warnings(action="error"), pytest.MonkeyPatch.context() as monkeypatch:
+        certified = solve(problem, Settings(certificate=certificate), Budget(_HANG_SECONDS))
+        verification = verify_certificate(certificate, problem)
+        assert verification.valid and verification.claim == certified.status, (family, seed)
+        monkeypatch.setattr(schedule, "HEURISTICS", [])
+        monkeypatch.setattr(schedule.Schedule, "at_node", lambda _: None)
+        if seed % 2:
+            lie_about_symmetry(monkeypatch)
+        outcome = solve(problem, Settings(), Budget(_HANG_SECONDS))
+    found, expected = ((o.status, o.objective, o.dual_bound) for o in (outcome, certified))
+    assert found == expected, f"{family} {seed} {found} differs from the certificate"
+    return outcome
+
+
 def main(count, first_seed=0):
     """A seed names its mode and its family, so a fault repeats with a count of one."""
     statuses, closed, counts, faults = Counter(), Counter(), Counter(), 0
     cases = list(product(FAMILIES | LARGER_FAMILIES, ALL_MODES))
     cases += [(family, "honest") for family in STRUCTURED_FAMILIES] * (len(cases) // 12)
+    cases += product(LARGER_SYMMETRIC_FAMILIES, SYMMETRIC_MODES)
     started = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(first_seed, first_seed + count):
@@ -170,6 +210,8 @@ def main(count, first_seed=0):
                 try:
                     if family in STRUCTURED_FAMILIES:
                         outcome = compare_structured(family, seed, folder)[0]
+                    elif family in LARGER_SYMMETRIC_FAMILIES:
+                        outcome = compare_symmetric(family, seed, folder)
                     else:
                         outcome = compare(family, seed, folder)
                 except Exception:
