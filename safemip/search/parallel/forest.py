@@ -44,10 +44,10 @@ class Forest(Tree):
         return self.lowest_bound
 
     def add(self, lent: Lent) -> None:
-        """Of the ancestors of a lent node, only the decisions matter here."""
+        """Of the ancestors of a lent node, only the splits and the decisions matter here."""
         ancestors = [self.root]
-        for place, decisions in lent.ancestors:
-            ancestors.append(Node(ancestors[place]))
+        for place, column, up, value, decisions in lent.ancestors:
+            ancestors.append(Node(ancestors[place], column, up, value))
             ancestors[-1].decisions = decisions
         for number, row in lent.tops.items():
             top = Node(ancestors[row[0]], row[1], row[2], row[3])

@@ -182,7 +182,7 @@ def _pack(tops: dict[int, Node]) -> Lent:
             node = node.parent
         place = places.get(node, 0)
         for node in reversed(path):
-            lent.ancestors.append((place, node.decisions))
+            lent.ancestors.append((place, node.column, node.up, node.value, node.decisions))
             place = places[node] = len(lent.ancestors)
         lent.tops[number] = pack_open(top, place)
     return lent

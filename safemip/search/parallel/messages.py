@@ -63,8 +63,8 @@ class Lap:
 class Lent(NamedTuple):
     """Open nodes, in a form that needs no other part of the tree."""
 
-    ancestors: list[tuple[int, bytes]]
-    """The place of each one's parent, and its decisions. The root has place 0 and is left out."""
+    ancestors: list[tuple[int, int, bool, int, bytes]]
+    """Each one's parent's place, split and decisions. The root has place 0 and is left out."""
     tops: dict[int, Row]
     """By the number that each node goes by from now on."""
 

@@ -73,7 +73,6 @@ class Team:
     def _explore_in_race(
         self, search: BranchAndBound, position: Position, race: Race
     ) -> Restart | None:
-        search.heuristics.brief_only = bool(race.racers)
         while search.tree.conclusion is None:
             self._look_up()
             search.monitor.incumbent.collect()

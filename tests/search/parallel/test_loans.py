@@ -29,11 +29,12 @@ pytestmark = pytest.mark.usefixtures("eager")
 
 
 def name(node):
-    """In the made-up trees below, a split node's decisions are its last turn."""
-    turns = b"du"[node.up :][:1] if node.parent else b""
-    while node := node.parent:
-        turns = node.decisions + turns
-    return turns
+    """The turns on the way to it. In the made-up trees below, the decisions repeat them."""
+    if node.parent is None:
+        return b""
+    above = name(node.parent)
+    assert node.parent.decisions == above[-1:]
+    return above + (b"u" if node.up else b"d")
 
 
 def step(tree, rng, bounds):

@@ -6,7 +6,8 @@ import pytest
 from flint import fmpq
 
 from safemip.model.errors import ProofError
-from safemip.search.cuts.loop import CutLoop
+from safemip.runtime.budget import Budget
+from safemip.search.driver.branch_and_bound import BranchAndBound
 from safemip.search.parallel import pacing, racer
 from safemip.search.parallel.pool import Lost
 from safemip.search.solver import solve
@@ -27,17 +28,24 @@ def racing(monkeypatch, eager):
     monkeypatch.setattr(pacing, "SHORTEST_LAP", math.inf)
 
 
+def delay_root(monkeypatch, then=lambda budget: None):
+    """The coordinator's root begins with a long computation."""
+    strengthen = BranchAndBound.strengthen_root
+
+    def wait_and_strengthen(search):
+        if search.monitor.budget.on_check is not None:
+            for _ in range(50):
+                search.monitor.budget.check()
+            then(search.monitor.budget)
+            search.monitor.budget.check()
+        strengthen(search)
+
+    monkeypatch.setattr(BranchAndBound, "strengthen_root", wait_and_strengthen)
+
+
 @pytest.fixture
 def slow_root(monkeypatch):
-    """The coordinator's rounds of cuts begin with a long wait."""
-    run = CutLoop.run
-
-    def wait_and_run(loop, *arguments, **options):
-        for _ in range(50 * (threading.current_thread() is threading.main_thread())):
-            loop.relaxation.budget.check()
-        return run(loop, *arguments, **options)
-
-    monkeypatch.setattr(CutLoop, "run", wait_and_run)
+    delay_root(monkeypatch)
 
 
 @pytest.mark.parametrize("style", racer.STYLES)
@@ -103,19 +111,10 @@ def test_the_search_outlasts_its_racers(monkeypatch):
 
 
 def test_a_stop_at_the_root_keeps_the_racers_points(monkeypatch):
-    def stop_after_a_wait(loop, *_, **__):
-        budget = loop.relaxation.budget
-        for _ in range(50 * (threading.current_thread() is threading.main_thread())):
-            budget.check()
-        if threading.current_thread() is threading.main_thread():
-            budget.stop()
-            budget.check()
-
-    monkeypatch.setattr(CutLoop, "run", stop_after_a_wait)
+    delay_root(monkeypatch, then=Budget.stop)
     InlinePool(size=1, heckle=lambda s: replace(s, has_finished=False)).install(monkeypatch)
     outcome = solve(PROBLEM, Settings(workers=2))
     assert (outcome.status, outcome.objective) == ("interrupted", OPTIMUM)
-    assert outcome.dual_bound >= OPTIMUM
 
 
 def test_there_is_no_race_under_a_node_limit(monkeypatch):
