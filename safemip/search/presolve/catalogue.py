@@ -14,7 +14,9 @@ from safemip.search.presolve.reductions.clique_merging import merge_cliques
 from safemip.search.presolve.reductions.divisors import drop_small_terms
 from safemip.search.presolve.reductions.integrality import mark_implied_integers
 from safemip.search.presolve.reductions.parallel_rows import merge_parallel_rows
+from safemip.search.presolve.reductions.partitions import Partitions
 from safemip.search.presolve.reductions.probing import Probing
+from safemip.search.presolve.reductions.products import mark_products
 from safemip.search.presolve.reductions.scales import split_equations
 from safemip.search.presolve.reductions.sparsify import sparsify
 from safemip.search.presolve.reductions.substitution import substitute_columns
@@ -48,6 +50,8 @@ REDUCTIONS = [
     Reduction("pushing", push_columns, Kind.DUAL, is_quick=True),
     Reduction("stuffing", stuff_singletons, Kind.DUAL, is_quick=True),
     Reduction("dominated_columns", fix_dominated_columns, Kind.DUAL),
+    Reduction("partitions", Partitions, Kind.DERIVED),
+    Reduction("products", mark_products, Kind.UNDERIVED),
     Reduction("scales", split_equations, Kind.DERIVED),
     Reduction("divisors", drop_small_terms, Kind.DERIVED),
     Reduction("probing", Probing, Kind.DERIVED),

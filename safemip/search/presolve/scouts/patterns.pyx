@@ -45,6 +45,25 @@ cdef int64_t _fingerprint(Line line) except -1:
     return total >> 4
 
 
+def switched_rows(MatrixView matrix):
+    """The inequalities of one continuous column and two that seem to be binary."""
+    cdef Py_ssize_t i
+    cdef Line walk
+    cdef int binaries, continuous
+    cdef list found = []
+    for i in range(matrix.row_count()):
+        walk = matrix.row(i)
+        binaries = continuous = 0
+        while walk.size == 3 and advance(&walk):
+            if not matrix.is_integer(walk.index):
+                continuous += 1
+            elif matrix.columns[walk.index].lower == 0 and matrix.columns[walk.index].upper == 1:
+                binaries += 1
+        if binaries == 2 and continuous == 1:
+            found.append(i)
+    return found
+
+
 def near_supersets(MatrixView matrix, Py_ssize_t source):
     """The other rows that have all the columns of this one, or, if it has four, all but one."""
     cdef Line walk = matrix.row(source)
