@@ -1,8 +1,10 @@
 """Finds rows and columns that look alike."""
 
 from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from safemip.runtime.memory cimport allocate
 from safemip.search.presolve.matrix_view cimport Line, MatrixView, advance
 
 
@@ -98,3 +100,51 @@ cdef dict _rows_of_shortest_columns(MatrixView matrix, Py_ssize_t source, int co
         while advance(&walk):
             rows[walk.index] = None
     return rows
+
+
+cdef struct Overlap:  # of a row with an equation
+    int source  # one more than the equation for which this was last counted
+    int shared
+    int lead    # of `ratio` over all others, as in a majority vote
+    int pivot   # a column with that ratio
+    double ratio
+
+
+cdef class Overlaps:
+    cdef MatrixView matrix
+    cdef Overlap* rows
+    cdef int row_count
+
+    def __cinit__(self, MatrixView matrix):
+        self.matrix, self.row_count = matrix, matrix.row_count()
+        self.rows = <Overlap*>allocate(self.row_count, sizeof(Overlap))
+
+    def __dealloc__(self):
+        free(self.rows)
+
+    def majorities(self, int source, double share):
+        """Rows that seem to hold one multiple of this share of a row, each with a column of it."""
+        cdef Line row = self.matrix.row(source), column
+        cdef Overlap* overlap
+        cdef int i, work = 0
+        cdef list found = []
+        while advance(&row):
+            column = self.matrix.column(row.index)
+            work += column.size
+            while advance(&column):
+                if column.index == source or column.index >= self.row_count:
+                    continue
+                overlap = &self.rows[column.index]
+                if overlap.source != source + 1:
+                    overlap.source, overlap.shared, overlap.lead = source + 1, 0, 0
+                if overlap.lead == 0:
+                    overlap.ratio, overlap.pivot = column.value / row.value, row.index
+                overlap.lead += 1 if overlap.ratio == column.value / row.value else -1
+                overlap.shared += 1
+                if overlap.shared == <int>(share * row.size) + 1:
+                    found.append(column.index)
+        self.matrix.charge(work // 16)
+        return [
+            (i, self.rows[i].pivot) for i in found
+            if self.rows[i].lead + self.rows[i].shared > 2 * share * row.size
+        ]
