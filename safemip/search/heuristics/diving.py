@@ -22,7 +22,7 @@ class Diving(Heuristic):
             self._dive(2e7 + 0.03 * bench.now())
         elif moment is Moment.AFTER_CUTS:
             self._dive(bench.root_effort, 1 if bench.earlier_work else 3)
-        elif not self.site.has_incumbent:
+        elif not (self.site.has_incumbent and self.account.runs):
             rounded = self._diver.round_freely()
             if not self._dive(2e7 + self.sandbox.work):
                 bench.guesses.offer(rounded, "rounding")

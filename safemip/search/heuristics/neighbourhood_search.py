@@ -7,13 +7,7 @@ import math
 from safemip.bounds.float_lp import Doubles
 from safemip.model.numbers import from_double, nearest_double
 from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
-from safemip.search.heuristics.neighbourhoods import (
-    Fixer,
-    Neighbourhood,
-    agreement,
-    locality,
-    mutation,
-)
+from safemip.search.heuristics.neighbourhoods import Fixer, Neighbourhood, kinds, most_promising
 from safemip.search.heuristics.subsearch import Subsearch
 
 _ROOT_ATTEMPTS = 3
@@ -29,7 +23,7 @@ class NeighbourhoodSearch(Heuristic):
         self._subsearch = Subsearch(self.sandbox, self.site.pseudocosts)
         self._fixer = Fixer(self.site, bench.record.random)
         self._neighbourhoods: list[Neighbourhood] = bench.record.memory.setdefault(
-            self.name, [Neighbourhood(order) for order in (agreement, locality, mutation)]
+            self.name, kinds(0.3)
         )
 
     def run(self, moment: Moment) -> None:
@@ -48,13 +42,13 @@ class NeighbourhoodSearch(Heuristic):
 
     def _search(self, relaxed: Doubles, work: float) -> bool:
         started = self.sandbox.work
-        turn = self.account.runs if self.site.has_incumbent else 0
-        neighbourhood = self._neighbourhoods[max(0, turn % 4 - 1)]
+        neighbourhood = most_promising(self._neighbourhoods, self.site.has_incumbent)
         with self.sandbox.excursion(from_root=True):
             centre = self._fixer.fix(neighbourhood, relaxed)
             point = self._subsearch.search(centre, 0.5 * self.site.granularity, work)
-        neighbourhood.adapt(self._subsearch.exhausted)
-        return self.offer(point, started, 5e5 + 300 * len(relaxed))
+        success = self.offer(point, started, 5e5 + 300 * len(relaxed))
+        neighbourhood.adapt(self._subsearch.exhausted, success)
+        return success
 
     def _search_optimal_face(self, bound: float, work: float) -> None:
         """Search below the current node for a point that meets the tree's bound."""

@@ -86,14 +86,33 @@ class Neighbourhood:
 
     order: Callable[[Surroundings], Doubles]
     free_share: float = 0.3
+    is_around_lp: bool = False
+    """Its centre is the rounded LP solution even if there is an incumbent, which may be poor."""
+    luck: float = 1.0
     runs: int = 0
 
-    def adapt(self, too_small: bool) -> None:
+    def adapt(self, too_small: bool, success: bool) -> None:
         self.runs += 1
+        self.luck += success
         factor = 1 + max(0.15, 0.7 / self.runs**0.5)
         self.free_share = min(
             0.9, self.free_share * factor if too_small else self.free_share / factor
         )
+
+
+def kinds(free_share: float) -> list[Neighbourhood]:
+    return [
+        Neighbourhood(agreement, free_share, luck=2),
+        Neighbourhood(agreement, free_share, is_around_lp=True),
+        Neighbourhood(locality, free_share),
+        Neighbourhood(mutation, free_share, luck=0.8),
+    ]
+
+
+def most_promising(neighbourhoods: list[Neighbourhood], has_incumbent: bool) -> Neighbourhood:
+    """Each gets turns in proportion to its luck."""
+    usable = [one for one in neighbourhoods if has_incumbent or one.is_around_lp]
+    return max(usable, key=lambda one: one.luck / (one.runs + 1))
 
 
 class Fixer:
@@ -108,7 +127,7 @@ class Fixer:
     def fix(self, neighbourhood: Neighbourhood, relaxed: Doubles) -> Doubles:
         """Returns the neighbourhood's centre."""
         sandbox, centre = self._site.sandbox, self._site.incumbent()
-        if centre is None:
+        if centre is None or neighbourhood.is_around_lp:
             centre = np.where(self.integer, np.rint(relaxed), relaxed)
         lower, upper = sandbox.box.bounds()
         free = np.flatnonzero(self.integer & (lower < upper))

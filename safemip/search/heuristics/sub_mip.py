@@ -5,13 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from safemip.search.heuristics.heuristic import Bench, Heuristic, Moment
-from safemip.search.heuristics.neighbourhoods import (
-    Fixer,
-    Neighbourhood,
-    agreement,
-    locality,
-    mutation,
-)
+from safemip.search.heuristics.neighbourhoods import Fixer, Neighbourhood, kinds, most_promising
 
 _LEAST_WORK = 3e7
 _FIRST_RUN = 3e8
@@ -29,7 +23,7 @@ class SubMip(Heuristic):
         super().__init__(bench)
         self._fixer = Fixer(self.site, bench.record.random)
         self._neighbourhoods: list[Neighbourhood] = bench.record.memory.setdefault(
-            self.name, [Neighbourhood(order, 0.35) for order in (agreement, locality, mutation)]
+            self.name, kinds(0.35)
         )
 
     def run(self, moment: Moment) -> None:
@@ -40,16 +34,15 @@ class SubMip(Heuristic):
             self.account.due = max(wait, self.account.due, 1.1 * now)
             return
         relaxed = bench.node_solution()
-        turn = self.account.runs if site.has_incumbent else 0
-        neighbourhood = self._neighbourhoods[max(0, turn % 4 - 1)]
+        neighbourhood = most_promising(self._neighbourhoods, site.has_incumbent)
         with sandbox.excursion(from_root=True):
             self._fixer.fix(neighbourhood, relaxed)
             lower, upper = sandbox.box.bounds()
         integer = bench.integer
         bounds = np.where(integer, lower, -np.inf), np.where(integer, upper, np.inf)
         part = site.search_part(*bounds, _LEAST_WORK + 0.2 * wait + 0.03 * now)
-        neighbourhood.adapt(part.is_solved)
         success = part.point is not None and site.submit(part.point, self.name)
+        neighbourhood.adapt(part.is_solved, success)
         bench.outside_work += part.work
         self.charge(success, sandbox.work - started + part.work)
 
