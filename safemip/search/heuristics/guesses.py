@@ -35,16 +35,14 @@ class Guesses:
         values = np.rint(x[self._integers])
         if not (np.abs(x) < 1e100).all() or x @ self._cost > worst + 1e-9:
             return False
-        whole = tuple(map(int, values.tolist()))
-        # Python hashes -1 and -2 alike. Any other collision only costs a guess.
-        key = hash((whole, tuple(np.flatnonzero(values == -1).tolist())))
+        key = hash((values + 0.0).tobytes())  # A collision only costs a guess.
         if key in self._tried:
             return False
         if len(self._tried) > _REMEMBERED:
             self._tried.clear()
         self._tried.add(key)
         started = perf_counter()
-        point = self._repair.complete(whole, worst + 1e-9)
+        point = self._repair.complete(list(map(int, values.tolist())), worst + 1e-9)
         improved = point is not None and self._site.submit(point, source)
         self.seconds += perf_counter() - started
         return improved

@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate, compress
+from operator import not_
 
 import numpy as np
 from flint import fmpq
 
 from safemip.bounds.float_lp import FloatLp, Statuses
 from safemip.lp.solve import solve_lp
+from safemip.model.evaluation import within
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
-from safemip.model.evaluation import within
 from safemip.model.problem import Point, Problem
+from safemip.model.short_numbers import rationals
 from safemip.oracle import simplex
 from safemip.runtime.budget import Budget
 
@@ -39,14 +42,12 @@ class Repair:
         The exact work is skipped where floats suggest that `cost'x` would be above `worst`.
         """
         point = [ZERO] * self.problem.num_cols
-        exact = {value: fmpq(value) for value in set(values)}
-        for j, value in zip(self.integers, values, strict=True):
-            point[j] = exact[value]
+        exact = rationals(values)
+        for j, value in zip(self.integers, exact, strict=True):
+            point[j] = value
         if not self._continuous:
             return point if self.problem.is_feasible(point) else None
-        lower = [self.problem.lower[j] for j in self.integers]
-        upper = [self.problem.upper[j] for j in self.integers]
-        if not within(lower, [point[j] for j in self.integers], upper):
+        if not within(self._integer_bounds[0], exact, self._integer_bounds[1]):
             return None
         rest = self._remainder(point)
         if rest is None:
@@ -64,19 +65,34 @@ class Repair:
         return point
 
     @cached_property
-    def _continuous_parts(self) -> list[tuple[list[int], list[fmpq]]]:
-        position = {j: k for k, j in enumerate(self._continuous)}
-        return [
-            (
-                [position[j] for j in cols if j in position],
-                [a for j, a in zip(cols, coefs, strict=True) if j in position],
-            )
-            for cols, coefs in zip(self.problem.row_cols, self.problem.row_coefs, strict=True)
-        ]
+    def _integer_bounds(self) -> tuple[list[Side], list[Side]]:
+        problem = self.problem
+        return [problem.lower[j] for j in self.integers], [problem.upper[j] for j in self.integers]
+
+    @cached_property
+    def _rows(self) -> tuple[Problem, Problem, Problem]:
+        """The rows with no continuous column, and the others' integer and continuous parts."""
+        problem, is_integer = self.problem, self.problem.integer.__getitem__
+        position = list(accumulate(map(not_, problem.integer), initial=0))
+        pure, whole, rest = (Problem([], [], [], [], [], [], [], []) for _ in range(3))
+        for cols, coefs, lhs, rhs in zip(
+            problem.row_cols, problem.row_coefs, problem.lhs, problem.rhs, strict=True
+        ):
+            mask = list(map(is_integer, cols))
+            if all(mask):
+                _append(pure, cols, coefs, lhs, rhs)
+                continue
+            _append(whole, list(compress(cols, mask)), list(compress(coefs, mask)), None, None)
+            mask = list(map(not_, mask))
+            places = list(map(position.__getitem__, compress(cols, mask)))
+            _append(rest, places, list(compress(coefs, mask)), lhs, rhs)
+        return pure, whole, rest
 
     def _remainder(self, fixed: Point) -> Problem | None:
         """The LP in the continuous columns, or `None` if a row without any is violated."""
-        problem, columns = self.problem, self._continuous
+        problem, columns, (pure, whole, parts) = self.problem, self._continuous, self._rows
+        if not within(pure.lhs, pure.activities(fixed), pure.rhs):
+            return None
         rest = Problem(
             [problem.cost[j] for j in columns],
             [problem.lower[j] for j in columns],
@@ -85,20 +101,21 @@ class Repair:
             [], [], [], [],
             offset=problem.objective_value(fixed) - problem.offset,
         )  # fmt: skip
-        for (cols, coefs), lhs, rhs, used in zip(
-            self._continuous_parts, problem.lhs, problem.rhs, problem.activities(fixed), strict=True
+        for cols, coefs, low, high, used in zip(
+            parts.row_cols,
+            parts.row_coefs,
+            parts.lhs,
+            parts.rhs,
+            whole.activities(fixed),
+            strict=True,
         ):
-            low = None if lhs is None else lhs - used
-            high = None if rhs is None else rhs - used
+            if used:
+                low = None if low is None else low - used
+                high = None if high is None else high - used
             if len(cols) > 1:
-                rest.row_cols.append(cols)
-                rest.row_coefs.append(coefs)
-                rest.lhs.append(low)
-                rest.rhs.append(high)
-            elif cols:
+                _append(rest, cols, coefs, low, high)
+            else:
                 _tighten(rest, cols[0], coefs[0], low, high)
-            elif (low is not None and low > 0) or (high is not None and high < 0):
-                return None
         return rest
 
     def _guess_basis(self, rest: Problem, worst: float) -> Statuses | None:
@@ -114,6 +131,13 @@ class Repair:
         ):
             return None
         return lp.get_basis()
+
+
+def _append(problem: Problem, cols: list[int], coefs: list[fmpq], low: Side, high: Side) -> None:
+    problem.row_cols.append(cols)
+    problem.row_coefs.append(coefs)
+    problem.lhs.append(low)
+    problem.rhs.append(high)
 
 
 def _tighten(problem: Problem, column: int, coef: fmpq, low: Side, high: Side) -> None:

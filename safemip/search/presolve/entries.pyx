@@ -11,12 +11,27 @@ from libc.stdlib cimport free
 
 from math import gcd
 
+from flint import fmpq
+
 from safemip.model.short_numbers cimport rational, word_gcd
 from safemip.runtime.memory cimport allocate, resize
 from safemip.search.presolve.arithmetic cimport EXACT, guess
 from safemip.search.presolve.links cimport attach, detach
 
-from flint import fmpq
+cdef extern from *:
+    """
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #endif
+    static void prefer_large_pages(void* block, size_t size) {
+    #if defined(MADV_HUGEPAGE)
+        size_t page = 4096, start = ((size_t)block + page - 1) / page * page;
+        if (size >= (size_t)1 << 22) madvise((void*)start, size - page, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    # A hint. A walk down a column jumps about, and on small pages each step needs a new address.
+    void prefer_large_pages(void* block, size_t size)
 
 
 cdef class Entries:
@@ -24,6 +39,7 @@ cdef class Entries:
         """With room for so many rows and entries, but none as yet."""
         self.column_count, self.used, self.capacity = columns, 1, _grown(entries, 16)
         self.entries = <Entry*>allocate(self.capacity, sizeof(Entry))
+        prefer_large_pages(self.entries, self.capacity * sizeof(Entry))
         self.cols = <Line*>allocate(columns, sizeof(Line))
         self.marks = <int*>allocate(columns, sizeof(int))
         self.entries[0].row = self.marked_row = self.searched_row = -1

@@ -9,6 +9,8 @@ from safemip.search.presolve.workspace cimport Workspace
 
 ctypedef int (*Reduce)(Workspace, int) except -1
 
+cdef Py_ssize_t BATCH = 4096
+
 
 cdef class Count:
     """The tally of one of them."""
@@ -35,8 +37,7 @@ cdef int _reduce_row(Workspace model, int i) except -1:
 
 def settle(Workspace model, Count rows not None, Count costless not None, Count unlocked):
     """`unlocked` is None unless dual reductions are allowed."""
-    cdef int i, j
-    cdef list columns
+    cdef int i
     looks_promising = model.scout.looks_promising
     while (model.touched_rows.size or model.touched_cols.size) and model.may_go_on():
         model.remove_fixed_columns()
@@ -46,17 +47,24 @@ def settle(Workspace model, Count rows not None, Count costless not None, Count 
                 model.poll()
                 rows.run(_reduce_row, model, i)
                 model.remove_fixed_columns()
-        columns = []
-        while model.touched_cols.size:
-            j = dequeue(&model.touched_cols, model.cols)
-            if not model.removed[j]:
-                columns.append(j)
-        for j in model.scout.loose_columns(columns, unlocked is not None):
-            if not model.may_go_on():
-                break
-            if model.removed[j]:
-                continue
-            if word(model.cost[j]) == 0:
-                costless.run(project_costless_column, model, j)
-            elif unlocked is not None:
-                unlocked.run(fix_unlocked_column, model, j)
+        while model.touched_cols.size and model.may_go_on():
+            _settle_columns(model, costless, unlocked)
+
+
+cdef int _settle_columns(Workspace model, Count costless, Count unlocked) except -1:
+    cdef int j
+    cdef list columns = []
+    while model.touched_cols.size and len(columns) < BATCH:
+        j = dequeue(&model.touched_cols, model.cols)
+        if not model.removed[j]:
+            columns.append(j)
+    for j in model.scout.loose_columns(columns, unlocked is not None):
+        if model.removed[j]:
+            continue
+        if word(model.cost[j]) == 0:
+            costless.run(project_costless_column, model, j)
+        elif unlocked is not None:
+            unlocked.run(fix_unlocked_column, model, j)
+        if not model.may_go_on():
+            break
+    return 0

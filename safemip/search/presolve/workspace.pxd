@@ -21,6 +21,7 @@ cdef class Workspace(Matrix):
     cpdef int tighten(self, int j, int sign, value, fact=*) except -1
     cdef int _check_bounds(self, int j) except -1
     cpdef int make_integer(self, int j) except -1
+    cdef int _round_bounds(self, int j) except -1
     cpdef int set_side(self, int i, int sign, value, fact=*) except -1
     cpdef int add_equation(self, dict entries, side, facts=*) except -1
     cpdef int remove_row(self, int i) except -1

@@ -61,7 +61,7 @@ cdef class Workspace(Matrix):
         for j in range(self.column_count):
             self._check_bounds(j)
             if is_integer(self, j):
-                self.make_integer(j)
+                self._round_bounds(j)
 
     def __dealloc__(self):
         free(self.tightenings)
@@ -143,10 +143,14 @@ cdef class Workspace(Matrix):
 
     cpdef int make_integer(self, int j) except -1:
         """Mark a column as integer and round its bounds."""
-        cdef int sign, e = 0
+        cdef int e = 0
         self.integer[j] = True
         while e := down(self, j, e):
             touch_row(self, self.entries[e].row)
+        return self._round_bounds(j)
+
+    cdef int _round_bounds(self, int j) except -1:
+        cdef int sign
         for sign in range(1, -2, -2):
             bound = bound_of(self, j, sign)
             if bound is not None and type(bound) is not int:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from contextlib import closing
 from copy import deepcopy
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -12,6 +13,7 @@ from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.search.presolve import presolve, workspace
+from safemip.search.presolve.postsolve import Postsolve
 from tests.proof.inspected import Recorder
 from tests.search.presolve import models
 from tests.search.presolve.checks import (
@@ -153,6 +155,68 @@ def test_a_row_too_long_for_doubles_comes_out_at_unit_size():
     reduced = run_with_proof(draft.problem).problem
     assert_normal_form(reduced)
     assert all(fmpq(1, 8) < a < 4 for a in reduced.row_coefs[0])
+
+
+def test_the_quick_reductions_alone_keep_the_answer():
+    for problem in generate(models.sparse_mixed, 10):
+        result = presolve(problem, Facts.original(problem), ProofLog(), Budget(), quick=True)
+        assert_equivalent(problem, enumerate_problem(problem), result, dual=True)
+
+
+@pytest.mark.parametrize("size", [2**26, 2**52 - 1, 2**53, 2**63])
+def test_numbers_at_the_edge_of_a_word_keep_the_answer(size):
+    """Each column is moved far out, and each row is scaled, so that sums of terms pass the edge."""
+    for generator in (models.equations, models.knapsacks, models.twins):
+        for problem in generate(generator, 4):
+            moved = _moved(problem, size)
+            truth, result = enumerate_problem(problem), run_with_proof(moved)
+            assert not result.infeasible or truth.status == "infeasible"
+            for point in truth.points:
+                kept = [point[j] + size for j in result.columns]
+                assert result.problem.is_feasible(kept)
+                assert moved.is_feasible(result.restore(kept))
+
+
+def _moved(problem, size):
+    def shifted(limits, shifts, factor=1):
+        pairs = zip(limits, shifts, strict=True)
+        return [None if limit is None else (limit + shift) * factor for limit, shift in pairs]
+
+    steps = [fmpq(size)] * problem.num_cols
+    sums = [sum(coefs) * size for coefs in problem.row_coefs]
+    return replace(
+        problem,
+        lower=shifted(problem.lower, steps),
+        upper=shifted(problem.upper, steps),
+        row_coefs=[[a * (size + 1) for a in coefs] for coefs in problem.row_coefs],
+        lhs=shifted(problem.lhs, sums, size + 1),
+        rhs=shifted(problem.rhs, sums, size + 1),
+    )
+
+
+def test_free_columns_of_a_long_row_follow_its_switch():
+    draft = Draft()
+    switches = [draft.column(0, 1, cost=1 + k) for k in range(3)]
+    uses = [[draft.column(0, 1, cost=0) for _ in range(40)] for _ in switches]
+    for switch, columns in zip(switches, uses, strict=True):
+        draft.row({**dict.fromkeys(columns, 1), switch: -40}, rhs=0)
+    for columns in zip(*uses, strict=True):
+        draft.row(dict.fromkeys(columns, 1), lhs=2)
+    result = run(draft.problem)
+    assert result.problem.num_cols <= 3
+    best = min(enumerate_problem(result.problem).points, key=result.problem.objective_value)
+    assert draft.problem.is_feasible(point := result.restore(best))
+    assert draft.problem.objective_value(point) == 3
+
+
+def test_postsolve_is_the_same_once_it_has_been_plain_data():
+    for problem in generate(models.equations, 10):
+        result = run(problem)
+        old = result.postsolve
+        new = Postsolve(old.num_cols, old.constants, old.recoveries)
+        assert (new.constants, new.recoveries) == (old.constants, old.recoveries)
+        for point in [] if result.infeasible else enumerate_problem(result.problem).points:
+            assert new.restore(result.columns, point) == result.restore(point)
 
 
 def test_a_spent_budget_stops_presolve():

@@ -15,7 +15,7 @@ from safemip.search.presolve.reductions.substitution cimport (
 )
 from safemip.search.presolve.reductions.tightening cimport worthwhile_floor
 
-cdef int LONGEST_SWITCH_ROW = 20
+cdef int LONGEST_SWITCH_ROW = 2000
 
 
 cdef int fix_unlocked_column(Workspace model, int j) except -1:

@@ -12,9 +12,12 @@ from safemip.search.presolve.workspace import Workspace
 def merge_parallel_rows(model: Workspace) -> None:
     for kept, *twins in parallel_rows(model.view):
         model.budget.check()
+        row = model.row(kept)
+        forms = [(factor, signed(row, factor)) for factor in SIGNS]
         for twin in twins:
-            for factor in SIGNS:
-                if twin != kept and model.row(kept) == signed(model.row(twin), factor):
+            other = model.row(twin)
+            for factor, form in forms:
+                if twin != kept and other and other == form:
                     _merge(model, kept, twin, factor)
 
 

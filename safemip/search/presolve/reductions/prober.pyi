@@ -10,6 +10,7 @@ Bound: TypeAlias = tuple[int, bool, float, Fact]
 Fixing: TypeAlias = tuple[Fact, float, Fact, Fact]
 
 class Prober:
+    removed_entries: int
     extra_work: float
     # A binary, a column, and where the binary's values 0 and 1 fix that column.
     ties: list[tuple[int, int, Fixing, Fixing]]

@@ -46,6 +46,7 @@ cdef class Prober:
     cdef Fact assumption[2]
     cdef Fact conflict
     cdef readonly double extra_work  # beyond the domain's own
+    cdef readonly long long removed_entries  # of the columns that it has fixed, by constraint
     cdef readonly list ties, surpluses
 
     def __init__(self, Domain domain, Constraints constraints, list owners):
@@ -88,7 +89,11 @@ cdef class Prober:
         domain.propagate()
         cdef int removed = len(self.ties) - ties
         for k in range(start, domain.trail_size):
-            removed += domain.lower[domain.trail[k].column] == domain.upper[domain.trail[k].column]
+            j = domain.trail[k].column
+            if domain.lower[j] == domain.upper[j]:
+                removed += 1
+                self.removed_entries += self.constraints.watches[2 * j].count
+                self.removed_entries += self.constraints.watches[2 * j + 1].count
         return removed
 
     def root_changes(self):

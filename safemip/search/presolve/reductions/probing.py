@@ -7,7 +7,6 @@ spare can be strengthened at that value.
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import TYPE_CHECKING
 
 from safemip.model.numbers import from_double
@@ -21,6 +20,7 @@ from safemip.search.presolve.reductions.probing_domain import probing_domain
 from safemip.search.presolve.reductions.substitution import substitute_through
 from safemip.search.presolve.reductions.tightening import worthwhile_floor
 from safemip.search.presolve.workspace import Infeasible, Workspace
+from safemip.search.propagation.domain import Domain
 
 if TYPE_CHECKING:
     from safemip.search.presolve.reductions.prober import Fixing
@@ -31,6 +31,9 @@ _WORK_PER_ENTRY = 300
 _MOST_WORK = 25_000_000
 _WORK_PER_REMOVAL = 300_000
 _MOST_WORK_FACTOR = 12
+# While the model shrinks this fast, the entries that go earn more work, which has no cap.
+_PROBES_PER_REMOVAL = 2
+_WORK_PER_REMOVED_ENTRY = 12_000
 # In a large model with long rows, the work would run out after a handful of probes.
 _LONG_ROW = 300
 _FEW_ROWS = 150
@@ -41,7 +44,7 @@ class Probing:
     """A step that remembers which columns it has probed, so that each call starts with others."""
 
     def __init__(self) -> None:
-        self._probes: Counter[int] = Counter()
+        self._probes: list[int] = []
         self._calls = 0
 
     def __call__(self, model: Workspace) -> None:
@@ -51,23 +54,40 @@ class Probing:
         binaries = model.binaries()
         if not binaries:
             return
-        binaries.sort(key=lambda j: (self._probes.get(j, 0), -model.column_size(j)))
         domain, constraints, owners = probing_domain(model)
         prober = Prober(domain, constraints, owners)
         self._calls += 1
+        self._probes = probes = self._probes or [0] * model.column_count
         allowance = min(_BASE_WORK + _WORK_PER_ENTRY * entries, _MOST_WORK) // self._calls
-        limit, removed = domain.work + allowance, 0
         domain.propagate()
-        for j in binaries:
-            bonus = min(_WORK_PER_REMOVAL * removed, _MOST_WORK_FACTOR * allowance)
-            if domain.infeasible or domain.work + prober.extra_work > limit + bonus:
-                break
-            model.budget.check()
-            self._probes[j] += 1
-            removed += prober.probe(j)
+        # Long columns imply the most. Short ones have the least support, and may fail more often.
+        for longest_first, share in ((True, allowance), (False, allowance // 4)):
+            binaries.sort(key=model.column_size, reverse=longest_first)
+            binaries.sort(key=probes.__getitem__)
+            count = _probe_in_turn(model, domain, prober, binaries, share, allowance)
+            for j in binaries[:count]:
+                probes[j] += 1
+            del binaries[:count]
         if domain.infeasible:
             raise Infeasible(domain.conflict)
         _apply_findings(model, prober)
+
+
+def _probe_in_turn(
+    model: Workspace, domain: Domain, prober: Prober, binaries: list[int], share: int, scale: int
+) -> int:
+    """Spend a share of work, and what the removals earn. Returns how many columns were probed."""
+    limit = domain.work + prober.extra_work + share
+    removed, earlier_entries = 0, prober.removed_entries
+    for count, j in enumerate(binaries):
+        bonus = min(_WORK_PER_REMOVAL * removed, _MOST_WORK_FACTOR * scale)
+        if _PROBES_PER_REMOVAL * removed >= count:
+            bonus += _WORK_PER_REMOVED_ENTRY * (prober.removed_entries - earlier_entries)
+        if domain.infeasible or domain.work + prober.extra_work > limit + bonus:
+            return count
+        model.budget.check()
+        removed += prober.probe(j)
+    return len(binaries)
 
 
 def _exact(value: float) -> Number:

@@ -25,6 +25,7 @@ cdef class RowScout:
     cdef int _reserve(self) except -1
     cdef int _summarize(self, Py_ssize_t i) except -1
     cdef bint _is_promising(self, Py_ssize_t i) except -1
+    cdef bint _has_small_terms(self, Py_ssize_t i) noexcept
     cpdef list wide_columns(self, Py_ssize_t i, int sign)
 
 

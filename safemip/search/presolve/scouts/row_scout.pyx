@@ -1,9 +1,12 @@
 """Keeps a summary of each row in doubles, and picks the rows that deserve an exact look."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, fmod
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
+from safemip.bounds.rounding cimport WHOLE
+from safemip.model.short_numbers cimport word_gcd
 from safemip.runtime.memory cimport resize
 from safemip.search.presolve.matrix_view cimport Line, Shadow, advance
 
@@ -22,7 +25,7 @@ cdef class RowScout:
     cdef int _reserve(self) except -1:
         cdef Py_ssize_t needed = self.matrix.row_count()
         if needed > self.capacity:
-            needed += needed // 4
+            needed += needed // 16
             self.summaries = <Summary*>resize(self.summaries, needed, sizeof(Summary))
             memset(self.summaries + self.capacity, 0, (needed - self.capacity) * sizeof(Summary))
             self.capacity = needed
@@ -119,7 +122,7 @@ cdef class RowScout:
         return found
 
     def knapsack_rows(self):
-        """The rows that seem to have one side, and an integer column with a coefficient over 1."""
+        """The rows that seem to have one side, and terms that are small beside a divisor of the rest."""
         self._reserve()
         cdef Py_ssize_t i
         return [
@@ -127,7 +130,27 @@ cdef class RowScout:
             if self.summaries[i].largest > 1
             and min(self.summaries[i].sides[0].side, self.summaries[i].sides[1].side) == -INFINITY
             and self.matrix.row(i).size > 2
+            and self._has_small_terms(i)
         ]
+
+    cdef bint _has_small_terms(self, Py_ssize_t i) noexcept:
+        """Try the largest coefficient as the divisor, and then ever smaller divisors of it."""
+        cdef double a, spread, largest_other, divisor = self.summaries[i].largest
+        cdef const Shadow* column
+        cdef Line row
+        cdef bint is_integer
+        while 1 < divisor < WHOLE:
+            row, spread, largest_other = self.matrix.row(i), 0, 0
+            while advance(&row):
+                a, is_integer = fabs(row.value), self.matrix.is_integer(row.index)
+                if not is_integer or fmod(a, divisor):
+                    column = &self.matrix.columns[row.index]
+                    spread += a * (column.upper - column.lower)
+                    largest_other = max(largest_other, a * is_integer)
+            if spread < divisor:
+                return True
+            divisor = word_gcd(<int64_t>divisor, <int64_t>largest_other) if largest_other else 1
+        return divisor > 1
 
 
 cdef inline void _add_term(Outlook* outlook, double term) noexcept:
