@@ -22,7 +22,10 @@ from safemip.search.propagation.navigator import Navigator
 from safemip.search.propagation.propagators import StageData, open_domain
 from safemip.search.reformulation.taming import tame_rows
 from safemip.search.state.cutoff import Cutoff
+from safemip.search.symmetry.detection import Symmetries
 from safemip.search.tree.node import Node
+
+_LONGEST_PROPAGATED_CUT = 40
 
 
 class BeyondDoubles(Exception):
@@ -47,6 +50,7 @@ class Engine:
         domain, constraints = open_domain(StageData(problem, facts, rows, lp.cost), stage.log)
         self.cutoff, self.domain, self.constraints = cutoff, domain, constraints
         self.navigator = Navigator(domain)
+        self.symmetries = Symmetries(stage.problem, domain, budget)
         self.relaxation = Relaxation(lp, rows, domain, simplex.DualSimplex(lp), budget)
         self.pseudocosts = Pseudocosts(problem.num_cols, history, stage.ranks())
         self.margins = Margins(self.relaxation.simplex, lp.cost)
@@ -87,6 +91,12 @@ class Engine:
         ids = self.relaxation.rows.ids()
         self._root_duals = None if duals is None else dict(zip(ids, duals.tolist(), strict=True))
 
+    def propagate_cuts(self, places: range) -> None:
+        """Let these cuts of the LP tighten bounds, if they are short, until they prove idle."""
+        for cols, coefs, lhs, _, fact, _ in map(self.relaxation.rows.row, places):
+            if len(cols) <= _LONGEST_PROPAGATED_CUT:
+                self.constraints.require(self.domain, cols, coefs, lhs, fact)
+
     def take_bound(self, node: Node) -> bool:
         """Give `node` the bound of the LP just solved. True if that ties with the incumbent."""
         if self.prover.bound > node.bound:
@@ -105,7 +115,7 @@ class Engine:
             if self.prover.reuse_duals(duals):
                 return self.prover.fact
             self.prover.fix_by_reduced_cost()
-        return None if self.domain.propagate() else self.domain.conflict
+        return None if self.symmetries.fixing.propagate(None) else self.domain.conflict
 
     def fit_margins(self) -> None:
         self.margins.fit(*self.domain.root.bounds())
