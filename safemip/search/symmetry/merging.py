@@ -14,8 +14,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
 from safemip.bounds.float_lp import FloatLp
@@ -23,7 +25,7 @@ from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
 from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT, ProofLog
-from safemip.search.symmetry.automorphisms.twins import Twins, suspect_twins
+from safemip.search.symmetry.automorphisms.twins import Twins, may_have_twins, suspect_twins
 
 Entries = dict[int, dict[int, fmpq]]
 
@@ -79,6 +81,10 @@ class Merge(NamedTuple):
 
 def merge_twins(problem: Problem) -> tuple[Problem, Merge] | None:
     """The merged problem, if there is much to merge."""
+    lengths = np.fromiter(map(len, problem.row_cols), np.int32, problem.num_rows)
+    index = np.fromiter(chain.from_iterable(problem.row_cols), np.int32, int(lengths.sum()))
+    if not (any(problem.integer) and may_have_twins(lengths, index, problem.num_cols)):
+        return None
     suspects = suspect_twins(FloatLp.from_problem(problem), list(problem.integer))
     if not suspects:
         return None

@@ -59,9 +59,9 @@ def rotations(rng, size=(5, 7), rings=1):
     return _closed_under(rng, [turn], kinds, rng.randint(1, 2) + rings)
 
 
-def blocks(rng, count=3, width=2):
+def blocks(rng, count=3, width=2, continuous=0):
     """Blocks of integers, and at times a continuous column, that may be taken in any order."""
-    block = [_kind(rng), *[BINARY] * (width - 1)] + [(0, 2, False)] * (rng.random() < 0.3)
+    block = [_kind(rng), *[BINARY] * (width - 1)] + [(0, 2, False)] * (rng.random() < continuous)
     width, total = len(block), count * len(block)
     turn = [(j + width) % total for j in range(total)]
     swap = [(j + width) % (2 * width) if j < 2 * width else j for j in range(total)]
@@ -114,7 +114,7 @@ def _family(generator, **options):
 SYMMETRIC_FAMILIES = {f.__name__: _family(f) for f in (rotations, blocks, slots)}
 LARGER_SYMMETRIC_FAMILIES = {
     "tree_rotations": _family(rotations, size=(5, 8), rings=3),
-    "tree_blocks": _family(blocks, count=4, width=4),
+    "tree_blocks": _family(blocks, count=4, width=4, continuous=0.4),
     "tree_slots": _family(slots, count=(3, 6), width=6),
     "bins": _family(bins),
     "grids": _family(grids),
@@ -157,4 +157,5 @@ def lie_about_symmetry(monkeypatch):
         return guesses + 2 * suspect_twins(lp, integer)
 
     monkeypatch.setattr(finder.Finder, "steps", lying_steps)
+    monkeypatch.setattr(merging, "may_have_twins", lambda *_: True)
     monkeypatch.setattr(merging, "suspect_twins", lying_twins)
