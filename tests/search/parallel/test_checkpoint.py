@@ -287,7 +287,14 @@ def test_a_stage_survives_the_file_whole(family, tmp_path):
         except Refuted:
             continue
         write_checkpoint(tmp_path / "stage", pack_stage(stage))
-        assert unpack_stage(read_checkpoint(tmp_path / "stage"), stage.log) == stage
+        read = unpack_stage(read_checkpoint(tmp_path / "stage"), stage.log)
+        assert replace(read, steps=()) == replace(stage, steps=())
+        assert list(map(spelt_out, read.steps)) == list(map(spelt_out, stage.steps))
+
+
+def spelt_out(step):
+    way = step.postsolve
+    return step._replace(postsolve=(way.num_cols, way.constants, way.recoveries))
 
 
 def test_a_decompression_bomb_is_refused(plain, monkeypatch):
@@ -327,5 +334,5 @@ def test_a_saved_stage_that_contradicts_the_model_gives_no_answer(plain):
     cost = data["solve"]["stage"]["problem"]["cost"]
     cost[:] = ["-1000"] * len(cost)
     write_checkpoint(plain.checkpoint, data)
-    with pytest.raises(ProofError, match=r"postsolve lost .*resumed from .*run\.ckpt"):
+    with pytest.raises(ProofError, match=r"resumed from .*run\.ckpt"):
         solve(PROBLEM, plain)

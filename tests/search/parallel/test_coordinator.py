@@ -49,9 +49,9 @@ def test_workers_find_the_optimum_without_a_proof(monkeypatch, seed):
 
 def test_workers_prove_infeasibility(monkeypatch, tmp_path):
     InlinePool().install(monkeypatch)
-    problem, optimum = market_split(13)
+    problem, optimum = market_split(17)
     assert optimum < 10  # So every choice misses some market.
-    problem = replace(problem, upper=[*problem.upper[:13], *[fmpq(0)] * 8, *problem.upper[21:]])
+    problem = replace(problem, upper=[*problem.upper[:17], *[fmpq(0)] * 8, *problem.upper[25:]])
     outcome = solve(problem, Settings(workers=2, certificate=tmp_path / "proof.vipr"))
     assert outcome.status == "infeasible"
     assert outcome.statistics["counts"]["tasks"]
