@@ -13,10 +13,10 @@ _TASKS_IN_RESERVE = 3
 _LARGEST_RESERVE = 2000
 # A searcher lags if its bound is past another's by this share of its way from the root's bound.
 _LAG = 0.03
-# To even out bounds, a task moves at most one node for so much of its work. A first loan can
-# be larger, since subtrees that are shared out early seldom have to move later.
-_WORK_PER_MOVED_NODE = 8e5
-_FIRST_LOAN = 8
+# To even out bounds, a task moves a node for so much of its work, times the lag in units of `_LAG`.
+# Subtrees that are shared out early save moving their many nodes later.
+_WORK_PER_MOVED_NODE = 1e6
+_LARGEST_LAG = 6
 
 
 class Appetite:
@@ -60,9 +60,11 @@ class Balance:
         self._work = work
         self._root_bound = root_bound
         self._mean = total / len(searchers)
-        self._most_moved = math.ceil(work / _WORK_PER_MOVED_NODE)
+        self._moved = work / _WORK_PER_MOVED_NODE
         self._highest = max((one.bound for one in searchers if one.nodes), default=-math.inf)
-        self._sharers = sum(one is stock or self._lags(one.bound, stock.bound) for one in searchers)
+        self._sharers = sum(
+            one is stock or self._lag(one.bound, stock.bound) > 0 for one in searchers
+        )
         self.shortfall = -stock.nodes + sum(
             self._target(one) if one is stock else max(0, self._target(one) - one.nodes)
             for one in searchers
@@ -71,10 +73,8 @@ class Balance:
 
     def to_lend(self, worker: Holding, stock_up_to: Callable[[float], int]) -> Order:
         """A worker that lags gets its share of the nodes that are better than all of its own."""
-        share = 0
-        if self._lags(worker.bound, self._stock.bound):
-            most = self._most_moved * (1 if worker.nodes else _FIRST_LOAN)
-            share = min(-(-stock_up_to(worker.bound) // max(self._sharers, 1)), most)
+        share = math.ceil(self._moved * self._lag(worker.bound, self._stock.bound))
+        share = min(share, -(-stock_up_to(worker.bound) // max(self._sharers, 1)))
         hunger = self._target(worker) - worker.nodes
         return Order(hunger) if hunger > share else Order(share, worker.bound)
 
@@ -82,15 +82,17 @@ class Balance:
         """What it should give back, which counts as on its way from now on."""
         order = Order(max(0, min(self.shortfall, math.ceil(worker.nodes - self._mean))))
         level = min(self._highest, self._stock.bound)
-        if not order.nodes and self._lags(level, worker.bound):
-            order = Order(-(-self._most_moved // 2), level)  # A return costs more than a loan.
+        if not order.nodes:
+            order = Order(math.ceil(self._moved * self._lag(level, worker.bound)), level)
         self.shortfall -= order.nodes
         return order
 
     def _target(self, searcher: Holding) -> int:
         return math.ceil(min(searcher.appetite.reserve(self._work), self._mean))
 
-    def _lags(self, bound: float, lower: float) -> bool:
-        if bound == math.inf:
-            return lower < bound
-        return bound - lower > _LAG * (bound - self._root_bound) >= 0
+    def _lag(self, bound: float, lower: float) -> float:
+        """How far `bound` is past `lower`, in units of `_LAG`. Zero if that is less than one."""
+        gap, unit = bound - lower, _LAG * (bound - self._root_bound)
+        if not gap > 0 or gap < unit:
+            return 0
+        return _LARGEST_LAG if gap >= _LARGEST_LAG * unit else gap / unit
