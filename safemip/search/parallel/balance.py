@@ -11,12 +11,16 @@ from safemip.search.parallel import pacing
 # A searcher needs nodes for the task in hand, for the next, and for the time that asking takes.
 _TASKS_IN_RESERVE = 3
 _LARGEST_RESERVE = 2000
-# A searcher lags if its bound is past another's by this share of its way from the root's bound.
+# A searcher lags if its bound is past another's by this share of the way from the root's bound, or
+# of the way that is left to the cutoff, down to a fifth of the former.
 _LAG = 0.03
 # To even out bounds, a task moves a node for so much of its work, times the lag in units of `_LAG`.
 # Subtrees that are shared out early save moving their many nodes later.
 _WORK_PER_MOVED_NODE = 1e6
 _LARGEST_LAG = 6
+
+Span = tuple[float, float]
+"""The root's bound and the cutoff."""
 
 
 class Appetite:
@@ -54,11 +58,11 @@ class Balance:
     """For one round of tasks. `searchers` has the coordinator's own `stock` too, if it searches."""
 
     def __init__(
-        self, stock: Holding, searchers: list[Holding], total: int, work: float, root_bound: float
+        self, stock: Holding, searchers: list[Holding], total: int, work: float, span: Span
     ) -> None:
         self._stock = stock
         self._work = work
-        self._root_bound = root_bound
+        self._root_bound, self._cutoff = span
         self._mean = total / len(searchers)
         self._moved = work / _WORK_PER_MOVED_NODE
         self._highest = max((one.bound for one in searchers if one.nodes), default=-math.inf)
@@ -92,7 +96,8 @@ class Balance:
 
     def _lag(self, bound: float, lower: float) -> float:
         """How far `bound` is past `lower`, in units of `_LAG`. Zero if that is less than one."""
-        gap, unit = bound - lower, _LAG * (bound - self._root_bound)
+        gap, way = bound - lower, bound - self._root_bound
+        unit = _LAG * min(way, max(self._cutoff - lower, way / 5))
         if not gap > 0 or gap < unit:
             return 0
-        return _LARGEST_LAG if gap >= _LARGEST_LAG * unit else gap / unit
+        return gap / unit if gap < _LARGEST_LAG * unit else _LARGEST_LAG

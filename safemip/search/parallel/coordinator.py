@@ -189,7 +189,8 @@ class Coordinator:
         stock, workers = self._stock(), list(map(self._holding, members.values()))
         searchers, total = workers + [stock] * searches, stock.nodes + sum(w.nodes for w in workers)
         work = self._pacing.task_work(self._search.work, total, len(searchers))
-        balance = Balance(stock, searchers, total, work, tree.root.bound)
+        span = (tree.root.bound, self._search.cutoff.limit_above)
+        balance = Balance(stock, searchers, total, work, span)
         balance.shortfall -= sum(task.wanted for m in members.values() for task in m.tasks)
         tree.memory = MEMORY_FOR_NODES // len(searchers)
         for waiting in range(2):

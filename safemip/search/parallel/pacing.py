@@ -7,7 +7,7 @@ from __future__ import annotations
 
 # About what it costs to start a worker, so a model that needs less never pays for one.
 WORK_ALONE = 2e8
-WORK_BEFORE_RACE = 2e8
+WORK_BEFORE_RACE = 1e8
 _PACKING_PER_NONZERO = 1e3
 SHORTEST_LAP = 0.05
 """In seconds."""
