@@ -36,7 +36,6 @@ class Record:
     """Restarts made because the tree did not move the bound."""
     stalled_at: float = float("-inf")
     """The root's bound at the last of them."""
-    is_hunting: bool = False
     is_part: bool = False
     """This search is within another."""
     believed_optimal: bool = False
@@ -44,7 +43,6 @@ class Record:
 
     def hunt(self) -> None:
         """Give the heuristics more of the run, as only a better point can end it soon."""
-        self.is_hunting = True
         for account in self.accounts.values():
             account.share = min(3 * account.share, _LARGEST_SHARE)
             account.due = 0.0

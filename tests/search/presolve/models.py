@@ -188,6 +188,46 @@ def covering(draft: Draft) -> None:
         draft.row(draft.terms(columns, rng.randint(2, 5), (1,)), 1, rng.choice([None, None, 1]))
 
 
+def partitions(draft: Draft) -> None:
+    """Choices of one, which may overlap, in knapsack rows that a switch can lift."""
+    rng, binaries = draft.rng, draft.binaries(7)
+    for group in (binaries[:3], binaries[rng.choice([2, 3, 3]) : 6]):
+        sign = rng.choice([1, -1])
+        draft.row(dict.fromkeys(group, sign), sign, sign)
+    for _ in range(rng.randint(1, 3)):
+        sign = rng.choice([1, -1])
+        terms = {j: sign * rng.randint(-1, 9) for j in binaries[:6]}
+        side = sign * rng.randint(4, 14)
+        terms[binaries[6]] = rng.choice([-30, 30, 4])
+        draft.row(terms, *rng.choice([(side, None), (None, side)]))
+
+
+def long_partitions(draft: Draft) -> None:
+    """Rows that hold most of a long equation."""
+    rng, binaries = draft.rng, draft.binaries(6)
+    draft.row(dict.fromkeys(binaries, 1), 1, 1)
+    for _ in range(2):
+        terms = dict.fromkeys(rng.sample(binaries, rng.randint(3, 5)), rng.choice([-1, 2]))
+        draft.row(terms | draft.terms(binaries, 1), *rng.choice([(0, None), (None, 0)]))
+
+
+def products(draft: Draft) -> None:
+    """Columns that are the product or the difference of two others, or miss that narrowly."""
+    rng, inputs = draft.rng, draft.binaries(3)
+    for _ in range(2):
+        x, y = rng.sample(inputs, 2)
+        z = draft.column(0, rng.choice([1, None]), integer=False, cost=rng.choice([-3, -1, 2]))
+        scale = rng.choice([1, 1, 1, 2])
+        product = [({x: -1}, 1, 0), ({y: -1}, 1, 0), ({x: -1, y: -1}, -1, 1)]
+        difference = [({x: -1, y: -1}, 1, 0), ({x: 1, y: 1}, 1, 2)]
+        difference += [({x: 1, y: -1}, -1, 0), ({x: -1, y: 1}, -1, 0)]
+        for terms, sign, side in rng.choice([product, difference]):
+            terms = {j: sign * a for j, a in (terms | {z: scale}).items()}
+            draft.row(terms, None, side + rng.choices([0, TINY, 1], [14, 1, 1])[0])
+        inputs.append(z)
+    draft.row_near_hidden(draft.terms(inputs, 4), "<>")
+
+
 GENERATORS: list[Callable[[Draft], None]] = [
     sparse_mixed,
     tiny_margins,
@@ -199,6 +239,8 @@ GENERATORS: list[Callable[[Draft], None]] = [
     twins,
     singletons,
     covering,
+    partitions,
+    products,
 ]
 
 

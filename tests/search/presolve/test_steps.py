@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from contextlib import closing
 
 import pytest
@@ -18,7 +19,9 @@ from safemip.search.presolve.reductions.clique_merging import merge_cliques
 from safemip.search.presolve.reductions.divisors import drop_small_terms
 from safemip.search.presolve.reductions.integrality import mark_implied_integers
 from safemip.search.presolve.reductions.parallel_rows import merge_parallel_rows
+from safemip.search.presolve.reductions.partitions import Partitions
 from safemip.search.presolve.reductions.probing import Probing
+from safemip.search.presolve.reductions.products import mark_products
 from safemip.search.presolve.reductions.scales import split_equations
 from safemip.search.presolve.reductions.single_rows import normalize_rows, reduce_row
 from safemip.search.presolve.reductions.sparsify import sparsify
@@ -42,6 +45,16 @@ def probe(model):
     Probing()(model)
 
 
+def sparsify_by_majority(model):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(sys.modules[sparsify.__module__], "_LONG_EQUATION", 2)
+        sparsify(model)
+
+
+def restate_partitions(model):
+    Partitions()(model)
+
+
 CASES = [
     (reduce_rows, PROVEN, models.knapsacks),
     (reduce_rows, PROVEN, models.tiny_margins),
@@ -51,6 +64,9 @@ CASES = [
     (split_equations, PROVEN, models.two_scales),
     (merge_cliques, PROVEN, models.cliques),
     (sparsify, PROVEN, models.twins),
+    (sparsify_by_majority, PROVEN, models.long_partitions),
+    (restate_partitions, PROVEN, models.partitions),
+    (mark_products, PRIMAL, models.products),
     (probe, PROVEN, models.cliques),
     (probe, PROVEN, models.fixed_charges),
     (probe, PROVEN, models.knapsacks),
