@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from safemip.model.numbers import nearest_double
+from safemip.model.numbers import from_double, nearest_double
 from safemip.search.bounding.engine import Engine
 from safemip.search.heuristics.record import Record
 from safemip.search.state.monitor import Monitor
@@ -56,7 +56,7 @@ class Restarts:
         step = _STALL_SHARE * min(cutoff.best_above - root, abs(root) + 1)
         if tree.closed_share >= 0.1 or not tree.bound() - root < step:
             return False
-        level = root + nearest_double(cutoff.stage.problem.offset)
+        level = nearest_double(cutoff.round_up(from_double(root)) + cutoff.stage.problem.offset)
         if level - record.stalled_at < step:
             # Longer cutting did not move it either, so it is likely the optimum.
             record.hunt()
