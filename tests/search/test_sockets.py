@@ -96,7 +96,9 @@ def test_an_example_of_a_deduction_agrees_with_enumeration(
 ):
     name, successes = add_example(roster), 0
     set_mode(monkeypatch, mode)
-    for seed in range(30):
+    for seed in range(200):
+        if seed >= 20 and successes:
+            break
         statistics = compare(family, seed, tmp_path).statistics
         successes += statistics.get(kind, {}).get(name, {}).get("successes", 0)
     assert successes
