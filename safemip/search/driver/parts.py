@@ -34,6 +34,9 @@ class _Allowance(Budget):
         self.spent: Callable[[], float] = float
         self._outer, self._work, self._checks = outer, work, 0
 
+    def exhausted(self) -> bool:
+        return self._outer.exhausted()
+
     def check(self) -> None:
         self._outer.check()
         self._checks += 1
