@@ -30,6 +30,16 @@ def mean_seconds(runs: Iterable[Row]) -> float:
     )
 
 
+def gap(row: Row) -> float:
+    """The distance from bound to point over the larger of them, at most 1 and so without either."""
+    if is_solved(row):
+        return 0.0
+    if row["fault"] or not (row.get("objective") and row.get("dual_bound")):
+        return 1.0
+    point, bound = float(row["objective"]), float(row["dual_bound"])
+    return min(1.0, abs(point - bound) / (max(abs(point), abs(bound)) or 1))
+
+
 def by_solver(rows: Iterable[Row]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
     for row in rows:
@@ -38,14 +48,16 @@ def by_solver(rows: Iterable[Row]) -> dict[str, list[Row]]:
 
 
 def summary(rows: list[Row]) -> Iterator[str]:
-    """Each solver's number solved and mean time."""
-    yield f"{'solver':<14} {'solved':>9} {'mean s':>8} {'peak MB':>8} {'faults':>7}"
+    """Each solver's number solved, mean time, number with a point and mean gap."""
+    yield f"{'solver':<14} {'solved':>9}   mean s  peak MB  faults  points  mean gap"
     for solver, runs in by_solver(rows).items():
         solved = f"{sum(map(is_solved, runs))}/{len(runs)}"
         mean = mean_seconds(runs)
         peak = max(float(run["megabytes"]) for run in runs)
         faults = sum(bool(run["fault"]) for run in runs)
-        yield f"{solver:<14} {solved:>9} {mean:>8.2f} {peak:>8.0f} {faults:>7}"
+        points = sum(bool(run.get("objective")) for run in runs)
+        ends = f"{points:>7} {statistics.fmean(map(gap, runs)):>9.1%}"
+        yield f"{solver:<14} {solved:>9} {mean:>8.2f} {peak:>8.0f} {faults:>7} {ends}"
     for checker in ("verify", "viprchk"):
         if runs := [row for row in rows if row.get(checker)]:
             valid = sum(run[checker] == "valid" for run in runs)

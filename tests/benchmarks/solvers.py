@@ -30,6 +30,8 @@ highs.run()
 info = highs.getInfo()
 print("status:", highs.modelStatusToString(highs.getModelStatus()))
 print("objective:", info.objective_function_value, "nodes:", max(0, info.mip_node_count))
+print("has point:", info.primal_solution_status == 2, "bound:", info.mip_dual_bound)
+print("integer:", info.mip_node_count >= 0)
 """
 
 
@@ -167,8 +169,12 @@ def _highs(model: Path, limit: str) -> list[str]:
 
 def _highs_answer(model: Path, run: Finished) -> Answer:
     status = _status(_find(r"status: (.*)", run.output))
-    objective = _number(_find(r"objective: (\S+)", run.output)) if status == "optimal" else None
-    return Answer(status, objective, nodes=_find(r"nodes: (\d+)", run.output))
+    has_point = status in ("optimal", "time_limit") and "has point: True" in run.output
+    objective = _number(_find(r"objective: (\S+)", run.output)) if has_point else None
+    nodes = _find(r"nodes: (\d+)", run.output)
+    is_cut_short = status == "time_limit" and "integer: True" in run.output
+    bound = _number(_find(r"bound: (\S+)", run.output)) if is_cut_short else None
+    return Answer(status, objective, bound, nodes)
 
 
 SOLVERS = {
