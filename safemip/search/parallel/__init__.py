@@ -1,4 +1,4 @@
-"""The search by several processes, which race or share a tree, on this machine or on a Dask cluster.
+"""The search by several processes, which race or share a tree, locally or on a Dask cluster.
 
 Must be right.
 """
