@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
-from operator import countOf
+from functools import reduce
+from operator import countOf, or_
 
 from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT
@@ -76,19 +77,27 @@ class _CliqueGraph:
         # A literal in more cliques has a higher bit, and is tried first.
         self.literals = sorted(self.homes, key=lambda literal: (len(self.homes[literal]), literal))
         self.place = {literal: place for place, literal in enumerate(self.literals)}
-        self.neighbours = dict.fromkeys(self.literals, 0)
-        for members in cliques.values():
-            mask = self._mask(members)
-            for literal in members:
-                self.neighbours[literal] |= mask
+        self._masks: dict[Side, int] = {}
+        self._reach: dict[int, int] = {}
 
-    def _mask(self, literals: Collection[int]) -> int:
-        return sum(1 << self.place[literal] for literal in literals)
+    def _mask(self, side: Side) -> int:
+        if side not in self._masks:
+            bits = bytearray(len(self.literals) // 8 + 1)
+            for place in map(self.place.__getitem__, self.cliques[side]):
+                bits[place >> 3] |= 1 << (place & 7)
+            self._masks[side] = int.from_bytes(bits, "little")
+        return self._masks[side]
+
+    def _neighbours(self, literal: int) -> int:
+        """Literals that share a clique with it. They stay so, as only implied cliques go."""
+        if literal not in self._reach:
+            self._reach[literal] = reduce(or_, map(self._mask, self.homes[literal]), 0)
+        return self._reach[literal]
 
     def merge(self, side: Side) -> None:
         """Extend a clique if it then implies others, and remove those."""
         members = self.cliques[side]
-        newcomers = self._newcomers(members)
+        newcomers = self._newcomers(side)
         implied = [other for other in self._within(members.union(newcomers)) if other != side]
         if not implied:
             return
@@ -99,10 +108,11 @@ class _CliqueGraph:
                 del self.homes[literal][other]
             self.model.remove_row(other[0])
 
-    def _newcomers(self, members: set[int]) -> list[int]:
-        candidates = ~self._mask(members)
-        for literal in members:
-            candidates &= self.neighbours[literal]
+    def _newcomers(self, side: Side) -> list[int]:
+        members, candidates = self.cliques[side], ~self._mask(side)
+        for literal in sorted(members, key=self.place.__getitem__):
+            if not (candidates := candidates & self._neighbours(literal)):
+                break
         newcomers, columns = [], {literal >> 1 for literal in members}
         while candidates:
             place = candidates.bit_length() - 1
@@ -111,7 +121,7 @@ class _CliqueGraph:
             if literal >> 1 not in columns:
                 columns.add(literal >> 1)
                 newcomers.append(literal)
-                candidates &= self.neighbours[literal]
+                candidates &= self._neighbours(literal)
         self.work += len(columns)
         return newcomers
 

@@ -31,7 +31,7 @@ _WORK_PER_ENTRY = 300
 _MOST_WORK = 25_000_000
 _WORK_PER_REMOVAL = 300_000
 _MOST_WORK_FACTOR = 12
-# While the model shrinks this fast, the entries that go earn more work, which has no cap.
+# While the model shrinks this fast, that cap is lifted, and the entries that go earn work too.
 _PROBES_PER_REMOVAL = 2
 _WORK_PER_REMOVED_ENTRY = 12_000
 # In a large model with long rows, the work would run out after a handful of probes.
@@ -64,7 +64,7 @@ class Probing:
         for longest_first, share in ((True, allowance), (False, allowance // 4)):
             binaries.sort(key=model.column_size, reverse=longest_first)
             binaries.sort(key=probes.__getitem__)
-            count = _probe_in_turn(model, domain, prober, binaries, share, allowance)
+            count = _probe_in_turn(model, domain, prober, binaries, share)
             for j in binaries[:count]:
                 probes[j] += 1
             del binaries[:count]
@@ -74,15 +74,17 @@ class Probing:
 
 
 def _probe_in_turn(
-    model: Workspace, domain: Domain, prober: Prober, binaries: list[int], share: int, scale: int
+    model: Workspace, domain: Domain, prober: Prober, binaries: list[int], share: int
 ) -> int:
     """Spend a share of work, and what the removals earn. Returns how many columns were probed."""
     limit = domain.work + prober.extra_work + share
     removed, earlier_entries = 0, prober.removed_entries
     for count, j in enumerate(binaries):
-        bonus = min(_WORK_PER_REMOVAL * removed, _MOST_WORK_FACTOR * scale)
+        bonus = _WORK_PER_REMOVAL * removed
         if _PROBES_PER_REMOVAL * removed >= count:
             bonus += _WORK_PER_REMOVED_ENTRY * (prober.removed_entries - earlier_entries)
+        else:
+            bonus = min(bonus, _MOST_WORK_FACTOR * share)
         if domain.infeasible or domain.work + prober.extra_work > limit + bonus:
             return count
         model.budget.check()
