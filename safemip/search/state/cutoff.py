@@ -8,6 +8,8 @@ point.
 from __future__ import annotations
 
 import math
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -22,12 +24,11 @@ from safemip.search.state.stage import Stage
 
 def granularity(problem: Problem) -> fmpq | None:
     """The largest number that divides `cost'x` at every integer point, if there is one."""
+    if any(compress(problem.cost, map(not_, problem.integer))):
+        return None
     numerator, denominator = fmpz(0), fmpz(1)
-    for cost, integer in zip(problem.cost, problem.integer, strict=True):
-        if cost:
-            if not integer:
-                return None
-            numerator, denominator = numerator.gcd(cost.p), denominator.lcm(cost.q)
+    for cost in {id(cost): cost for cost in problem.cost}.values():  # Equal costs are mostly one.
+        numerator, denominator = numerator.gcd(cost.p), denominator.lcm(cost.q)
     return fmpq(numerator, denominator) if numerator else None
 
 
