@@ -54,7 +54,8 @@ cdef class NameIndex:
         cdef uint64_t mixed = SEED
         cdef Py_ssize_t k
         for k in range(start, end):
-            mixed = (mixed ^ (mixed >> 29) ^ <uint32_t>PyUnicode_READ(kind, data, k)) * 0x9E3779B97F4A7C15ULL
+            mixed ^= (mixed >> 29) ^ <uint32_t>PyUnicode_READ(kind, data, k)
+            mixed *= 0x9E3779B97F4A7C15ULL
         cdef uint32_t key = mixed >> 32
         cdef size_t at = key & self.mask
         while self.slots[at].after and not (

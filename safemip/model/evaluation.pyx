@@ -74,7 +74,9 @@ cdef bint is_at_most(low, high) except -1:
 def within(lower, values, upper):
     """Whether each value lies between its bounds."""
     for low, value, high in zip(lower, values, upper, strict=True):
-        if not ((low is None or is_at_most(low, value)) and (high is None or is_at_most(value, high))):
+        if low is not None and not is_at_most(low, value):
+            return False
+        if high is not None and not is_at_most(value, high):
             return False
     return True
 

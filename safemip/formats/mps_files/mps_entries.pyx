@@ -197,7 +197,9 @@ def scan_sides(lines, rows, str set_name, dict known):
     objective = rows.objective
     for numbered in lines:
         line = numbered[1]
-        if split(line, fields) != 3 or line[0] != " " or line[fields[0].start:fields[0].end] != set_name:
+        if split(line, fields) != 3 or line[0] != " ":
+            return numbered
+        if line[fields[0].start:fields[0].end] != set_name:
             return numbered
         i = find(index, line, fields[1])
         value = known.get(line[fields[2].start:fields[2].end])

@@ -60,7 +60,7 @@ cdef class Entries:
     cdef int new_row(self) except -1:
         if self.row_count == self.row_capacity:
             self.reserve_rows(_grown(self.row_count, 4))
-        self.rows[self.row_count] = Line(0, 0, 0, False, 0)
+        self.rows[self.row_count] = Line(0, 0, 0, 0)
         self.row_count += 1
         return self.row_count - 1
 

@@ -11,8 +11,7 @@ cdef struct Entry:
 
 cdef struct Line:  # a row or a column
     int first, last, size
-    bint is_queued
-    int next_queued
+    int queued  # zero unless it is in a queue, and then one more than the next line there
 
 
 cdef struct Queue:  # of lines, each at most once, oldest first
@@ -40,9 +39,12 @@ cdef inline void detach(Entry* entries, int e, Line* row, Line* column) noexcept
 
 
 cdef inline void enqueue(Queue* queue, Line* lines, int k) noexcept:
-    if not lines[k].is_queued:
-        lines[k].is_queued = True
-        (&lines[queue.last].next_queued if queue.size else &queue.first)[0] = k
+    if not lines[k].queued:
+        lines[k].queued = 1
+        if queue.size:
+            lines[queue.last].queued = k + 1
+        else:
+            queue.first = k
         queue.last = k
         queue.size += 1
 
@@ -50,7 +52,7 @@ cdef inline void enqueue(Queue* queue, Line* lines, int k) noexcept:
 cdef inline int dequeue(Queue* queue, Line* lines) noexcept:
     """The oldest line of a queue that is not empty."""
     cdef int k = queue.first
-    queue.first = lines[k].next_queued
+    queue.first = lines[k].queued - 1
     queue.size -= 1
-    lines[k].is_queued = False
+    lines[k].queued = 0
     return k

@@ -8,7 +8,6 @@ cdef struct Shadow:  # a column in doubles, for guesses only
 cdef struct Activity:  # of a row: its least at index 0, and its greatest at index 1
     double words[2]    # the sum of the terms that fit in a word; the others are in `rests`
     int infinite[2]    # how many terms are not finite
-    bint is_known
 
 
 cdef class Matrix(Entries):
@@ -17,6 +16,7 @@ cdef class Matrix(Entries):
     cdef char* removed  # by column
     cdef Shadow* shadows
     cdef Activity* activities
+    cdef char* is_known  # by row, whether its activity is
     cdef list rests     # at `2 * row + index`
 
     cdef int append_row(self, lhs, rhs) except -1

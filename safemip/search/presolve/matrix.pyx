@@ -40,11 +40,13 @@ cdef class Matrix(Entries):
         free(self.removed)
         free(self.shadows)
         free(self.activities)
+        free(self.is_known)
 
     # Edits
 
     cdef int reserve_rows(self, int capacity) except -1:
         self.activities = <Activity*>resize(self.activities, capacity, sizeof(Activity))
+        self.is_known = <char*>resize(self.is_known, capacity, sizeof(char))
         return Entries.reserve_rows(self, capacity)
 
     cdef int append_row(self, lhs, rhs) except -1:
@@ -54,7 +56,7 @@ cdef class Matrix(Entries):
         self.rhs.append(rhs)
         self.rests.append(0)
         self.rests.append(0)
-        self.activities[i].is_known = False
+        self.is_known[i] = False
         touch_row(self, i)
         return i
 
@@ -87,7 +89,7 @@ cdef class Matrix(Entries):
                 self.store(e, value / under, None)
             else:
                 self.store(e, 0, self.coefficient(e) * multiplier // divisor)
-        self.activities[i].is_known = False
+        self.is_known[i] = False
         touch_row(self, i)
         self.work += self.rows[i].size
         return 0
@@ -112,7 +114,7 @@ cdef class Matrix(Entries):
             touch_column(self, self.entries[e].column)
             self.erase(e)
         self.lhs[i] = self.rhs[i] = None
-        self.activities[i].is_known = False
+        self.is_known[i] = False
         return 0
 
     cdef int release_column(self, int j) except -1:
@@ -143,7 +145,7 @@ cdef class Matrix(Entries):
         (&self.shadows[j].lower if sign > 0 else &self.shadows[j].upper)[0] = guess(value)
         step = value if old is None else value - old
         while e := down(self, j, e):
-            if self.activities[self.entries[e].row].is_known:
+            if self.is_known[self.entries[e].row]:
                 self._count(e, entry_sign(self, e) != sign, step, 1)
                 if old is None:
                     self._count(e, entry_sign(self, e) != sign, None, -1)
@@ -168,7 +170,7 @@ cdef class Matrix(Entries):
     cdef int _count_both(self, int e, int count) except -1:
         cdef int j = self.entries[e].column, is_positive = self.entries[e].value > 0
         self.work += 1
-        if self.activities[self.entries[e].row].is_known:
+        if self.is_known[self.entries[e].row]:
             self._count(e, not is_positive, self.lower[j], count)
             self._count(e, is_positive, self.upper[j], count)
         return 0
@@ -178,11 +180,11 @@ cdef class Matrix(Entries):
     cdef Activity* _activity(self, int i) except NULL:
         cdef Activity* activity = &self.activities[i]
         cdef int e = 0
-        if not activity.is_known:
+        if not self.is_known[i]:
             activity.words[0] = activity.words[1] = 0
             activity.infinite[0] = activity.infinite[1] = 0
             self.rests[2 * i] = self.rests[2 * i + 1] = 0
-            activity.is_known = True
+            self.is_known[i] = True
             while e := along(self, i, e):
                 self._count_both(e, 1)
         return activity
@@ -193,7 +195,9 @@ cdef class Matrix(Entries):
 
     cpdef peak(self, int i, int sign):
         """The greatest value of `sign * a'x` within the bounds, or None if there is none."""
-        return None if self._activity(i).infinite[sign > 0] else times(sign, self._total(i, sign > 0))
+        if self._activity(i).infinite[sign > 0]:
+            return None
+        return times(sign, self._total(i, sign > 0))
 
     cdef object peak_without(self, int e, int sign):
         """`peak` of the other terms in the entry's row."""
@@ -245,10 +249,11 @@ cdef class Matrix(Entries):
 
     cdef int only_lock(self, int j, int sign) noexcept:
         """The only row that a move towards this bound can violate, or `NONE` or `SEVERAL`."""
-        cdef int e = 0, found = NONE
+        cdef int i, e = 0, found = NONE
         while (e := down(self, j, e)) and found != SEVERAL:
-            if (self.lhs if entry_sign(self, e) == sign else self.rhs)[self.entries[e].row] is not None:
-                found = self.entries[e].row if found == NONE else SEVERAL
+            i = self.entries[e].row
+            if (self.lhs if entry_sign(self, e) == sign else self.rhs)[i] is not None:
+                found = i if found == NONE else SEVERAL
         return found
 
     cdef bint is_implied(self, int j, int sign, bint rounding) except -1:
@@ -296,7 +301,9 @@ cdef class Matrix(Entries):
         """Whether the column is whole wherever the row meets a side and the others are valid."""
         pivot = abs(self.coefficient(self.locate(i, j)))
         self.work += self.rows[i].size // 16
-        if self.continuous_column(i) not in (NONE, j) or (word(pivot) != 1 and self.divisor(i) != pivot):
+        if self.continuous_column(i) not in (NONE, j):
+            return False
+        if word(pivot) != 1 and self.divisor(i) != pivot:
             return False
         for side in (self.lhs[i], self.rhs[i]):
             if side is not None and type(ratio(side, pivot)) is not int:

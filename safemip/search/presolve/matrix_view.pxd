@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from safemip.search.presolve.arithmetic cimport guess
-from safemip.search.presolve.links cimport Entry
+from safemip.search.presolve.links cimport Entry, Line as Header
 from safemip.search.presolve.matrix cimport Matrix, Shadow
 
 
@@ -35,18 +35,17 @@ cdef class MatrixView:
         return self._matrix.row_count
 
     cdef inline Line row(self, Py_ssize_t i) noexcept:
-        return Line(
-            self._matrix.rows[i].size, -1, 0, self._matrix.rows[i].first, True, self._matrix.entries
-        )
+        cdef const Header* row = &self._matrix.rows[i]
+        return Line(row.size, -1, 0, row.first, True, self._matrix.entries)
 
     cdef inline Line column(self, Py_ssize_t j) noexcept:
-        return Line(
-            self._matrix.cols[j].size, -1, 0, self._matrix.cols[j].first, False, self._matrix.entries
-        )
+        cdef const Header* column = &self._matrix.cols[j]
+        return Line(column.size, -1, 0, column.first, False, self._matrix.entries)
 
     cdef inline double entry(self, Py_ssize_t i, Py_ssize_t j) except? -1:
         """A coefficient, which may be zero."""
-        return self._matrix.entries[self._matrix.find(i, j)].value
+        cdef int e = self._matrix.find(i, j)
+        return self._matrix.entries[e].value
 
     cdef inline bint has_side(self, Py_ssize_t i, int sign) noexcept:
         return (self._matrix.lhs if sign > 0 else self._matrix.rhs)[i] is not None

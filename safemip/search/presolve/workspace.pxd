@@ -10,7 +10,7 @@ cdef class Workspace(Matrix):
     cdef readonly Postsolve postsolve
     cdef public object scout
     cdef readonly list fixed            # columns whose bounds have met, and that wait for removal
-    cdef int* tightenings               # how often each column's bounds have moved
+    cdef unsigned char* tightenings     # how often each column's bounds have moved, up to 255
     cdef public long long progress      # how many rows, columns and coefficients have been reduced
     cdef readonly long long narrowings  # how many bounds and sides have been set
     cdef long long work_limit, next_poll

@@ -53,7 +53,7 @@ cdef class Workspace(Matrix):
         self.view = MatrixView(self)
         self.scout = Scout(self.view)
         self.fixed = []
-        self.tightenings = <int*>allocate(self.column_count, sizeof(int))
+        self.tightenings = <unsigned char*>allocate(self.column_count, 1)
         sides = narrow_all(problem.lhs), narrow_all(problem.rhs)
         for cols, coefs, lhs, rhs in zip(problem.row_cols, problem.row_coefs, *sides, strict=True):
             self._load_row(cols, coefs, lhs, rhs)
@@ -81,7 +81,8 @@ cdef class Workspace(Matrix):
         scale = <object>1
         for coef in coefs:
             form = short_form(coef)
-            if form.q != 1 and not (form.q and word(scale) < EXACT and <int64_t>word(scale) % form.q == 0):
+            value = word(scale)
+            if form.q != 1 and not (form.q and value < EXACT and <int64_t>value % form.q == 0):
                 scale = lcm(scale, int(coef.q))
         for k in range(len(cols)):
             coef, e = coefs[k], self.insert(i, cols[k])
@@ -128,7 +129,7 @@ cdef class Workspace(Matrix):
         self.set_bound(j, sign, value)
         if self.proof is not None:
             self.proof.bounds[sign][j] = fact
-        self.tightenings[j] += 1
+        self.tightenings[j] += self.tightenings[j] < 255
         self.narrowings += 1
         return self._check_bounds(j)
 

@@ -13,7 +13,7 @@ cpdef int reduce_row(Workspace model, int i) except -1:
     """Apply every reduction that needs only this row and the bounds."""
     cdef int sign
     _normalize(model, i)
-    if model.rows[i].is_queued and model.rows[i].size > 1:
+    if model.rows[i].queued and model.rows[i].size > 1:
         return 0  # It changed, so it will be back once the scout has seen it again.
     for sign in range(1, -2, -2):
         if side_of(model, i, sign) is not None:

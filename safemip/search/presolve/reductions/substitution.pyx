@@ -70,23 +70,22 @@ cdef inline bint _is_free(Workspace model, int j) noexcept:
 cdef bint is_harmless(Workspace model, int j, int i) except -1:
     """Whether substitution through this row keeps the fill and the numbers within limits."""
     cdef int k, e = 0, f = 0, pivot = model.locate(i, j)
-    cdef int64_t size = model.rows[i].size, fill = -size
-    if size > 2:
-        while e := down(model, j, e):
+    cdef int64_t size = model.rows[i].size, fill = 1 - size - model.cols[j].size
+    cdef int most_fill = MOST_FILL_IF_FREE if _is_free(model, j) else MOST_FILL
+    while size > 2 and (e := down(model, j, e)):
+        if e != pivot:
             k = model.entries[e].row
-            if k != i:
-                fill -= 1
-                while f := along(model, i, f):
-                    fill += not model.find(k, model.entries[f].column)
-        model.work += size * (model.cols[j].size - 1) // 4
-        if fill > (MOST_FILL_IF_FREE if _is_free(model, j) else MOST_FILL):
-            return False
+            while f := along(model, i, f):
+                fill += not model.find(k, model.entries[f].column)
+            model.work += 1 + size // 4
+            if fill > most_fill:
+                return False
     cdef Sizes sizes = _sizes(model, i)
     if sizes.least == sizes.largest < EXACT:
         return True
     if word(model.cost[j]) != 0 and (
         height(ratio(model.cost[j], model.coefficient(pivot))) > MOST_COST_BITS
-        or (sizes.largest > MOST_RANGE * fabs(model.entries[pivot].value) and not _is_free(model, j))
+        or (not _is_free(model, j) and sizes.largest > MOST_RANGE * fabs(model.entries[pivot].value))
     ):
         return False
     while e := down(model, j, e):

@@ -12,7 +12,7 @@ cdef struct Outlook:  # one side of a row, as `c'x >= side`, in doubles
 cdef struct Summary:
     Outlook sides[2]    # the left side, then the right
     double largest      # coefficient of an integer column
-    double switches[2]  # the two largest coefficients of binary columns
+    float switches[2]   # the two largest coefficients of binary columns
     int continuous      # how many columns are
     bint is_unit        # every column is binary and every coefficient is 1 or -1
 

@@ -25,7 +25,7 @@ cdef class RowScout:
     cdef int _reserve(self) except -1:
         cdef Py_ssize_t needed = self.matrix.row_count()
         if needed > self.capacity:
-            needed += needed // 16
+            needed += needed // 64 + 16
             self.summaries = <Summary*>resize(self.summaries, needed, sizeof(Summary))
             memset(self.summaries + self.capacity, 0, (needed - self.capacity) * sizeof(Summary))
             self.capacity = needed
@@ -43,6 +43,7 @@ cdef class RowScout:
         cdef Summary* summary = &self.summaries[i]
         cdef const Shadow* column
         cdef double a
+        cdef float size
         memset(summary, 0, sizeof(Summary))
         summary.sides[0].side, summary.sides[1].side = matrix.side(i, 1), matrix.side(i, -1)
         summary.is_unit = True
@@ -57,8 +58,9 @@ cdef class RowScout:
                 continue
             summary.largest = max(summary.largest, a)
             if column.lower == 0 and column.upper == 1:
-                summary.switches[1] = max(summary.switches[1], min(summary.switches[0], a))
-                summary.switches[0] = max(summary.switches[0], a)
+                size = min(a, 1e38)
+                summary.switches[1] = max(summary.switches[1], min(summary.switches[0], size))
+                summary.switches[0] = max(summary.switches[0], size)
             summary.is_unit &= a == 1 and column.lower == 0 and column.upper == 1
         matrix.charge(1 + row.size // 4)
         return 0

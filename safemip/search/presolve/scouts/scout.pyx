@@ -68,7 +68,24 @@ cdef class Scout(RowScout):
         return True
 
     cdef bint _is_implied_free(self, Py_ssize_t j) except -1:
-        return _is_implied(self._locks(j, 1), 0) and _is_implied(self._locks(j, -1), 0)
+        return self._has_implied_bound(j, -1) and self._has_implied_bound(j, 1)
+
+    cdef bint _has_implied_bound(self, Py_ssize_t j, int sign) noexcept:
+        """As `_is_implied` of its locks, but with no more rows looked at than it takes."""
+        cdef const Shadow* column = &self.matrix.columns[j]
+        cdef double rest, bound = column.lower if sign > 0 else -column.upper
+        cdef Line walk = self.matrix.column(j)
+        cdef Outlook* side
+        cdef int k
+        if bound == -INFINITY:
+            return True
+        while advance(&walk):
+            k = sign * walk.value < 0
+            side = &self.summaries[walk.index].sides[k]
+            rest = rest_of(side, -walk.value if k else walk.value, column.lower, column.upper)
+            if (side.side - rest) / fabs(walk.value) >= bound - HAIR * (1 + fabs(bound)):
+                return True
+        return False
 
     def continuous_singletons(self):
         """The continuous columns whose only row has one side."""
@@ -154,9 +171,9 @@ cdef class Scout(RowScout):
         cdef int k = row.sides[0].side == -INFINITY
         cdef bint integer = self.matrix.is_integer(j)
         cdef double size = fabs(locks.entry), switch = row.switches[0]
-        if integer and locks.far - locks.bound == 1 and size == switch:
+        if integer and locks.far - locks.bound == 1 and <float>size == switch:
             switch = row.switches[1]
-        switch *= 1 + HAIR
+        switch *= 1 + 1e-6
         return (
             not (row.sides[0].infinite or row.sides[1].infinite)
             and switch >= row.sides[k].side + row.sides[1 - k].peak
