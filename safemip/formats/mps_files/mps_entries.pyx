@@ -72,7 +72,8 @@ cdef class EntryScanner:
     cdef public bint marked  # Whether the columns that come now are integer.
 
     def __init__(self, NameIndex rows, numerals, columns):
-        self.rows, self.numerals, self.columns, self.integer = rows, numerals, columns, columns.integer
+        self.rows, self.numerals = rows, numerals
+        self.columns, self.integer = columns, columns.integer
         self.tokens, self.numbers, self.values = NameIndex(), [], []
 
     def __dealloc__(self):

@@ -124,7 +124,7 @@ cdef class RowScout:
         return found
 
     def knapsack_rows(self):
-        """The rows that seem to have one side, and terms that are small beside a divisor of the rest."""
+        """The rows that seem to have one side, and terms too small for the others' divisor."""
         self._reserve()
         cdef Py_ssize_t i
         return [
