@@ -6,7 +6,7 @@ from flint import fmpq
 from tests.benchmarks import plot, process
 from tests.benchmarks.costs import costs
 from tests.benchmarks.reference import Reference, disagreement
-from tests.benchmarks.results import shifted_geometric_mean, summary
+from tests.benchmarks.results import gap, shifted_geometric_mean, summary
 from tests.benchmarks.solvers import Answer
 
 TEN = Reference("optimal", fmpq(10), exact=True)
@@ -37,7 +37,7 @@ def test_the_mean_is_shifted_by_one_second():
 def test_a_wrong_answer_counts_as_the_limit():
     run = {"model": "m", "solver": "s", "limit": "8", "status": "optimal", "megabytes": "1"}
     rows = [run | {"seconds": "0", "fault": ""}, run | {"seconds": "0", "fault": "wrong"}]
-    assert list(summary(rows))[1].split() == ["s", "1/2", "2.00", "1", "1"]
+    assert list(summary(rows))[1].split() == ["s", "1/2", "2.00", "1", "1", "0", "50.0%"]
 
 
 def test_a_certificate_that_is_not_finished_costs_the_limit():
@@ -61,9 +61,26 @@ def test_a_finished_race_is_summed_up_for_the_chosen_models(tmp_path, capsys):
         "hard2\tscip\t8\ttime_limit\t9\t3\t\n"
     )
     plot.main([table], only="hard*")
-    assert capsys.readouterr().out.splitlines()[1].split() == ["scip", "1/2", "5.00", "3", "0"]
+    figures = capsys.readouterr().out.splitlines()[1].split()
+    assert figures == ["scip", "1/2", "5.00", "3", "0", "0", "50.0%"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the race needs POSIX")
 def test_a_solver_that_hangs_is_killed():
     assert process.run([sys.executable, "-c", "import time; time.sleep(600)"], 0.1).timed_out
+
+
+@pytest.mark.parametrize(
+    ("point", "bound", "expected"),
+    [
+        ("10", "8", 0.2),
+        ("-8", "-10", 0.2),
+        ("1", "-5", 1),
+        ("0", "0", 0),
+        ("3", "", 1),
+        ("", "3", 1),
+    ],
+)
+def test_a_gap_is_relative_to_the_larger_end_and_whole_without_one(point, bound, expected):
+    row = {"status": "time_limit", "fault": "", "objective": point, "dual_bound": bound}
+    assert gap(row) == pytest.approx(expected)
