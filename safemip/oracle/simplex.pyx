@@ -12,9 +12,11 @@ import numpy as np
 
 from safemip.runtime.memory cimport allocate
 from safemip.oracle.lu.backward cimport load_position, solve_backward
+from safemip.oracle.lu.factor cimport is_dormant
 from safemip.oracle.lu.storage cimport Lines, release
+from safemip.oracle.pivoting.dormancy cimport likely_weight, load_dormant_row
 from safemip.oracle.pivoting.saving cimport (
-    Checkpoint, record, return_to_checkpoint, take_checkpoint,
+    Checkpoint, record_before_change, return_to_checkpoint, take_checkpoint,
 )
 from safemip.oracle.pivoting.phases cimport optimise
 from safemip.oracle.pivoting.loading cimport (
@@ -25,7 +27,7 @@ from safemip.oracle.pivoting.results cimport (
     report_duals, report_fixed_costs, report_point, report_ray,
 )
 from safemip.oracle.pivoting.scaling cimport scale_columns
-from safemip.oracle.pivoting.simplex_state cimport STALE_FACTOR, Engine
+from safemip.oracle.pivoting.simplex_state cimport STALE_FACTOR, Engine, total_work
 from safemip.oracle.pivoting.statuses cimport (
     actual_status, outer_status, read_snapshot, set_status, snapshot_count, snapshot_size,
     use_slack_basis, write_snapshot,
@@ -51,7 +53,7 @@ cdef inline bint is_sound(Engine* e) noexcept:
 
 cdef inline void collect_work(DualSimplex simplex) noexcept:
     cdef Engine* e = engine_of(simplex)
-    simplex.work = e.work + e.factors[0].work + e.factors[1].work
+    simplex.work = total_work(e)
     simplex.iterations = e.iterations
 
 
@@ -143,7 +145,7 @@ cdef class DualSimplex:
         if lower == e.variables[column].lower and upper == e.variables[column].upper:
             return
         if checkpoint_of(self).taken:
-            record(e, checkpoint_of(self), column)
+            record_before_change(e, checkpoint_of(self), column)
         change_bounds(e, column, lower, upper)
 
     cpdef int solve(self, double cutoff, long long iteration_limit) except -1:
@@ -153,7 +155,10 @@ cdef class DualSimplex:
         if not is_sound(e):
             return FAILED
         e.iteration_end = e.iterations + min(max(iteration_limit, 0), patience)
+        if e.iterations and (e.changed_count or not e.paused):
+            e.run_start = e.iterations
         cdef int status = optimise(e, cutoff / e.cost_unit)
+        e.paused = status == ITERATION_LIMIT
         if status == ITERATION_LIMIT and iteration_limit > patience:
             status = FAILED
         if status != FAILED:
@@ -206,6 +211,8 @@ cdef class DualSimplex:
             raise IndexError(f"no basis position {position}")
         update_factors(e)
         load_position(e.factor, position, 1)
+        if is_dormant(e.factor, position):
+            load_dormant_row(e, position)
         solve_backward(e.factor, &e.duals, -1)
         cdef int basic = e.head[position]
         for k in range(e.duals.count):
@@ -239,6 +246,15 @@ cdef class DualSimplex:
         cost = vector(cost, np.float64, self.columns, "cost")
         change_costs(engine_of(self), <double*>address(cost))
 
+    def bounds(self):
+        """The lower and the upper bounds of the columns."""
+        cdef Engine* e = engine_of(self)
+        cdef int k
+        return (
+            np.array([e.variables[k].lower * e.scale[k] for k in range(self.columns)]),
+            np.array([e.variables[k].upper * e.scale[k] for k in range(self.columns)]),
+        )
+
     def get_basis(self):
         basis = np.zeros(self.columns + self.rows, np.int8)
         cdef signed char* statuses = <signed char*>address(basis)
@@ -263,7 +279,7 @@ cdef class DualSimplex:
         cdef double* values = <double*>address(weights)
         cdef int position
         for position in range(self.rows):
-            values[position] = e.basics[position].weight
+            values[position] = likely_weight(e, position)
         return weights
 
     def primal(self):

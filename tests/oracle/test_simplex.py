@@ -67,6 +67,13 @@ def random_lp(rng: np.random.Generator, rows: int, columns: int, open_share: flo
     )
 
 
+def tall_lp(rng: np.random.Generator, open_share: float) -> DenseLp:
+    """Many rows with room to spare, so that most are slack for long."""
+    lp = random_lp(rng, 600, 40, open_share)
+    room = rng.uniform(0, 12, 600)
+    return replace(lp, cost=rng.normal(size=40), lhs=lp.lhs - room, rhs=lp.rhs + room)
+
+
 def highs_status(lp: DenseLp) -> highspy.HighsModelStatus:
     sparse, highs = lp.sparse(), highspy.Highs()
     highs.setOptionValue("output_flag", False)
@@ -137,11 +144,21 @@ def test_a_cold_solve_proves_its_status(seed: int) -> None:
 def test_any_sequence_of_changes_keeps_the_answers_right(seed: int) -> None:
     rng = np.random.default_rng(seed)
     root = random_lp(rng, int(rng.integers(4, 60)), int(rng.integers(2, 90)), 0.1 * (seed % 3))
+    check_random_changes(rng, root, 150)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dormant_rows_hold_through_any_sequence_of_changes(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    check_random_changes(rng, tall_lp(rng, 0.5 * (seed % 2)), 700)
+
+
+def check_random_changes(rng: np.random.Generator, root: DenseLp, count: int) -> None:
     lp = saved = root.with_rows(np.arange(len(root.lhs) // 2))
     simplex = DualSimplex(lp.sparse())
     simplex.save()
     snapshot = simplex.snapshot()
-    for action in rng.integers(0, 24, 150):
+    for action in rng.integers(0, 24, count):
         if action < 8:
             lp = change_some_bounds(rng, simplex, lp, root)
         elif action < 13:
@@ -165,7 +182,7 @@ def test_any_sequence_of_changes_keeps_the_answers_right(seed: int) -> None:
             sides = np.append(lp.lhs, new.lhs), np.append(lp.rhs, new.rhs)
             lp = DenseLp(lp.cost, lp.lower, lp.upper, *sides, np.vstack([lp.matrix, new.matrix]))
         elif action == 21:
-            kept = rng.random(simplex.rows) < 0.9
+            kept = rng.random(simplex.rows) * simplex.rows > 3
             simplex.keep_rows(kept)
             lp = lp.with_rows(kept)
         elif action == 22:
@@ -192,6 +209,19 @@ def test_a_restored_or_resumed_optimum_needs_no_pivot() -> None:
     resumed.resume(snapshot)
     given.set_basis(basis)
     assert resumed.solve(INF, 0) == given.solve(INF, 0) == LpStatus.OPTIMAL
+
+
+def test_a_fixed_column_that_was_made_basic_is_restored_as_nonbasic() -> None:
+    lp = random_lp(np.random.default_rng(1), 10, 12, 0)
+    fixed = 3
+    lp.lower[fixed] = lp.upper[fixed]
+    simplex = DualSimplex(lp.sparse())
+    simplex.save()
+    basis = simplex.get_basis()
+    simplex.set_basis(np.where(np.arange(22) == fixed, BASIC, basis))
+    simplex.set_bounds(fixed, lp.lower[fixed] - 1, lp.upper[fixed])
+    simplex.restore()
+    assert np.array_equal(simplex.get_basis(), basis)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -232,6 +262,34 @@ def test_inverse_rows_combine_to_unit_columns_of_the_basis() -> None:
         row = np.append(multipliers @ lp.matrix, multipliers)
         assert np.allclose(row[basic], basic == variable, atol=1e-7)
     assert np.all(simplex.row_weights() > 0)
+
+
+def test_dormant_rows_have_their_inverse_rows_and_block_a_ray() -> None:
+    rng = np.random.default_rng(8)
+    root = tall_lp(rng, 1)
+    lp, simplex = root, DualSimplex(root.sparse())
+    for _ in range(40):
+        lp = replace(lp, cost=root.cost + 0.3 * rng.normal(size=40))
+        simplex.set_costs(lp.cost)
+        assert solve_and_check(simplex, lp) == LpStatus.OPTIMAL
+    assert simplex.iterations > 600
+    basic = np.flatnonzero(simplex.get_basis() == BASIC)
+    for position in range(0, 600, 7):
+        variable, multipliers = c_interfaces().tableau_multipliers(simplex, position)
+        row = np.append(multipliers @ lp.matrix, multipliers)
+        assert np.allclose(row[basic], basic == variable, atol=1e-7)
+    assert np.all(simplex.row_weights() > 0)
+
+
+def test_a_long_list_of_violated_rows_is_worked_off() -> None:
+    size = 4000
+    ones, steps = np.ones(size), np.arange(size + 1, dtype=np.int32)
+    sides = np.random.default_rng(9).uniform(1, 2, size)
+    simplex = DualSimplex(
+        FloatLp(ones, 0 * ones, 3 * ones, sides, 3 * ones, steps, steps[:-1], ones)
+    )
+    assert simplex.solve(INF, MANY) == LpStatus.OPTIMAL
+    assert np.allclose(simplex.primal(), sides)
 
 
 def test_corrupted_results_do_not_reach_the_next_solve() -> None:

@@ -5,6 +5,10 @@ triangular. An update never edits them. It sets the old pivot's reciprocal to ze
 that row and column, and appends a spike column and a row transformation. Dropping the appended
 parts therefore undoes updates at no cost.
 
+The first positions may be dormant: slacks whose rows are left out of U and of the spikes. A forward
+solve gives nothing for them. One is woken by an update that replaces its column by itself, since
+the row transformation then stands for the missing row.
+
 A solve works on a dense vector with a mark for each block of eight entries that may hold a nonzero.
 It passes through a triangle in one of two ways. For sparse vectors it skips unmarked blocks and
 zeros. For denser ones it streams through all entries in one loop, which mispredicts no branch.
@@ -30,6 +34,7 @@ cdef struct Pair:
 
 cdef struct Factor:
     int size, blocks, slacks, updates
+    int dormant  # the positions that were left out, in whole blocks
     int* slot_of_row
     int* row_of_slot
     Lines l_columns, l_rows, u_columns, u_rows, spikes, etas
@@ -40,7 +45,7 @@ cdef struct Factor:
     double replaced_reciprocal[MAX_UPDATES]
     double eta_scale[MAX_UPDATES]
 
-    Pair* pairs    # the right-hand sides of a forward solve; all zero between solves
+    Pair* pairs    # the right-hand sides of a forward solve; zero between solves, unless dormant
     double* dense  # that of a backward solve, likewise
     char* marks
     double forward_density, backward_density  # of recent results, outside the slacks
@@ -53,7 +58,7 @@ cdef struct Factor:
 cdef inline int reserve_factor(Arena* arena, Factor* f, int size) except -1:
     f.size = size
     f.blocks = (size + 7) >> 3
-    f.updates = 0
+    f.updates = f.dormant = 0
     reserve(arena, &f.slot_of_row, size, sizeof(int))
     reserve(arena, &f.row_of_slot, size + 8, sizeof(int))
     reserve(arena, &f.pivot_of, size, sizeof(int))
@@ -76,7 +81,7 @@ cdef inline bint should_stream(Factor* f, Lines* triangle, double density) noexc
     """Compares estimated cycles, outside the slacks."""
     cdef double entries = triangle.start[f.size] - triangle.start[f.slacks]
     cdef double lines = f.size - f.slacks
-    return 3 * entries + 2 * lines < density * (2 * entries + 35 * lines)
+    return 3 * entries + 2 * lines < density * (2 * entries + 24 * lines)
 
 
 cdef inline void note_density(Factor* f, double* average, Py_ssize_t count) noexcept:
@@ -98,6 +103,17 @@ cdef inline int update_factor(Arena* arena, Factor* f, int position, double pivo
     reserve_entries(arena, &f.spikes, f.spikes.start[f.updates] + f.size + 8)
     reserve_entries(arena, &f.etas, f.etas.start[f.updates] + f.size + 8)
     return 0
+
+
+cdef inline bint is_dormant(Factor* f, int position) noexcept:
+    return position < f.dormant and f.pivot_of[position] == position
+
+
+cdef inline int wake_position(Arena* arena, Factor* f, int position) except -1:
+    """After a `leaving` solve that was given the missing row."""
+    f.pairs[position] = Pair(0, 0)
+    f.spikes.start[f.updates + 1] = f.spikes.start[f.updates]
+    return update_factor(arena, f, position, 1)
 
 
 cdef inline void undo_updates(Factor* f, int kept) noexcept:

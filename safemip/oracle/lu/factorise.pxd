@@ -1,10 +1,11 @@
 """Factorise a basis: slacks, then singletons, then a sparse kernel, then a dense one."""
 
 from libc.math cimport fabs
+from libc.string cimport memset
 
 from safemip.oracle.lu.active cimport SINGULAR, Active, Span, active_count, append, open_pivot
 from safemip.oracle.lu.dense cimport eliminate_dense
-from safemip.oracle.lu.factor cimport Factor
+from safemip.oracle.lu.factor cimport Factor, Pair
 from safemip.oracle.lu.markowitz cimport eliminate_sparse, find, is_dense, settle
 from safemip.oracle.lu.storage cimport Lines, label_entries, length, reserve_entries, transpose
 
@@ -21,13 +22,10 @@ cdef inline void pivot_slacks(Active* a, int columns, int count) noexcept:
             a.variable[kept] = variable
             kept += 1
         else:
-            f.slot_of_row[variable - columns] = 0
-    for k in range(f.size):
-        if f.slot_of_row[k] == 0:
-            f.slot_of_row[k] = slot
-            f.row_of_slot[slot] = k
+            f.slot_of_row[variable - columns] = slot
+            f.row_of_slot[slot] = variable - columns
             f.reciprocal[slot] = 1
-            a.head[slot] = columns + k
+            a.head[slot] = variable
             slot += 1
             f.l_columns.start[slot] = f.u_columns.start[slot] = 0
     f.slacks = a.pivots = slot
@@ -35,9 +33,12 @@ cdef inline void pivot_slacks(Active* a, int columns, int count) noexcept:
 
 
 cdef inline int load_columns(Active* a, Lines* matrix) except -1:
-    """Copy the candidates, with their entries in slack rows already settled."""
+    """Copy the candidates, with their entries in slack rows settled, or dropped if dormant."""
     cdef int* slot_of_row = a.factor.slot_of_row
-    cdef int column, variable, k, front, back, place, settled, top = 0
+    cdef int* kept = a.queue
+    cdef int* rows = matrix.index
+    cdef int column, variable, k, count, front, back, place, settled, top = 0
+    cdef unsigned dormant = a.factor.dormant
     cdef long long total = 0
     cdef Span* span
     for column in range(a.candidates):
@@ -50,13 +51,17 @@ cdef inline int load_columns(Active* a, Lines* matrix) except -1:
         variable = a.variable[column]
         span = &a.columns[column]
         span.first = front = top
-        top += length(matrix, variable)
-        back = top - 1
+        count = 0
         for k in range(matrix.start[variable], matrix.start[variable + 1]):
-            settled = slot_of_row[matrix.index[k]] >= 0
+            kept[count] = k
+            count += <unsigned>slot_of_row[rows[k]] >= dormant
+        top += count
+        back = top - 1
+        for k in range(count):
+            settled = slot_of_row[rows[kept[k]]] >= 0
             place = back + settled * (front - back)
-            index[place] = matrix.index[k]
-            value[place] = matrix.value[k]
+            index[place] = rows[kept[k]]
+            value[place] = matrix.value[kept[k]]
             front += settled
             back -= 1 - settled
         span.active = front
@@ -64,7 +69,7 @@ cdef inline int load_columns(Active* a, Lines* matrix) except -1:
         span.largest = -1
         a.entries += top - front
     a.column_top = top
-    a.work += 4.0 * total + 6 * a.entries
+    a.work += 1.5 * total + 3.0 * top + 6 * a.entries
     return 0
 
 
@@ -162,9 +167,12 @@ cdef inline int finish_factor(Active* a) except -1:
     return 0
 
 
-cdef inline int factorise(Active* a, Factor* f, Lines* matrix, int columns, int count) except -1:
+cdef inline int factorise(
+    Active* a, Factor* f, Lines* matrix, int columns, int count, int dormant
+) except -1:
     """Factorise the first `count` of `a.variable`, and list them by position in `a.head`.
 
+    Up to `dormant` of the slacks, the first that are listed, are left out.
     Returns the rank found. Below the number of rows the factors are unusable, and `a.head` is
     completed with the slacks that make it a basis.
     """
@@ -172,6 +180,8 @@ cdef inline int factorise(Active* a, Factor* f, Lines* matrix, int columns, int 
     a.factor = f
     f.updates = 0
     f.update_work = 0
+    memset(f.pairs, 0, f.dormant * sizeof(Pair))
+    f.dormant = dormant & ~7
     pivot_slacks(a, columns, count)
     a.work = 300 + 20.0 * f.size + 60.0 * a.candidates
     load_columns(a, matrix)

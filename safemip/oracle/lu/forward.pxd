@@ -13,7 +13,8 @@ from safemip.oracle.lu.storage cimport Arena, Lines, reserve
 
 cdef struct Column:
     # The nonzeros of the first solution by position, each beside that entry of the second.
-    int count
+    # Those from `ordered` on are in ascending order.
+    int count, ordered
     int* index
     Pair* value
 
@@ -117,7 +118,12 @@ cdef inline int stage_spike(Factor* f) noexcept:
     cdef char* marks = f.marks
     cdef double entry
     cdef int work = 0
-    for block in range(f.blocks):
+    for block in range(f.updates if f.dormant else 0):
+        k = f.replaced_pivot[block]
+        if k < f.dormant:
+            index[count], value[count] = <int>k, pairs[k].first
+            count += fabs(pairs[k].first) > NOISE
+    for block in range(f.dormant >> 3, f.blocks):
         if marks[block]:
             work += 10
             for k in range(8 * block, 8 * block + 8):
@@ -143,7 +149,7 @@ cdef inline int forward_spikes(Factor* f, Column* result) noexcept:
             result.value[count] = entry
             count += fabs(entry.first) > NOISE
             work += subtract_column(&f.spikes, update, entry, pairs, f.marks)
-    result.count = count
+    result.count = result.ordered = count
     return work
 
 
@@ -182,7 +188,8 @@ cdef inline int collect_column(Factor* f, Column* result, bint entering) noexcep
     cdef Py_ssize_t block, k, count = result.count, reached = 0, first_block = f.slacks >> 3
     cdef int work = 0
     cdef Pair entry
-    for block in range(f.blocks):
+    memset(marks, 0, f.dormant >> 3)
+    for block in range(f.dormant >> 3, f.blocks):
         if marks[block]:
             work += 12
             marks[block] = 0
@@ -200,9 +207,25 @@ cdef inline int collect_column(Factor* f, Column* result, bint entering) noexcep
     return work
 
 
+cdef inline double entry_at(Column* column, int position) noexcept:
+    cdef int k, low = column.ordered, high = column.count
+    while low < high:
+        k = (low + high) >> 1
+        if column.index[k] < position:
+            low = k + 1
+        else:
+            high = k
+    if low < column.count and column.index[low] == position:
+        return column.value[low].first
+    for k in range(column.ordered):
+        if column.index[k] == position:
+            return column.value[k].first
+    return 0
+
+
 cdef inline void solve_forward(Factor* f, Column* result, bint entering) noexcept:
     """Solve for what has been loaded. An `entering` column is kept for the next update."""
-    cdef int work = 30 + 2 * f.blocks + forward_lower(f)
+    cdef int work = 30 + 2 * (f.blocks - (f.dormant >> 3)) + forward_lower(f)
     cdef int extra = forward_etas(f)
     if entering:
         work += stage_spike(f)

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from safemip.oracle.lu.backward cimport load_position, solve_backward
-from safemip.oracle.lu.factor cimport Factor, Pair
+from safemip.oracle.lu.factor cimport Factor, Pair, is_dormant
 from safemip.oracle.lu.forward cimport Column, load_first, solve_forward
 from safemip.oracle.lu.storage cimport larger, length
 from safemip.oracle.pivoting.pricing cimport fresh_reduced_cost, price, start_pricing
@@ -42,7 +42,8 @@ cdef inline void watch_all(Engine* e) noexcept:
     memset(e.is_violated, 0, e.rows)
     e.violated_count = 0
     for position in range(e.rows):
-        watch(e, position)
+        if not is_dormant(e.factor, position):
+            watch(e, position)
 
 
 cdef inline void copy_bounds(Engine* e, int position) noexcept:

@@ -16,6 +16,8 @@ from safemip.oracle.pivoting.simplex_state cimport (
 from safemip.oracle.pivoting.basic_values cimport (
     copy_bounds, load_variable, move_basics, place_on_bound, watch,
 )
+from safemip.oracle.pivoting.dormancy cimport choose_dormant, weigh_slacks
+from safemip.oracle.pivoting.wide_row cimport subtract_blocks
 
 
 cdef inline void evict_dependent(Engine* e) noexcept:
@@ -34,12 +36,15 @@ cdef inline void evict_dependent(Engine* e) noexcept:
 cdef inline int refactorise(Engine* e) except -1:
     """Factorise the basis, with slacks for dependent columns. This reorders the positions."""
     cdef Active* a = &e.active
-    cdef int count = list_basics(e, a.variable), attempts = 0, k
+    cdef int count = list_basics(e, a.variable), attempts = 0, dormant, k
     PyErr_CheckSignals()
     mark_stale(e, STALE_FACTOR)
     if e.factor == e.pinned:
         e.factor = &e.factors[e.factor == &e.factors[0]]
-    while factorise(a, e.factor, &e.by_column, e.columns, count) < e.rows or count != e.rows:
+    while True:
+        dormant = choose_dormant(e, a.variable, count)
+        if factorise(a, e.factor, &e.by_column, e.columns, count, dormant) == e.rows == count:
+            break
         attempts += 1
         e.repairs += 1
         if attempts > 4:
@@ -50,6 +55,7 @@ cdef inline int refactorise(Engine* e) except -1:
     for k in range(e.rows):
         make_basic(e, a.head[k], k)
         e.basics[k].weight = e.last_weight[a.head[k]]
+    weigh_slacks(e)
     e.stale = STALE_VALUES
     e.work += 8 * e.rows
     return 0
@@ -85,15 +91,6 @@ cdef inline void compute_pivot_column(Engine* e, int variable, bint with_weights
     solve_forward(e.factor, &e.pivot_column, True)
 
 
-cdef inline double pivot_at(Engine* e, int position) noexcept:
-    cdef int k
-    e.work += 0.3 * e.pivot_column.count
-    for k in range(e.pivot_column.count):
-        if e.pivot_column.index[k] == position:
-            return e.pivot_column.value[k].first
-    return 0
-
-
 cdef inline void update_weights(Engine* e, int position, double pivot) noexcept:
     """Forrest and Goldfarb's recurrence for the dual steepest-edge weights."""
     cdef Basic* basics = e.basics
@@ -117,6 +114,9 @@ cdef inline void move_duals(Engine* e, double step) noexcept:
         for k in range(e.pivot_row.count):
             reduced[index[k]] -= step * value[k]
         e.work += e.pivot_row.count
+        if e.is_wide:
+            subtract_blocks(reduced, e.wide_row, step, e.columns)
+            e.work += 0.4 * e.columns
 
 
 cdef inline int exchange(
@@ -139,6 +139,7 @@ cdef inline int exchange(
     move_basics(e, &e.pivot_column, step)
 
     e.variables[leaving].position = -1
+    e.last_needed[entering] = e.iterations
     e.basics[position].value = e.value[entering] + step
     make_basic(e, entering, position)
     copy_bounds(e, position)

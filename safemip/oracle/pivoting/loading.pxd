@@ -31,7 +31,9 @@ cdef inline int make_room(Engine* e, int rows) except -1:
     reserve(arena, &e.direction, count, sizeof(char))
     reserve(arena, &e.true_cost, count, sizeof(double))
     reserve(arena, &e.cost, count, sizeof(double))
-    reserve(arena, &e.reduced, count, sizeof(double))
+    reserve(arena, &e.reduced, count + 8, sizeof(double))
+    memset(e.reduced + count, 0, 8 * sizeof(double))
+    reserve(arena, &e.last_needed, count, sizeof(long long))
     reserve(arena, &e.last_weight, count, sizeof(double))
     reserve(arena, &e.reference_weight, count, sizeof(double))
     reserve(arena, &e.breakpoints, count, sizeof(Breakpoint))
@@ -40,6 +42,7 @@ cdef inline int make_room(Engine* e, int rows) except -1:
     reserve(arena, &e.basics, rows, sizeof(Basic))
     reserve(arena, &e.violated, rows, sizeof(int))
     reserve(arena, &e.is_violated, rows, sizeof(char))
+    reserve(arena, &e.row_sums, rows, sizeof(double))
     reserve(arena, &e.priced_end, rows, sizeof(int))
     reserve_packed(arena, &e.pivot_row, count)
     reserve_packed(arena, &e.inverse_row, rows + 8)
@@ -59,6 +62,7 @@ cdef inline void new_variable(Engine* e, int variable, int position) noexcept:
     e.status[variable] = AT_LOWER if position < 0 else BASIC
     e.value[variable] = e.true_cost[variable] = e.cost[variable] = e.reduced[variable] = 0
     e.scale[variable] = e.inverse_scale[variable] = e.last_weight[variable] = 1
+    e.last_needed[variable] = e.iterations
 
 
 cdef inline int start_engine(Engine* e, int columns) except -1:
@@ -71,12 +75,15 @@ cdef inline int start_engine(Engine* e, int columns) except -1:
     e.cost_unit = 1
     e.dual_tolerance = DUAL_TOLERANCE
     e.dual_feasible = True
+    e.patience = 300
+    e.run_start = -1
     make_room(e, 0)
     e.by_row.start[0] = 0
     reserve(&e.arena, &e.by_column.start, columns + 2, sizeof(int))
     reserve(&e.arena, &e.changed, columns, sizeof(int))
     reserve(&e.arena, &e.priced, columns, sizeof(int))
     reserve_zeros(&e.arena, &e.dense_row, columns, sizeof(double))
+    reserve_zeros(&e.arena, &e.wide_row, columns + 8, sizeof(double))
     reserve_zeros(&e.arena, &e.touched, columns, sizeof(char))
     for column in range(columns):
         new_variable(e, column, -1)
@@ -200,6 +207,7 @@ cdef inline int drop_rows(Engine* e, unsigned char* kept) except -1:
         e.direction[new], e.status[new] = e.direction[old], e.status[old]
         e.scale[new], e.inverse_scale[new] = e.scale[old], e.inverse_scale[old]
         e.value[new], e.last_weight[new] = e.value[old], e.last_weight[old]
+        e.last_needed[new] = e.last_needed[old]
         rows += 1
     e.rows = rows
     e.by_row.start[rows] = end

@@ -5,6 +5,7 @@ swept out once the work wasted on them has reached the cost of a sweep.
 """
 
 from libc.math cimport fabs
+from libc.string cimport memset
 
 from safemip.oracle.lu.factor cimport NOISE
 from safemip.oracle.lu.storage cimport Packed, dot, length, reserve_entries
@@ -90,10 +91,9 @@ cdef inline int price_sparse(Engine* e, Packed* multipliers) noexcept:
     return <int>count
 
 
-cdef inline void price_dense(Engine* e, Packed* multipliers) noexcept:
+cdef inline void price_dense(Engine* e, Packed* multipliers, double* dense) noexcept:
     cdef int* index = e.priced_rows.index
     cdef double* value = e.priced_rows.value
-    cdef double* dense = e.dense_row
     cdef Py_ssize_t r, k, row, end
     cdef double multiple
     for r in range(multipliers.count):
@@ -128,8 +128,7 @@ cdef inline void gather_row(Engine* e, int* columns, int listed) noexcept:
     e.pivot_row.count = <int>count
 
 
-cdef inline void price(Engine* e, Packed* multipliers) noexcept:
-    """Set the pivot row to `multipliers' [A I]` on movable columns and nonbasic slacks."""
+cdef inline void compute_pivot_row(Engine* e, Packed* multipliers, bint may_be_wide) noexcept:
     cdef Packed* row = &e.pivot_row
     cdef int k, slack, count, entries = 0
     cdef double work
@@ -137,11 +136,18 @@ cdef inline void price(Engine* e, Packed* multipliers) noexcept:
         sweep_fixed(e)
     for k in range(multipliers.count):
         entries += e.priced_end[multipliers.index[k]] - e.by_row.start[multipliers.index[k]]
-    if 2 * entries < e.priced_count:
+    e.is_wide = may_be_wide and e.columns < 5 * min(0.7 * entries, <double>e.priced_count)
+    if e.is_wide:
+        memset(e.wide_row, 0, e.columns * sizeof(double))
+        price_dense(e, multipliers, e.wide_row)
+        row.count = 0
+        work = 0.9 * entries
+        e.work += 0.1 * e.columns
+    elif 2 * entries < e.priced_count:
         gather_row(e, row.index, price_sparse(e, multipliers))
         work = 4.0 * entries
     else:
-        price_dense(e, multipliers)
+        price_dense(e, multipliers, e.dense_row)
         gather_row(e, e.priced, e.priced_count)
         work = 0.9 * entries + 1.8 * e.priced_count
     e.wasted_work += work * (e.priced_count - e.unfixed_count) / (e.priced_count + 1)
@@ -153,6 +159,16 @@ cdef inline void price(Engine* e, Packed* multipliers) noexcept:
         count += e.variables[slack].position < 0
     row.count = count
     e.work += work + 12 * multipliers.count
+
+
+cdef inline void price(Engine* e, Packed* multipliers) noexcept:
+    """Set the pivot row to `multipliers' [A I]` on movable columns and nonbasic slacks."""
+    compute_pivot_row(e, multipliers, False)
+
+
+cdef inline void price_leaving_row(Engine* e) noexcept:
+    """The same for `inverse_row`, but if it meets many columns they are left in `wide_row`."""
+    compute_pivot_row(e, &e.inverse_row, True)
 
 
 cdef inline double fresh_reduced_cost(Engine* e, int column) noexcept:

@@ -6,6 +6,7 @@ from safemip.oracle.lu.storage cimport larger
 from safemip.oracle.pivoting.basis cimport (
     compute_inverse_row, compute_pivot_column, exchange, is_worn, refactorise,
 )
+from safemip.oracle.pivoting.dormancy cimport need_all_rows
 from safemip.oracle.pivoting.dual_steps cimport MAX_REPAIRS
 from safemip.oracle.pivoting.pricing cimport price
 from safemip.oracle.pivoting.refresh cimport movable_candidate, movable_candidates
@@ -122,6 +123,9 @@ cdef inline int primal_iteration(Engine* e, int entering, int* stalled) except -
         e.drift += span
         e.iterations += 1
         return GO_ON
+    if entry < 0 and e.factor.dormant:
+        need_all_rows(e)
+        return rebuild_primal(e)
     if entry < 0:
         return rebuild_primal(e) if e.factor.updates else NO_PIVOT
 

@@ -9,38 +9,54 @@ from libc.math cimport INFINITY
 
 from safemip.oracle.lu.storage cimport larger, smaller
 from safemip.oracle.pivoting.simplex_state cimport EITHER, Breakpoint, Engine, Variable
+from safemip.oracle.pivoting.wide_row cimport first_flagged, near_zero
 
 cdef enum:
     MAX_GROUPS = 64
 
 
-cdef inline int collect_breakpoints(Engine* e, double sign, double slope) noexcept:
-    """List the reduced costs that the step moves towards zero.
+cdef struct Sieve:
+    double sign, slope, tolerance
+    double cap  # a breakpoint that uses up the slope by itself caps the step
+    Py_ssize_t count
 
-    A breakpoint that uses up the slope by itself caps the step, which rules out most others.
-    """
-    cdef Breakpoint* points = e.breakpoints
+
+cdef inline bint sift(Engine* e, Sieve* s, int variable, double value, int entry) noexcept:
+    """List an entry of the pivot row if a step below the cap takes its reduced cost to zero."""
+    cdef double direction = e.direction[variable]
+    if e.direction[variable] == EITHER:
+        direction = 1 if s.sign * value > 0 else -1
+    cdef double rate = s.sign * direction * value, slack = direction * e.reduced[variable]
+    if not smaller(rate - 1e-9, s.cap * rate - slack) > 0:
+        return False
+    e.breakpoints[s.count] = Breakpoint(rate, slack, entry)
+    s.count += 1
+    if rate * (e.variables[variable].upper - e.variables[variable].lower) >= s.slope:
+        s.cap = smaller(larger(slack + s.tolerance, 0.01 * s.tolerance) / rate, s.cap)
+    return True
+
+
+cdef inline int collect_breakpoints(Engine* e, double sign, double slope) noexcept:
+    """Those of a wide row get entries past the end of the pivot row's list."""
+    cdef Sieve sieve = Sieve(sign, slope, 0.5 * e.dual_tolerance, 1e200, 0)
     cdef int* index = e.pivot_row.index
     cdef double* value = e.pivot_row.value
-    cdef signed char* directions = e.direction
+    cdef double* row = e.wide_row
     cdef double* reduced = e.reduced
-    cdef Variable* v
-    cdef double rate, slack, direction, cap = 1e200, tolerance = 0.5 * e.dual_tolerance
-    cdef Py_ssize_t k, count = 0
-    for k in range(e.pivot_row.count):
-        direction = directions[index[k]]
-        if directions[index[k]] == EITHER:
-            direction = 1 if sign * value[k] > 0 else -1
-        rate = sign * direction * value[k]
-        slack = direction * reduced[index[k]]
-        if smaller(rate - 1e-9, cap * rate - slack) > 0:
-            points[count] = Breakpoint(rate, slack, <int>k)
-            count += 1
-            v = &e.variables[index[k]]
-            if rate * (v.upper - v.lower) >= slope:
-                cap = smaller(larger(slack + tolerance, 0.01 * tolerance) / rate, cap)
-    e.work += 2 * e.pivot_row.count + 10 * count
-    return <int>count
+    cdef Py_ssize_t block, width = e.columns if e.is_wide else 0
+    cdef int k, column, entry = e.pivot_row.count
+    cdef unsigned flags
+    for k in range(entry):
+        sift(e, &sieve, index[k], value[k], k)
+    for block in range(0, width, 8):
+        flags = near_zero(row + block, reduced + block, sieve.cap)
+        while flags:
+            column = <int>block + first_flagged(flags)
+            flags &= flags - 1
+            index[entry], value[entry] = column, row[column]
+            entry += sift(e, &sieve, column, row[column], entry)
+    e.work += 2 * entry + 0.6 * width + 10 * sieve.count
+    return <int>sieve.count
 
 
 cdef inline int take_group(Engine* e, int first, int end, double reach, double* slope) noexcept:

@@ -6,8 +6,8 @@ from safemip.oracle.lu.storage cimport transpose
 from safemip.oracle.pivoting.basis cimport refactorise
 from safemip.oracle.pivoting.pricing cimport reset_pricing, start_pricing
 from safemip.oracle.pivoting.simplex_state cimport (
-    EITHER, FRESH, STALE_FACTOR, STALE_MATRIX, STILL, Engine, dual_violation, is_fixed, next_random,
-    preferred_direction, shift_cost,
+    EITHER, FRESH, GO_ON, STALE_FACTOR, STALE_MATRIX, STILL, Engine, dual_violation, is_fixed,
+    next_random, preferred_direction, shift_cost,
 )
 from safemip.oracle.pivoting.basic_values cimport (
     apply_bound_changes, compute_duals, compute_primal, place_by_cost, place_on_bound,
@@ -84,6 +84,13 @@ cdef inline void shift_to_feasibility(Engine* e) noexcept:
             shift_cost(e, variable, e.direction[variable] * margin - e.reduced[variable])
 
 
+cdef inline int rebuild(Engine* e) except -1:
+    refactorise(e)
+    if not recompute(e):
+        shift_to_feasibility(e)
+    return GO_ON
+
+
 cdef inline void perturb_costs(Engine* e) noexcept:
     """Break ties by moving nonbasic costs a little, each the way that keeps it feasible."""
     cdef int k, variable, direction
@@ -94,5 +101,5 @@ cdef inline void perturb_costs(Engine* e) noexcept:
         if direction != STILL and direction != EITHER:
             size = 5e-7 * (1 + fabs(e.true_cost[variable]))
             if fabs(e.reduced[variable]) < size:
-                shift_cost(e, variable, direction * size * (1 + next_random(e)))
+                shift_cost(e, variable, direction * size * (1 + 10 * next_random(e)))
     e.work += 6 * movable_candidates(e)

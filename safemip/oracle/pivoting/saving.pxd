@@ -13,7 +13,7 @@ from safemip.oracle.pivoting.loading cimport change_bounds
 from safemip.oracle.pivoting.pricing cimport start_pricing
 from safemip.oracle.pivoting.refresh cimport refresh
 from safemip.oracle.pivoting.simplex_state cimport (
-    AT_LOWER, FRESH, STALE_FACTOR, STALE_VALUES, STILL, Basic, Engine, Variable, is_fixed,
+    AT_LOWER, BASIC, FRESH, STALE_FACTOR, STALE_VALUES, STILL, Basic, Engine, Variable, is_fixed,
     mark_stale,
 )
 from safemip.oracle.pivoting.basic_values cimport restore_costs, watch_all
@@ -47,6 +47,16 @@ cdef inline void record(Engine* e, Checkpoint* c, int variable) noexcept:
         e.status[variable],
     )
     c.count += 1
+
+
+cdef inline void record_before_change(Engine* e, Checkpoint* c, int column) noexcept:
+    """One without a record was fixed and nonbasic when saved, whatever basis has been set since."""
+    if e.variables[column].recorded:
+        return
+    record(e, c, column)
+    if e.status[column] == BASIC:
+        c.records[c.count - 1].value = e.variables[column].lower
+        c.records[c.count - 1].status = AT_LOWER
 
 
 cdef inline int clear_records(Engine* e, Checkpoint* c) except -1:
@@ -133,6 +143,9 @@ cdef inline void return_to_checkpoint(Engine* e, Checkpoint* c) noexcept:
     memcpy(e.basics, c.basics, e.rows * sizeof(Basic))
     for k in range(e.rows):
         e.variables[e.head[k]].position = k
+    e.factor = e.pinned
+    undo_updates(e.factor, c.updates)
+    e.factor.update_work = c.update_work
     if c.primal_feasible:
         for k in range(e.violated_count):
             e.is_violated[e.violated[k]] = False
@@ -141,9 +154,6 @@ cdef inline void return_to_checkpoint(Engine* e, Checkpoint* c) noexcept:
         watch_all(e)
     if e.shifted:
         restore_costs(e)
-    e.factor = e.pinned
-    undo_updates(e.factor, c.updates)
-    e.factor.update_work = c.update_work
     e.objective, e.drift, e.unfixed_count = c.objective, c.drift, c.unfixed_count
     e.dual_feasible, e.cleaning = c.dual_feasible, False
     e.stale = FRESH

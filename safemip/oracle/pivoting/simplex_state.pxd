@@ -91,6 +91,7 @@ cdef struct Engine:
     double shift_offset, objective
     double dual_tolerance
     bint dual_feasible
+    bint paused        # the last solve met its iteration limit
     bint cleaning      # the last solve stopped within the primal loop
     bint in_phase_one  # the bounds are artificial
 
@@ -98,7 +99,7 @@ cdef struct Engine:
     Basic* basics
     int* violated  # positions that include all those out of bounds
     char* is_violated
-    int violated_count
+    int violated_count, violated_cursor
     int* changed   # columns with new bounds that the values do not reflect yet
     int changed_count
     Staleness stale
@@ -111,12 +112,22 @@ cdef struct Engine:
     int priced_count, priced_entries, unfixed_count
     double wasted_work
 
+    long long* last_needed  # the pivot at which a slack was last nonbasic or violated
+    double patience         # a row is dormant after so many pivots without that
+    double waking_work, reviewed_work
+    long long reviewed_iterations
+    long long run_start     # the pivot at which the present LP was begun, or -1 for the first
+    bint is_slack_heavy
+    double* row_sums
+
     Active active
     Factor factors[2]
     Factor* factor
     Factor* pinned  # by a checkpoint, so not to be overwritten
 
     Packed inverse_row, pivot_row, duals
+    double* wide_row  # if `is_wide`, the columns' part of the pivot row, padded with zeros
+    bint is_wide
     Column pivot_column, shift
     Breakpoint* breakpoints
     int* flips
@@ -130,6 +141,10 @@ cdef struct Engine:
     double ray_sign  # turns `inverse_row` into a Farkas ray, after NO_PIVOT
     unsigned long long random_state
     double work
+
+
+cdef inline double total_work(Engine* e) noexcept:
+    return e.work + e.factors[0].work + e.factors[1].work
 
 
 cdef inline bint is_fixed(Variable* v) noexcept:
@@ -187,6 +202,8 @@ cdef inline void shift_cost(Engine* e, int variable, double amount) noexcept:
 cdef inline void mark_stale(Engine* e, Staleness level) noexcept:
     cdef int position
     if e.stale < STALE_FACTOR <= level:
+        for position in range(e.violated_count):
+            e.last_needed[e.head[e.violated[position]]] = e.iterations
         for position in range(e.rows):
             e.last_weight[e.head[position]] = e.basics[position].weight
     if level > e.stale:
