@@ -15,7 +15,8 @@ from safemip.lp.refinement import Refinement
 from safemip.lp.solution import LpSolution, if_infeasible, if_optimal, if_unbounded
 from safemip.lp.vector import Vector
 from safemip.model.outcome import Status
-from safemip.oracle import highs
+from safemip.oracle import highs, simplex
+from safemip.oracle.cold_start import FOR_LP, ColdStart
 from safemip.runtime.budget import Budget
 
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)
@@ -72,6 +73,19 @@ class Attempt:
         except TooLong:
             return None
         return if_unbounded(self.lp, primal, ray if self.lp.cost.dot(ray) < 0 else -ray, statuses)
+
+    def with_simplex(self) -> LpSolution | None:
+        """The basis at which our own simplex ends, if its solution is short."""
+        lp = self.rounded
+        floats = simplex.DualSimplex(lp)
+        status = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, self.budget).solve()
+        if status == simplex.LpStatus.FAILED:
+            return None
+        self.basis = basis = floats.get_basis()
+        if status == simplex.LpStatus.INFEASIBLE:
+            ray = np.nan_to_num(floats.farkas())
+            return self._with_farkas_guess(highs.Guess(Status.INFEASIBLE, basis, farkas=ray))
+        return self.with_basis(basis, CHEAP_DIGITS) if status == simplex.LpStatus.OPTIMAL else None
 
     def with_oracle(self, rounds: int) -> LpSolution | None:
         """HiGHS's basis, and at most that many rounds of refinement."""

@@ -18,9 +18,11 @@ from safemip.runtime.budget import Budget
 __all__ = ["LpSolution", "solve_lp"]
 
 # The effort of an LP is its size times the rank that it may have, which pivots tend to follow.
-_SMALL_EFFORT = 20_000  # Up to here, the multi-word simplex is done before HiGHS has started.
+_SMALL_EFFORT = (
+    20_000  # Up to here, the multi-word simplex is done before one in doubles has started.
+)
 _MEDIUM_EFFORT = 10**8  # Up to here, it is quick enough not to persist with HiGHS.
-_SPAN_BITS = 60  # HiGHS is lost on a row whose entries differ by more.
+_SPAN_BITS = 60  # Doubles are lost on a row whose entries differ by more.
 _FEW_ROUNDS, _MANY_ROUNDS = 3, 16
 # The multi-word simplex's work for each unit of size, before HiGHS gets its turn.
 _WARM_WORK = 2000  # a few pivots
@@ -57,6 +59,7 @@ def _climb(attempt: Attempt, basis: Statuses | None) -> LpSolution:
 
 def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | None:
     """What may spare a larger LP most of its pivots in multi-word floats."""
+    is_cold = attempt.basis is None
     if attempt.basis is not None and (
         solution := attempt.with_basis(attempt.basis)
         or with_boosting(attempt, attempt.basis, _WARM_WORK * size)
@@ -65,9 +68,18 @@ def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | No
     is_sparse = 2 * size < attempt.lp.num_rows * attempt.lp.num_cols
     if is_sparse and (solution := _with_policies(attempt, size)):
         return solution
-    if effort > _MEDIUM_EFFORT:
-        return attempt.with_oracle(_MANY_ROUNDS)
-    return attempt.with_oracle(_FEW_ROUNDS) if attempt.lp.matrix.span() <= _SPAN_BITS else None
+    if effort <= _MEDIUM_EFFORT and attempt.lp.matrix.span() > _SPAN_BITS:
+        return None
+    if is_cold and (solution := _with_own_simplex(attempt, size)):
+        return solution
+    return attempt.with_oracle(_MANY_ROUNDS if effort > _MEDIUM_EFFORT else _FEW_ROUNDS)
+
+
+def _with_own_simplex(attempt: Attempt, size: int) -> LpSolution | None:
+    solution = attempt.with_simplex()
+    if solution or attempt.basis is None:
+        return solution
+    return with_boosting(attempt, attempt.basis, _WARM_WORK * size)
 
 
 def _with_policies(attempt: Attempt, size: int) -> LpSolution | None:

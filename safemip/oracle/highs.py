@@ -19,9 +19,6 @@ from safemip.runtime.budget import Budget
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _INTERIOR_ITERATIONS = 300
 _ITERATIONS_PER_VARIABLE = 10
-# From this size on, a cold start is mostly faster by interior point and crossover than by simplex.
-_LARGE_ROWS = 1200
-_LARGE_NONZEROS = 20_000
 _STATUSES = {
     "kOptimal": Status.OPTIMAL,
     "kInfeasible": Status.INFEASIBLE,
@@ -53,7 +50,6 @@ class HighsLp:
         self._budget = budget
         self._scaling = scaling or Scaling.where_needed(lp)
         self._cols, self._rows = len(lp.cost), len(lp.lhs)
-        self._large = self._rows >= _LARGE_ROWS and len(lp.value) >= _LARGE_NONZEROS
         self._highs = self._core._Highs()
         iterations = 1000 + _ITERATIONS_PER_VARIABLE * (self._cols + self._rows)
         limits = {"simplex_iteration_limit": min(iterations, 2**31 - 1)}
@@ -68,11 +64,10 @@ class HighsLp:
             return Guess(None)
         if basis is not None:
             self._set_basis(basis)
-        self._highs.setOptionValue("solver", "ipx" if self._large and basis is None else "simplex")
+        self._highs.setOptionValue("solver", "simplex")
         status = self._run()
         if status != Status.OPTIMAL and not self._highs.getBasis().valid:
-            # Presolve and the interior point method leave no basis to prove their verdict by.
-            self._highs.setOptionValue("solver", "simplex")
+            # Presolve leaves no basis to prove its verdict by.
             self._highs.setOptionValue("presolve", "off")
             status = self._run()
         guess = Guess(status, self._basis())
@@ -83,6 +78,14 @@ class HighsLp:
         if status == Status.INFEASIBLE and self._highs.getDualRayExist()[1]:
             guess.farkas = _unscaled(self._highs.getDualRay()[2], self._scaling.rows)
         return guess
+
+    def solve_by_interior_point(self) -> Guess:
+        """Only a status, and the basis of crossover if that finds an optimum."""
+        if not self._loaded:
+            return Guess(None)
+        self._highs.setOptionValue("solver", "ipx")
+        status = self._run()
+        return Guess(status, self._basis() if status == Status.OPTIMAL else None)
 
     def _load(self, lp: FloatLp) -> bool:
         rowwise, minimize, offset = 2, 1, 0.0

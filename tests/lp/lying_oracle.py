@@ -7,10 +7,11 @@ import random
 import numpy as np
 
 from safemip.model.outcome import Status
-from safemip.oracle import highs
+from safemip.oracle import highs, simplex
 from safemip.oracle.highs import Guess, HighsLp
 from safemip.oracle.precise import boosting
 from safemip.oracle.precise.boosting import Claim, solve_at
+from safemip.oracle.simplex import DualSimplex, LpStatus
 
 _RATE = 0.4
 _CLAIMS = [Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, None]
@@ -22,6 +23,30 @@ def _statuses(rng, honest, size):
     if honest is not None and rng.random() < 0.5:
         return np.array(rng.sample(honest.tolist(), size), np.int8)
     return rng.choice([None, np.array(rng.choices(range(4), k=size), np.int8)])
+
+
+class LyingSimplex(DualSimplex):
+    def __init__(self, lp):
+        super().__init__(lp)
+        self.random = random.Random(lp.cost.tobytes() + lp.value.tobytes())
+
+    def solve(self, cutoff, iteration_limit):
+        status = super().solve(cutoff, iteration_limit)
+        rng = self.random
+        for values in (self.primal(), self.duals(), self.farkas(), self.reduced_costs()):
+            if rng.random() < 0.15:
+                scale = rng.choice([1e-320, 1e-12, 1e-6, 0.5, 1e30, 1e308, np.nan, np.inf])
+                values[:] = [x + rng.choice([-1, 0, 1]) * scale for x in values.tolist()]
+        if rng.random() < 0.1:
+            self.primal()[:] = np.rint(self.primal())
+        if rng.random() < 0.1:
+            self.objective = rng.choice([-1e9, 0.0, 1e9, np.nan, np.inf])
+        return rng.choice(list(LpStatus)) if rng.random() < 0.15 else status
+
+    def get_basis(self):
+        honest = super().get_basis()
+        lie = _statuses(self.random, honest, len(honest))
+        return honest if lie is None else lie
 
 
 class LyingHighsLp(HighsLp):
@@ -46,6 +71,10 @@ class LyingHighsLp(HighsLp):
             self._numbers(honest.farkas, rows),
         )
 
+    def solve_by_interior_point(self):
+        honest = super().solve_by_interior_point()
+        return Guess(honest.status, _statuses(self.random, honest.basis, sum(self.shape)))
+
     def _numbers(self, honest, size):
         if self.random.random() >= _RATE:
             return honest
@@ -69,11 +98,12 @@ def lying_solve_at(bits, lp, start, work_limit, budget):
 
 
 def install_lying_oracle(monkeypatch):
-    """Make every LP solve by HiGHS or in multi-word floats lie for the rest of the test.
+    """Make every LP solve in doubles or in multi-word floats lie for the rest of the test.
 
     Small LPs then climb the whole ladder too, and a short one of precisions.
     """
     monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
     monkeypatch.setattr("safemip.lp.precision._PRECISIONS", [128, 256, 512])
+    monkeypatch.setattr(simplex, "DualSimplex", LyingSimplex)
     monkeypatch.setattr(highs, "HighsLp", LyingHighsLp)
     monkeypatch.setattr(boosting, "solve_at", lying_solve_at)

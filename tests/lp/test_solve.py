@@ -13,6 +13,7 @@ from safemip.lp.solve import solve_lp
 from safemip.lp.updated_basis import UpdatedBasis
 from safemip.model.problem import Problem
 from safemip.oracle import highs
+from safemip.oracle.cold_start import Allowance
 from safemip.oracle.precise import boosting
 from safemip.runtime.budget import Budget, LimitReached
 from tests.lp.ill_conditioned import beyond_range
@@ -71,6 +72,18 @@ def test_answers_match_elimination(number, lying, monkeypatch):
     rng = random.Random(1)
     for _ in range(80):
         problem = random_lp(rng, number)
+        assert_right(problem, solve_lp(problem, Budget()))
+
+
+@pytest.mark.parametrize("lying", [False, True])
+def test_answers_match_elimination_after_the_interior_point_method(lying, monkeypatch):
+    if lying:
+        install_lying_oracle(monkeypatch)
+    monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
+    monkeypatch.setattr("safemip.lp.attempt.FOR_LP", Allowance(-1, -1, -1, -1))
+    rng = random.Random(4)
+    for _ in range(30):
+        problem = random_lp(rng, plain_number)
         assert_right(problem, solve_lp(problem, Budget()))
 
 
@@ -155,6 +168,7 @@ def test_the_rational_simplex_updates_its_factors(monkeypatch):
 def test_refinement_alone_separates_costs_that_doubles_cannot(monkeypatch):
     monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
     monkeypatch.setattr("safemip.lp.solve.with_boosting", None)
+    monkeypatch.setattr("safemip.lp.solve._with_own_simplex", lambda *_: None)
     for cheapest in range(4):
         cost = [1 + fmpq(j != cheapest, 10**40) for j in range(4)]
         solution = solve_lp(dense_problem(cost, [[1] * 4], [1], [1]), Budget())

@@ -1,0 +1,97 @@
+"""The first solve of an LP: our dual simplex, and HiGHS's interior point method if that is slow.
+
+No property of a matrix says which is faster, but the simplex's own pivots do. They stay cheap while
+the rows of the basis inverse are sparse, and then it wins. So it goes first, until a pivot costs
+nearly a pass over the matrix, or all of them together as much as the other method is likely to.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from safemip.bounds.float_lp import FloatLp
+from safemip.oracle import highs
+from safemip.oracle.simplex import DualSimplex, LpStatus
+from safemip.runtime.budget import Budget
+
+_ENTRIES_PER_VARIABLE = 5  # An LP's size is its nonzeros, and so much for each row and column.
+_WORK_PER_STEP = 3e7
+_FEWEST_PIVOTS, _MOST_PIVOTS = 25, 1000  # in a step
+_PIVOTS_PER_VARIABLE = 10
+
+
+class Allowance(NamedTuple):
+    """The simplex's work before the switch. All but the first are for each unit of size."""
+
+    least: float
+    """Up to here it always goes on."""
+    in_all: float
+    per_pivot: float
+    before_judging_pivots: float
+
+
+FOR_LP = Allowance(2e8, 4500, 0.4, 500)
+FOR_ROOT = Allowance(1e9, 8000, 1.2, 2000)
+"""Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
+
+
+class ColdStart:
+    """Leads `simplex` to the end of its first LP. `current` gives that LP, if HiGHS needs it."""
+
+    def __init__(
+        self,
+        simplex: DualSimplex,
+        nonzeros: int,
+        current: Callable[[], FloatLp],
+        allowance: Allowance,
+        budget: Budget,
+    ) -> None:
+        self._simplex, self._current, self._budget = simplex, current, budget
+        variables = simplex.rows + simplex.columns
+        self._size = nonzeros + _ENTRIES_PER_VARIABLE * variables
+        self._allowance = allowance
+        self._pivots_left = 1000 + _PIVOTS_PER_VARIABLE * variables
+        self._spent = 0.0
+        self._pivot_work = 0.1 * self._size + 1
+        self.has_switched = False
+
+    def solve(self, cutoff: float = math.inf, work: float = math.inf) -> int:
+        """An `LpStatus`. After about so much `work` it is ITERATION_LIMIT, and a call goes on.
+
+        Raises `LimitReached`.
+        """
+        pause = self._spent + work
+        while True:
+            self._budget.check()
+            if not self.has_switched and self._is_slow():
+                self._take_interior_basis()
+            status = self._step(cutoff)
+            if status == LpStatus.ITERATION_LIMIT and self._pivots_left <= 0:
+                return LpStatus.FAILED
+            if status != LpStatus.ITERATION_LIMIT or self._spent >= pause:
+                return status
+
+    def _step(self, cutoff: float) -> int:
+        simplex = self._simplex
+        pivots = int(min(max(_WORK_PER_STEP / self._pivot_work, _FEWEST_PIVOTS), _MOST_PIVOTS))
+        started = simplex.work
+        status = simplex.solve(cutoff, pivots)
+        self._pivots_left -= pivots
+        self._spent += simplex.work - started
+        self._pivot_work += 0.5 * ((simplex.work - started) / pivots - self._pivot_work)
+        return status
+
+    def _is_slow(self) -> bool:
+        allowance, spent = self._allowance, self._spent / max(self._size, 1)
+        has_dear_pivots = self._pivot_work > allowance.per_pivot * self._size
+        limit = allowance.before_judging_pivots if has_dear_pivots else allowance.in_all
+        return self._spent > allowance.least and spent > limit
+
+    def _take_interior_basis(self) -> None:
+        """The simplex goes on from its own basis if crossover gives none."""
+        self.has_switched = True
+        guess = highs.HighsLp(self._current(), self._budget).solve_by_interior_point()
+        if guess.basis is not None:
+            self._simplex.set_basis(guess.basis)
