@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import cycle
 from typing import NamedTuple
 
+from flint import fmpq
+
 from safemip.bounds.float_lp import Doubles
+from safemip.model.problem import Problem
+from safemip.runtime.budget import Budget
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.cuts.cutter import Cutter
+from safemip.search.cuts.tree_cuts import TreeCuts
 from safemip.search.driver.node_solver import NodeSolver
 from safemip.search.driver.restarts import Restarts
 from safemip.search.driver.root import Root
@@ -20,6 +27,7 @@ from safemip.search.heuristics.schedule import Schedule
 from safemip.search.lattice.plan import Plan
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.part import Part
 from safemip.search.state.stage import Stage
 from safemip.search.tree.search_tree import Tree
 from safemip.search.views.site import Site
@@ -49,6 +57,13 @@ _FIRST_REVIEW = 4e7
 _WAIT_PER_NONZERO = 6e4
 
 
+def search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+    """The `PartSearch`. It is imported late, as it is built on this module."""
+    from safemip.search.driver.parts import search_within
+
+    return search_within(problem, to_beat, work, budget)
+
+
 class BranchAndBound:
     def __init__(
         self, tree: Tree, cutoff: Cutoff, monitor: Monitor, record: Record, history: Doubles | None
@@ -57,9 +72,12 @@ class BranchAndBound:
         self.cutoff = cutoff
         self.monitor = monitor
         self.engine = engine = Engine(cutoff, monitor.budget, history)
-        site = Site(engine, monitor)
+        site = Site(engine, monitor, search_part)
         self.heuristics = Schedule(site, record)
-        self.solver = NodeSolver(engine, monitor, self.heuristics)
+        # Not a method, whose cycle would keep the search alive until the collector runs.
+        self._cutter = cutter = cache(partial(Cutter, engine.relaxation, cutoff.stage.pool))
+        tree_cuts = TreeCuts(engine.relaxation, cutter)
+        self.solver = NodeSolver(engine, monitor, self.heuristics, tree_cuts)
         self._lend = site.sandbox.lend
         self._restarts = Restarts(engine, monitor, record)
         self._root = Root(engine, monitor, self.solver.brancher, self._restarts)
@@ -78,9 +96,9 @@ class BranchAndBound:
         return self.engine.prover.work() + self.heuristics.bench.outside_work
 
     def is_due_for_review(self) -> bool:
-        return self.review is not None and self._effort() >= self._next_review
+        return self.review is not None and self.effort() >= self._next_review
 
-    def _effort(self) -> float:
+    def effort(self) -> float:
         """`work`, with that of the workers and what is done in Python."""
         nodes, solver = self.monitor.nodes - self._earlier_nodes, self.solver
         exact = solver.exact_lps + solver.exact_duals / 2
@@ -99,12 +117,23 @@ class BranchAndBound:
         root, tree = self._root, self.tree
         self.engine.domain.propagate()
         self.engine.fit_margins()
+        while (
+            not self.engine.domain.infeasible
+            and self.cutoff.best is None
+            and self.engine.relaxation.solve(
+                int(300 + 0.5 * self.engine.relaxation.simplex.iterations)
+            )
+            == __import__("safemip.oracle.simplex", fromlist="x").LpStatus.ITERATION_LIMIT
+        ):
+            if self.work > getattr(self, "_nx", 3e8):
+                self._lend(self.heuristics.at_slow_lp)
+                self._nx = 2 * self.work
         if not root.is_fractional(tree):
             return
         self._lend(self.heuristics.before_cuts)
         if not root.is_fractional(tree) or self._restarts.is_due(tree, 0.5):
             return
-        root.cut()
+        root.cut(self._cutter())
         if root.is_fractional(tree):
             self._lend(self.heuristics.after_cuts)
             root.is_fractional(tree)
@@ -143,7 +172,7 @@ class BranchAndBound:
     def _be_reviewed(self) -> Restart | None:
         if self.review is None or not self.is_due_for_review():
             return None
-        effort = self._effort()
+        effort = self.effort()
         spent, self._reviewed, self._next_review = effort - self._reviewed, effort, 2 * effort
         return self.review(self, spent)
 
@@ -167,9 +196,15 @@ class BranchAndBound:
             conflict_clauses=prover.clauses.learnt,
             exact_duals=solver.exact_duals,
             exact_lps=solver.exact_lps,
+            symmetries=len(self.engine.symmetries.found),
         )
         monitor.seconds["safe_bound"] += prover.seconds
         monitor.seconds["repair"] += self.heuristics.bench.guesses.seconds
         add_tallies(monitor.tallies, "heuristics", *(h.tally for h in self.heuristics.heuristics))
         add_tallies(monitor.tallies, "propagators", *prover.domain.propagators)
+        add_tallies(monitor.tallies, "propagators", self.engine.symmetries.fixing)
         add_tallies(monitor.tallies, "branching", *solver.brancher.rules)
+        if self._cutter.cache_info().currsize:
+            cutter = self._cutter()
+            monitor.counts.update({f"cuts.{name}": n for name, n in cutter.statistics.items()})
+            add_tallies(monitor.tallies, "separators", *cutter.separation.tallies.values())

@@ -36,6 +36,8 @@ class Record:
     """Restarts made because the tree did not move the bound."""
     stalled_at: float = float("-inf")
     """The root's bound at the last of them."""
+    is_part: bool = False
+    """This search is within another."""
     believed_optimal: bool = False
     """The oracle has found nothing better in the whole problem, so looking is likely a waste."""
 

@@ -13,6 +13,7 @@ cdef struct Summary:
     Outlook sides[2]    # the left side, then the right
     double largest      # coefficient of an integer column
     double switches[2]  # the two largest coefficients of binary columns
+    int continuous      # how many columns are
     bint is_unit        # every column is binary and every coefficient is 1 or -1
 
 
@@ -24,6 +25,7 @@ cdef class RowScout:
     cdef int _reserve(self) except -1
     cdef int _summarize(self, Py_ssize_t i) except -1
     cdef bint _is_promising(self, Py_ssize_t i) except -1
+    cdef bint _has_small_terms(self, Py_ssize_t i) noexcept
     cpdef list wide_columns(self, Py_ssize_t i, int sign)
 
 

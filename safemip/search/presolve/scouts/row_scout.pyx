@@ -1,11 +1,14 @@
 """Keeps a summary of each row in doubles, and picks the rows that deserve an exact look."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, fmod
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
+from safemip.bounds.rounding cimport WHOLE
+from safemip.model.short_numbers cimport word_gcd
 from safemip.runtime.memory cimport resize
-from safemip.search.presolve.matrix_view cimport Line, Shadow, advance, entry
+from safemip.search.presolve.matrix_view cimport Line, Shadow, advance
 
 cdef double HAIR = 1e-9
 
@@ -22,7 +25,7 @@ cdef class RowScout:
     cdef int _reserve(self) except -1:
         cdef Py_ssize_t needed = self.matrix.row_count()
         if needed > self.capacity:
-            needed += needed // 4
+            needed += needed // 16
             self.summaries = <Summary*>resize(self.summaries, needed, sizeof(Summary))
             memset(self.summaries + self.capacity, 0, (needed - self.capacity) * sizeof(Summary))
             self.capacity = needed
@@ -44,12 +47,13 @@ cdef class RowScout:
         summary.sides[0].side, summary.sides[1].side = matrix.side(i, 1), matrix.side(i, -1)
         summary.is_unit = True
         while advance(&row):
-            a, column = entry(&row), &matrix.columns[row.index]
+            a, column = row.value, &matrix.columns[row.index]
             _add_term(&summary.sides[0], a * (column.upper if a > 0 else column.lower))
             _add_term(&summary.sides[1], -a * (column.lower if a > 0 else column.upper))
             a = fabs(a)
             if not matrix.is_integer(row.index):
                 summary.is_unit = False
+                summary.continuous += 1
                 continue
             summary.largest = max(summary.largest, a)
             if column.lower == 0 and column.upper == 1:
@@ -92,7 +96,7 @@ cdef class RowScout:
         if self.summaries[i].is_unit and outlook.peak - outlook.side >= 1:
             return wide
         while advance(&row):
-            c, column = sign * entry(&row), &self.matrix.columns[row.index]
+            c, column = sign * row.value, &self.matrix.columns[row.index]
             floor = (outlook.side - rest_of(outlook, c, column.lower, column.upper)) / fabs(c)
             if is_gain(
                 floor,
@@ -103,17 +107,22 @@ cdef class RowScout:
                 wide.append(row.index)
         return wide
 
-    def unit_rows(self):
-        """The rows that seem to have only binary columns, with coefficients 1 and -1."""
+    def packing_rows(self):
+        """The rows that seem to allow at most one of some binaries and complements of binaries."""
         self._reserve()
         cdef Py_ssize_t i
-        return [
-            i for i in range(self.matrix.row_count())
-            if self.summaries[i].is_unit and self.matrix.row(i).size
-        ]
+        cdef Outlook* sides
+        cdef list found = []
+        for i in range(self.matrix.row_count()):
+            sides = self.summaries[i].sides
+            if self.summaries[i].is_unit and self.matrix.row(i).size and (
+                sides[0].peak - sides[0].side == 1 or sides[1].peak - sides[1].side == 1
+            ):
+                found.append(i)
+        return found
 
     def knapsack_rows(self):
-        """The rows that seem to have one side, and an integer column with a coefficient over 1."""
+        """The rows that seem to have one side, and terms that are small beside a divisor of the rest."""
         self._reserve()
         cdef Py_ssize_t i
         return [
@@ -121,7 +130,27 @@ cdef class RowScout:
             if self.summaries[i].largest > 1
             and min(self.summaries[i].sides[0].side, self.summaries[i].sides[1].side) == -INFINITY
             and self.matrix.row(i).size > 2
+            and self._has_small_terms(i)
         ]
+
+    cdef bint _has_small_terms(self, Py_ssize_t i) noexcept:
+        """Try the largest coefficient as the divisor, and then ever smaller divisors of it."""
+        cdef double a, spread, largest_other, divisor = self.summaries[i].largest
+        cdef const Shadow* column
+        cdef Line row
+        cdef bint is_integer
+        while 1 < divisor < WHOLE:
+            row, spread, largest_other = self.matrix.row(i), 0, 0
+            while advance(&row):
+                a, is_integer = fabs(row.value), self.matrix.is_integer(row.index)
+                if not is_integer or fmod(a, divisor):
+                    column = &self.matrix.columns[row.index]
+                    spread += a * (column.upper - column.lower)
+                    largest_other = max(largest_other, a * is_integer)
+            if spread < divisor:
+                return True
+            divisor = word_gcd(<int64_t>divisor, <int64_t>largest_other) if largest_other else 1
+        return divisor > 1
 
 
 cdef inline void _add_term(Outlook* outlook, double term) noexcept:
