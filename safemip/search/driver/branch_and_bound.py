@@ -15,7 +15,6 @@ from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.exact_node import exact_lp_work
-from safemip.search.bounding.first_lp import FirstLp
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.cuts.cutter import Cutter
 from safemip.search.cuts.tree_cuts import TreeCuts
@@ -55,7 +54,6 @@ Review = Callable[["BranchAndBound", float], Restart | None]
 # In the nanoseconds of `work`, which leaves them out.
 _NODE_EFFORT = 4e4
 _FIRST_REVIEW = 4e7
-_SLOW_LP_WORK = 3e8
 _WAIT_PER_NONZERO = 6e4
 
 
@@ -119,7 +117,7 @@ class BranchAndBound:
         root, tree = self._root, self.tree
         self.engine.domain.propagate()
         self.engine.fit_margins()
-        self._solve_first_lp()
+        root.solve_first_lp(tree, partial(self._lend, self.heuristics.at_slow_lp))
         if not root.is_fractional(tree):
             return
         self._lend(self.heuristics.before_cuts)
@@ -130,13 +128,6 @@ class BranchAndBound:
             self._lend(self.heuristics.after_cuts)
             root.is_fractional(tree)
         self._restarts.watch_for_stall()
-
-    def _solve_first_lp(self) -> None:
-        """While it lasts and there is no point, the heuristics get turns at doubling intervals."""
-        first_lp = FirstLp(self.engine.relaxation)
-        while not first_lp.advance(max(self.work, _SLOW_LP_WORK)):
-            if self.cutoff.best is None:
-                self._lend(self.heuristics.at_slow_lp)
 
     def explore(self, work: float = math.inf, may_restart: bool = True) -> Restart | None:
         """The main loop. It takes nodes for about this much `work`, and may be called again."""

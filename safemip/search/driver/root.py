@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
+from safemip.oracle.simplex import LpStatus
 from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.first_lp import FirstLp
 from safemip.search.bounding.lp_bounds import prove_bounds
 from safemip.search.branching.brancher import Brancher
 from safemip.search.cuts.cutter import Cutter
@@ -14,6 +18,7 @@ from safemip.search.state.monitor import Monitor
 from safemip.search.tree.search_tree import Tree
 
 _FAILURES_BEFORE_LP_BOUNDS = 8
+_SLOW_LP_WORK = 3e8
 
 
 class Root:
@@ -27,6 +32,19 @@ class Root:
         # The forms of a lattice are free columns, and the safe bound is sure to fail on those.
         self._has_forms = engine.pseudocosts.ranks is not None
         self._next_lp_bounds = 0 if self._has_forms else _FAILURES_BEFORE_LP_BOUNDS
+
+    def solve_first_lp(self, tree: Tree, meanwhile: Callable[[], None]) -> None:
+        """At doubling intervals, take a bound from its duals so far and call `meanwhile`."""
+        engine = self._engine
+        first_lp = FirstLp(engine.relaxation)
+        while not first_lp.advance(max(engine.prover.work(), _SLOW_LP_WORK)):
+            if engine.prover.refutes(LpStatus.ITERATION_LIMIT) or engine.take_bound(tree.root):
+                return
+            self._monitor.poll()
+            self._monitor.incumbent.collect()
+            engine.follow_incumbent()
+            if engine.cutoff.best is None:
+                meanwhile()
 
     def is_fractional(self, tree: Tree) -> bool:
         """Bring the root's LP, bound and fixings up to date. False if there is nothing to cut."""
