@@ -184,7 +184,7 @@ def tree_hairline(rng):
 
 
 def components(rng):
-    """Two models that share no row, with their columns mixed. One may be infeasible or unbounded."""
+    """Two models that share no row, their columns mixed. One may be infeasible or unbounded."""
     kinds = [cut_models.knapsacks, cut_models.packing, cut_models.fixed_charges]
     parts = [rng.choice(kinds)(rng), rng.choice([*kinds, hairline, free_integers])(rng)]
     order = list(range(sum(part.num_cols for part in parts)))
