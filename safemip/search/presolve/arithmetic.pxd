@@ -15,7 +15,8 @@ cpdef simple_below(value)
 cdef object ceil_ratio(numerator, denominator)
 cdef bint is_less(a, b) except -1
 cdef double guess(number) except? -1
-cdef list narrow_all(list values)
+cdef object narrow_shared(value)
+cdef list narrow_all(values)
 
 
 cdef inline double word(number) noexcept:

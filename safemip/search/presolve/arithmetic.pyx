@@ -37,14 +37,19 @@ cpdef narrow(value):
     return int(value.p)
 
 
-cdef list narrow_all(list values):
-    cdef list numbers = []
-    cdef Short form
-    for value in values:
-        if value is not None:
-            form = short_form(value)
-            value = form.p if form.q == 1 else value if form.q else narrow(value)
-        numbers.append(value)
+cdef object narrow_shared(value):
+    """`narrow` for a number that is likely to come again, as those of a problem are."""
+    if value is None:
+        return None
+    cdef Short form = short_form(value)
+    return form.p if form.q == 1 else value if form.q else narrow(value)
+
+
+cdef list narrow_all(values):
+    cdef list numbers = list(values)
+    cdef Py_ssize_t k
+    for k in range(len(numbers)):
+        numbers[k] = narrow_shared(numbers[k])
     return numbers
 
 

@@ -44,7 +44,7 @@ cdef class Entries:
         self.marks = <int*>allocate(columns, sizeof(int))
         self.entries[0].row = self.marked_row = self.searched_row = -1
         self.wide = {}
-        self.reserve_rows(_grown(rows, 16))
+        self.reserve_rows(_grown(rows, 64))
 
     def __dealloc__(self):
         free(self.entries)

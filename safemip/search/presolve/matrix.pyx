@@ -9,6 +9,8 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
+from itertools import repeat
+
 from safemip.runtime.memory cimport allocate, resize
 from safemip.search.presolve.arithmetic cimport (
     EXACT, guess, is_less, narrow, narrow_all, ratio, times, word,
@@ -18,14 +20,14 @@ from safemip.search.presolve.entries cimport along, down, entry_sign, touch_colu
 
 cdef class Matrix(Entries):
     def __init__(self, problem):
-        """With the problem's columns, and room for its rows."""
+        """With the problem's columns, and room for its rows, whose sides are None as yet."""
         cdef int j, count = problem.num_cols
+        self.lhs, self.rhs, self.rests = [], [], []
         Entries.__init__(self, problem.num_rows, count, problem.num_nonzeros)
         self.cost, self.integer = narrow_all(problem.cost), list(map(bool, problem.integer))
         self.lower, self.upper = narrow_all(problem.lower), narrow_all(problem.upper)
         if not len(self.integer) == len(self.lower) == len(self.upper) == count:
             raise ValueError("the columns' lists differ in length")
-        self.lhs, self.rhs, self.rests = [], [], []
         self.bounds = {1: self.lower, -1: self.upper}
         self.sides = {1: self.lhs, -1: self.rhs}
         self.removed = <char*>allocate(count, sizeof(char))
@@ -47,15 +49,15 @@ cdef class Matrix(Entries):
     cdef int reserve_rows(self, int capacity) except -1:
         self.activities = <Activity*>resize(self.activities, capacity, sizeof(Activity))
         self.is_known = <char*>resize(self.is_known, capacity, sizeof(char))
+        self.lhs.extend(repeat(None, capacity - self.row_capacity))
+        self.rhs.extend(repeat(None, capacity - self.row_capacity))
+        self.rests.extend(repeat(0, 2 * (capacity - self.row_capacity)))
         return Entries.reserve_rows(self, capacity)
 
     cdef int append_row(self, lhs, rhs) except -1:
         """An empty row."""
         cdef int i = self.new_row()
-        self.lhs.append(lhs)
-        self.rhs.append(rhs)
-        self.rests.append(0)
-        self.rests.append(0)
+        self.lhs[i], self.rhs[i] = lhs, rhs
         self.is_known[i] = False
         touch_row(self, i)
         return i

@@ -46,6 +46,11 @@ cdef class Postsolve:
     def __dealloc__(self):
         free(self.indices)
 
+    def __eq__(self, other):
+        return isinstance(other, Postsolve) and (self.values, self.recoveries) == (
+            (<Postsolve>other).values, other.recoveries
+        )
+
     cdef int _append(self, Py_ssize_t index) except -1:
         if self.size == self.capacity:
             self.indices = <int*>resize(self.indices, 2 * self.size + 64, sizeof(int))
@@ -101,7 +106,7 @@ cdef class Postsolve:
     def restore(self, columns, reduced):
         cdef list point = [0 if value is None else value for value in self.values]
         cdef Py_ssize_t end = self.size, at = len(self.numbers)
-        for j, value in zip(columns, narrow_all(list(reduced)), strict=True):
+        for j, value in zip(columns, narrow_all(reduced), strict=True):
             point[_column(self, j)] = value
         while end:
             at -= self.indices[end - 1]

@@ -15,7 +15,7 @@ from math import lcm
 from safemip.model.short_numbers cimport Short, short_form
 from safemip.runtime.memory cimport allocate
 from safemip.search.presolve.arithmetic cimport (
-    EXACT, ceil, is_less, narrow, narrow_all, ratio, times, word,
+    EXACT, ceil, is_less, narrow, narrow_shared, ratio, times, word,
 )
 from safemip.search.presolve.entries cimport along, down, touch_column, touch_row
 from safemip.search.presolve.matrix cimport bound_of, is_integer
@@ -54,9 +54,10 @@ cdef class Workspace(Matrix):
         self.scout = Scout(self.view)
         self.fixed = []
         self.tightenings = <unsigned char*>allocate(self.column_count, 1)
-        sides = narrow_all(problem.lhs), narrow_all(problem.rhs)
-        for cols, coefs, lhs, rhs in zip(problem.row_cols, problem.row_coefs, *sides, strict=True):
-            self._load_row(cols, coefs, lhs, rhs)
+        for cols, coefs, lhs, rhs in zip(
+            problem.row_cols, problem.row_coefs, problem.lhs, problem.rhs, strict=True
+        ):
+            self._load_row(cols, coefs, narrow_shared(lhs), narrow_shared(rhs))
         self.work_limit = _BASE_WORK + _WORK_PER_ENTRY * (self.work + self.column_count)
         for j in range(self.column_count):
             self._check_bounds(j)

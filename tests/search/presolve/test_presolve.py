@@ -214,7 +214,7 @@ def test_postsolve_is_the_same_once_it_has_been_plain_data():
         result = run(problem)
         old = result.postsolve
         new = Postsolve(old.num_cols, old.constants, old.recoveries)
-        assert (new.constants, new.recoveries) == (old.constants, old.recoveries)
+        assert new == old
         for point in [] if result.infeasible else enumerate_problem(result.problem).points:
             assert new.restore(result.columns, point) == result.restore(point)
 
