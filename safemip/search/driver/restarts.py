@@ -14,6 +14,7 @@ from safemip.search.tree.search_tree import Tree
 _RESTART_SHARE = 0.2
 _YOUNG_TREE = 0.3
 _STALL_WORK = 4e8
+_PLUNGING = 5  # Without an incumbent the tree only plunges, so its bound says little.
 _STALL_NODES = 30
 _STALL_SHARE = 0.01
 _PERSISTENCE = 7
@@ -50,6 +51,8 @@ class Restarts:
         if not self._work() > self._next_stall_check:
             return False
         if self._monitor.nodes < self._root_nodes + _STALL_NODES:
+            return False
+        if self._engine.cutoff.best is None and self._work() < _PLUNGING * self._next_stall_check:
             return False
         self._next_stall_check = math.inf
         cutoff, record, root = self._engine.cutoff, self._record, tree.root.bound

@@ -24,6 +24,7 @@ class _FirstPoint(Heuristic):
 
     share = 0.03
     luck = 0.2
+    fading = 0.6
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)

@@ -68,12 +68,15 @@ class Heuristic(ABC):
     """Of the tree's work, at `NODE`. It grows with success."""
     luck: ClassVar[float] = 1.0
     """How well it is taken to have done before its first run."""
+    fading: ClassVar[float] = 0.85
+    """Lower for one whose runs are few and long."""
     is_brief: ClassVar[bool] = True
     """False if a run may take seconds. Such a heuristic does not run within a part."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench, self.site, self.sandbox = bench, bench.site, bench.site.sandbox
-        self.account = bench.record.accounts.setdefault(self.name, Account(self.share, self.luck))
+        account = Account(self.share, self.luck, self.fading)
+        self.account = bench.record.accounts.setdefault(self.name, account)
         self.tally = Tally(self.name)
 
     @abstractmethod

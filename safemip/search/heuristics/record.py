@@ -16,12 +16,14 @@ class Account:
 
     share: float
     luck: float
+    fading: float = 0.85
+    """What a run leaves of the luck."""
     due: float = 0.0
     runs: int = 0
 
     def charge(self, now: float, work: float, success: bool, urgency: float = 1.0) -> None:
         self.runs += 1
-        self.luck = 0.85 * self.luck + 0.5 * success
+        self.luck = self.fading * self.luck + 0.5 * success
         self.due = now + work / (self.share * urgency * (1 + 5 * min(self.luck, 1.5)))
 
 

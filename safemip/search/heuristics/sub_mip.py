@@ -15,8 +15,9 @@ _WAIT_PER_NONZERO = 5e3
 class SubMip(Heuristic):
     name = "sub_mip"
     moments = (Moment.AFTER_CUTS, Moment.NODE)
-    share = 0.04
+    share = 0.03
     luck = 0.6
+    fading = 0.6
     is_brief = False
 
     def __init__(self, bench: Bench) -> None:

@@ -20,7 +20,9 @@ def sparsify(model: Workspace) -> None:
             return
         if model.row_size(source) >= _LONG_EQUATION:
             for target, pivot in overlaps.majorities(source, _MAJORITY):
-                if target != source and model.entry(target, pivot) and model.entry(source, pivot):
+                # An equation is left as it is, as it may be a partition, and so a clique.
+                is_shared = model.entry(target, pivot) and model.entry(source, pivot)
+                if is_shared and not model.is_equation(target):
                     _cancel_if_tame(model, target, source, pivot)
         elif model.row_size(source) > 1:
             for target in near_supersets(model.view, source):
