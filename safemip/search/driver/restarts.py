@@ -52,10 +52,11 @@ class Restarts:
             return False
         if self._monitor.nodes < self._root_nodes + _STALL_NODES:
             return False
-        if self._engine.cutoff.best is None and self._work() < _PLUNGING * self._next_stall_check:
+        cutoff, record, root = self._engine.cutoff, self._record, tree.root.bound
+        if cutoff.best is None and self._work() < _PLUNGING * self._next_stall_check:
             return False
         self._next_stall_check = math.inf
-        cutoff, record, root = self._engine.cutoff, self._record, tree.root.bound
+        record.is_bound_stuck = tree.bound() - root < 1e-7 * (abs(root) + 1)
         step = _STALL_SHARE * min(cutoff.best_above - root, abs(root) + 1)
         if tree.closed_share >= 0.1 or not tree.bound() - root < step:
             return False

@@ -22,13 +22,13 @@ class Diving(Heuristic):
             self._dive(2e7 + 0.03 * bench.now())
         elif moment is Moment.AFTER_CUTS:
             self._dive(bench.root_effort, 1 if bench.earlier_work else 3)
-        elif not (self.site.has_incumbent and self.account.runs):
+        elif not (self.site.has_incumbent and bench.has_fair_point):
             rounded = self._diver.round_freely()
             if not self._dive(2e7 + self.sandbox.work):
                 bench.guesses.offer(rounded, "rounding")
 
     def urgency(self) -> float:
-        return 1 if self.site.has_incumbent else 3
+        return 1 if self.bench.has_fair_point else 3
 
     def _dive(self, work: float, count: int = 1) -> bool:
         """Dive `count` times, and repair only the best point."""

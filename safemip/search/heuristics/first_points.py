@@ -20,7 +20,7 @@ _MOST_PUMPS = 100
 
 
 class _FirstPoint(Heuristic):
-    """It runs only while there is no incumbent."""
+    """It runs only until there is an incumbent."""
 
     share = 0.03
     luck = 0.2
@@ -31,10 +31,13 @@ class _FirstPoint(Heuristic):
         self._integer = bench.integer
 
     def run(self, moment: Moment) -> None:
-        if self.site.best < math.inf:
+        if self._is_done():
             self.account.due = math.inf
         elif self.bench.now() >= self.account.due:
             self._attempt(moment, 2e6 + 100 * len(self.sandbox.lp.value) + 0.1 * self.bench.now())
+
+    def _is_done(self) -> bool:
+        return self.site.best < math.inf
 
     @abstractmethod
     def _attempt(self, moment: Moment, work: float) -> None: ...
@@ -98,6 +101,9 @@ class Pump(_FirstPoint):
 
     name = "pump"
     moments = (Moment.AFTER_CUTS, Moment.NODE)
+
+    def _is_done(self) -> bool:
+        return self.bench.has_fair_point
 
     def _attempt(self, moment: Moment, work: float) -> None:
         sandbox, started = self.sandbox, self.sandbox.work

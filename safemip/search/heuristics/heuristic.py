@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from enum import Enum, auto
 from typing import ClassVar
@@ -47,6 +48,12 @@ class Bench:
         """The work of all stages so far."""
         self.record.earlier_work = self.earlier_work + self.site.sandbox.work
         return self.record.earlier_work
+
+    @property
+    def has_fair_point(self) -> bool:
+        """Whether there is a value to beat that the LP had a hand in. Others tend to be poor."""
+        finders = self.site.finders
+        return self.site.best < math.inf and not (finders and finders <= {"jump", "propagation"})
 
     def node_solution(self) -> Doubles:
         sandbox = self.site.sandbox

@@ -24,7 +24,7 @@ class HighsSearch(Heuristic):
     def run(self, moment: Moment) -> None:
         """HiGHS needs long to get going, so it must be unlikely that the tree finds one first."""
         wait = _FIRST_RUN + _WAIT_PER_NONZERO * len(self.sandbox.lp.value)
-        if self.site.has_incumbent:
+        if self.bench.has_fair_point:
             self.account.due = math.inf
         elif self.bench.now() < wait:
             self.account.due = wait
@@ -44,7 +44,7 @@ class HighsSearch(Heuristic):
         findings = highs_mip.search_points(
             self._within_root_bounds(),
             bench.integer,
-            site.limit,
+            site.limit + 0.1 * step,
             leash,
             budget,
             objective_target=site.tree_bound() + 0.999 * step,

@@ -35,7 +35,8 @@ class NeighbourhoodSearch(Heuristic):
                     break
             return
         now = bench.now()
-        if bench.record.stalls and self.account.runs % 2 and math.isfinite(site.tree_bound()):
+        is_stuck = bench.record.stalls or bench.record.is_bound_stuck
+        if is_stuck and self.account.runs % 2 and math.isfinite(site.tree_bound()):
             self._search_optimal_face(site.tree_bound(), 1e8 + 0.05 * now)
         else:
             self._search(bench.node_solution(), 1.5e7 + 0.01 * now)

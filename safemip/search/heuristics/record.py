@@ -38,6 +38,8 @@ class Record:
     """Restarts made because the tree did not move the bound."""
     stalled_at: float = float("-inf")
     """The root's bound at the last of them."""
+    is_bound_stuck: bool = False
+    """A tree has left the bound where its root had it, so that may well be the optimum."""
     is_part: bool = False
     """This search is within another."""
     believed_optimal: bool = False

@@ -26,6 +26,9 @@ HEURISTICS: list[type[Heuristic]] = [
 ]
 """They run in this order. At a node, only the first that is due does."""
 
+_WIDE = 100
+_MANY_COLUMNS = 1000
+
 
 class Schedule:
     def __init__(self, site: Site, record: Record) -> None:
@@ -50,6 +53,9 @@ class Schedule:
     def before_cuts(self) -> None:
         for heuristic in self._at[Moment.BEFORE_CUTS]:
             heuristic.run(Moment.BEFORE_CUTS)
+        # With a good point, reduced costs may remove most columns before any cut has to hold them.
+        if self._sandbox.box.columns > _WIDE * self._sandbox.model_rows + _MANY_COLUMNS:
+            self.after_cuts()
 
     def after_cuts(self) -> None:
         bench = self.bench

@@ -48,4 +48,4 @@ class SubMip(Heuristic):
         self.charge(success, sandbox.work - started + part.work)
 
     def urgency(self) -> float:
-        return 1 if self.site.has_incumbent else 2
+        return 1 if self.bench.has_fair_point else 2

@@ -58,6 +58,11 @@ class Site:
     def has_incumbent(self) -> bool:
         return self._monitor.incumbent.point is not None
 
+    @property
+    def finders(self) -> frozenset[str]:
+        """The names of all that have found an incumbent."""
+        return frozenset(self._monitor.incumbent.sources)
+
     def incumbent(self) -> Doubles | None:
         """Its values in doubles, which may lie outside this stage's bounds."""
         point = self._monitor.incumbent.point

@@ -22,14 +22,19 @@ from safemip.search.cuts.separators.workshop cimport Workshop
 
 cdef double LEAST_VIOLATION = 0.02
 cdef int LARGEST_CORE = 100
-cdef int LARGEST_CLIQUE = 1000
+cdef int LARGEST_CLIQUE = 500
+cdef int MOST_CANDIDATES = 800
 cdef int LARGEST_LOGGED_CLIQUE = 30  # the proof is quadratic in size
 cdef int BACKTRACKS = 30
 
 
+cdef struct Scored:
+    double score
+    int literal
+
+
 cdef class CliqueSeparator(Separator):
     name = "clique"
-    appetite = 2
 
     cdef Implications implications
     cdef CliqueTable table
@@ -37,6 +42,7 @@ cdef class CliqueSeparator(Separator):
     cdef int* ranked  # the fractional literals, heaviest first
     cdef int* rank    # by literal: one more than its place there, or zero
     cdef int* stack   # the candidates at each depth
+    cdef Scored* scored
     cdef int* path
     cdef int* members
     cdef int count, size, largest, backtracks
@@ -52,6 +58,7 @@ cdef class CliqueSeparator(Separator):
         self.covered = Vector(2 * columns)
         self.ranked = <int*> allocate(2 * columns, sizeof(int))
         self.rank = <int*> allocate(2 * columns, sizeof(int))
+        self.scored = <Scored*> allocate(2 * columns, sizeof(Scored))
         self.path = <int*> allocate(LARGEST_CLIQUE, sizeof(int))
         self.members = <int*> allocate(LARGEST_CLIQUE, sizeof(int))
 
@@ -59,6 +66,7 @@ cdef class CliqueSeparator(Separator):
         free(self.ranked)
         free(self.rank)
         free(self.stack)
+        free(self.scored)
         free(self.path)
         free(self.members)
 
@@ -153,8 +161,8 @@ cdef class CliqueSeparator(Separator):
         """Add literals until the clique is maximal."""
         cdef const double* reduced = self.workshop.simplex.reduced
         cdef int* candidates = self.stack
-        cdef int literal, other, count = 0
-        cdef double score, best
+        cdef int k, literal, other, count = 0
+        cdef double score
         self.table.list_neighbours(self.members[0], self.found)
         for other in self.found.index[: self.found.count]:
             if is_binary(&self.vertex.variables[other >> 1]):
@@ -162,13 +170,17 @@ cdef class CliqueSeparator(Separator):
                 count += 1
         for literal in self.members[1 : self.size]:
             count = self.table.keep_neighbours(literal, candidates, count, candidates)
+        for k in range(count):
+            other = candidates[k]
+            score = self.value(other) if self.value(other) > 1e-6 else -fabs(reduced[other >> 1])
+            self.scored[k] = Scored(score if score == score else 0, other)
+        qsort(self.scored, count, sizeof(Scored), _best_first)
+        self.vertex.work += 100 * count
+        count = min(count, MOST_CANDIDATES)
+        for k in range(count):
+            candidates[k] = self.scored[k].literal
         while count and self.size < self.largest:
-            literal, best = candidates[0], -1e300
-            for other in candidates[:count]:
-                score = self.value(other) if self.value(other) > 1e-6 else -fabs(reduced[other >> 1])
-                if score > best:
-                    literal, best = other, score
-            self.members[self.size] = literal
+            self.members[self.size] = literal = candidates[0]
             self.size += 1
             if count < LARGEST_CORE:
                 self.implications.probe(literal)
@@ -214,3 +226,11 @@ cdef class CliqueSeparator(Separator):
 
 cdef int _ascending(const void* a, const void* b) noexcept nogil:
     return (<const int*> a)[0] - (<const int*> b)[0]
+
+
+cdef int _best_first(const void* a, const void* b) noexcept nogil:
+    cdef const Scored* left = <const Scored*> a
+    cdef const Scored* right = <const Scored*> b
+    if left.score > right.score or left.score < right.score:
+        return -1 if left.score > right.score else 1
+    return left.literal - right.literal

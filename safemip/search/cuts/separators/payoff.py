@@ -16,6 +16,8 @@ _LEAST_SHARE = 0.01
 _GAIN_PER_GROWTH = 2
 _LEAST_GAIN = 0.1
 _LEAST_ROOM = 3
+# For each node, on average, to change the rows of the LP whenever the search jumps.
+_WORK_TO_SWITCH = 8e4
 
 
 class Payoff:
@@ -44,6 +46,7 @@ class Payoff:
     def note(self, gain: float, growth: float, work: float) -> bool:
         """Whether to keep cuts that moved the bound so far, and grew the LP by this share."""
         halvings = min(gain, self._room) / (self._split_gain + 1e-9)
+        growth += _WORK_TO_SWITCH * self._splits / (self._now + 1)
         pays = gain == math.inf or halvings > _LEAST_GAIN + _GAIN_PER_GROWTH * growth
         self._luck += 0.1 * (pays * min(halvings, 1) - self._luck)
         self.due = self._now + work + work / (_LEAST_SHARE + _SHARE * self._luck)

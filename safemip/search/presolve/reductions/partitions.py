@@ -26,6 +26,8 @@ class Partitions:
     def __call__(self, model: Workspace) -> None:
         limit = model.work + _BASE_WORK + _WORK_PER_ENTRY * model.entry_count
         held: dict[int, list[int]] = defaultdict(list)
+        if not any(map(model.only_side, model.live_rows())):
+            return
         for source in model.equations():
             if model.work < limit and model.may_go_on() and _is_partition(model, source):
                 for target in near_supersets(model.view, source):
