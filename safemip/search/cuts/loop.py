@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from safemip.oracle.simplex import LpStatus
 from safemip.search.cuts.cutter import MOST_WORK_BETWEEN_POLLS, Cutter
 from safemip.search.cuts.separators.stalling import Progress
@@ -23,10 +25,13 @@ class CutLoop:
         self._relaxation = cutter.relaxation
         self._idle_rounds: dict[int, int] = {}
 
-    def run(self, max_rounds: int | None = None, persistence: int = 1) -> None:
+    def run(
+        self, max_rounds: int | None = None, persistence: int = 1, knows_gap: bool = True
+    ) -> None:
         """Cut while it pays. Ends early if the LP is no longer optimal or the domain is empty.
 
-        A greater `persistence` waits that many times as long for the bound to move.
+        A greater `persistence` waits that many times as long for the bound to move. Unless it
+        `knows_gap`, the cutoff is too poor to judge progress by.
         Probing may fix columns of the domain on the way. Raises `LimitReached`.
         """
         cutter, relaxation = self._cutter, self._relaxation
@@ -49,7 +54,7 @@ class CutLoop:
             if (
                 not cuts.count
                 or cutter.work > work_limit
-                or progress.has_stalled(relaxation.cutoff)
+                or progress.has_stalled(relaxation.cutoff if knows_gap else math.inf)
             ):
                 break
         self._keep_useful_cuts()

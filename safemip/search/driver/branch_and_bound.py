@@ -123,7 +123,7 @@ class BranchAndBound:
         self._lend(self.heuristics.before_cuts)
         if not root.is_fractional(tree) or self._restarts.is_due(tree, 0.5):
             return
-        root.cut(self._cutter())
+        root.cut(self._cutter(), self.heuristics.bench.has_fair_point)
         if root.is_fractional(tree):
             self._lend(self.heuristics.after_cuts)
             root.is_fractional(tree)

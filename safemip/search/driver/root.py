@@ -64,9 +64,9 @@ class Root:
         engine.root_is_stale = True
         return relaxation.solve() == OPTIMAL and self._brancher.count_fractional(1e-6) > 0
 
-    def cut(self, cutter: Cutter) -> None:
+    def cut(self, cutter: Cutter, knows_gap: bool) -> None:
         self._engine.root_duals = None
-        CutLoop(cutter).run(persistence=self._restarts.persistence())
+        CutLoop(cutter).run(persistence=self._restarts.persistence(), knows_gap=knows_gap)
         relaxation = self._engine.relaxation
         self._engine.propagate_cuts(range(relaxation.model_rows, relaxation.rows.count))
 

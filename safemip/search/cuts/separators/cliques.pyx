@@ -35,6 +35,7 @@ cdef struct Scored:
 
 cdef class CliqueSeparator(Separator):
     name = "clique"
+    appetite = 2
 
     cdef Implications implications
     cdef CliqueTable table
