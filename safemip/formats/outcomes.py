@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from flint import fmpq
@@ -16,6 +17,7 @@ from safemip.runtime.files import StrPath, content_suffix
 
 SOLUTION_HEADER = "# safemip solution"
 SOLUTION_VERSION = 1
+_LONG_BITS = 1000
 
 
 def exact_text(value: fmpq | None) -> str | None:
@@ -27,7 +29,13 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     """A vector as JSON holds it: its nonzero entries by name."""
     if values is None:
         return None
-    return {name: str(value) for name, value in zip(names, values, strict=True) if value}
+    # The entries of a basic solution share few denominators, and long ones are slow to spell.
+    over = cache(lambda denominator: f"/{denominator}")
+    return {
+        name: f"{value.p}{over(value.q)}" if value.q.bit_length() > _LONG_BITS else str(value)
+        for name, value in zip(names, values, strict=True)
+        if value
+    }
 
 
 def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:

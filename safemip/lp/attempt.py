@@ -32,6 +32,7 @@ class Attempt:
         self.lp, self.budget = lp, budget
         self.basis: Statuses | None = None
         self._factored: Basis | None = None
+        self._too_long: tuple[Basis | None, int] = None, 0
         self._vertex: tuple[Vector, Vector] | None = None
 
     @cached_property
@@ -42,10 +43,13 @@ class Attempt:
         """Solve a basis exactly. It may be optimal, or a row of its tableau a Farkas proof."""
         basis = self.factor(statuses)
         self._vertex = None
+        if max_digits and self._too_long[0] is basis and max_digits < 2 * self._too_long[1]:
+            return None  # a few more digits are unlikely to do
         try:
             primal = Primal(self.lp, basis.point(max_digits))
             y = basis.duals(self.lp.cost, max_digits)
         except TooLong:
+            self._too_long = basis, max_digits or 0
             return None
         self._vertex = primal.x, y
         if primal.feasible:

@@ -1,8 +1,8 @@
 """The first solve of an LP: our dual simplex, and HiGHS's interior point method if that is slow.
 
-No property of a matrix says which is faster, but the simplex's own pivots do. They stay cheap while
-the rows of the basis inverse are sparse, and then it wins. So it goes first, until a pivot costs
-nearly a pass over the matrix, or all of them together as much as the other method is likely to.
+No property of a matrix says which is faster, but the simplex's own pivots do. It wins if they stay
+cheap and few rows need more than one. So it goes first, until it has shown otherwise, or has cost
+as much as the other method is likely to.
 """
 
 from __future__ import annotations
@@ -23,17 +23,18 @@ _PIVOTS_PER_VARIABLE = 10
 
 
 class Allowance(NamedTuple):
-    """The simplex's work before the switch. All but the first are for each unit of size."""
+    """What the simplex may spend before the switch. Work is for each unit of the LP's size."""
 
     least: float
-    """Up to here it always goes on."""
+    """Up to this work, whatever the size, it always goes on."""
     in_all: float
-    per_pivot: float
     before_judging_pivots: float
+    per_pivot: float
+    pivots_per_row: float
 
 
-FOR_LP = Allowance(2e8, 4500, 0.4, 500)
-FOR_ROOT = Allowance(1e9, 8000, 1.2, 2000)
+FOR_LP = Allowance(1.7e8, 4500, 500, 1.5, 1.25)
+FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4)
 """Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
 
 
@@ -52,7 +53,7 @@ class ColdStart:
         variables = simplex.rows + simplex.columns
         self._size = nonzeros + _ENTRIES_PER_VARIABLE * variables
         self._allowance = allowance
-        self._pivots_left = 1000 + _PIVOTS_PER_VARIABLE * variables
+        self._pivots, self._most_pivots = 0, 1000 + _PIVOTS_PER_VARIABLE * variables
         self._spent = 0.0
         self._pivot_work = 0.1 * self._size + 1
         self.has_switched = False
@@ -68,7 +69,7 @@ class ColdStart:
             if not self.has_switched and self._is_slow():
                 self._take_interior_basis()
             status = self._step(cutoff)
-            if status == LpStatus.ITERATION_LIMIT and self._pivots_left <= 0:
+            if status == LpStatus.ITERATION_LIMIT and self._pivots >= self._most_pivots:
                 return LpStatus.FAILED
             if status != LpStatus.ITERATION_LIMIT or self._spent >= pause:
                 return status
@@ -78,15 +79,16 @@ class ColdStart:
         pivots = int(min(max(_WORK_PER_STEP / self._pivot_work, _FEWEST_PIVOTS), _MOST_PIVOTS))
         started = simplex.work
         status = simplex.solve(cutoff, pivots)
-        self._pivots_left -= pivots
+        self._pivots += pivots
         self._spent += simplex.work - started
         self._pivot_work += 0.5 * ((simplex.work - started) / pivots - self._pivot_work)
         return status
 
     def _is_slow(self) -> bool:
         allowance, spent = self._allowance, self._spent / max(self._size, 1)
-        has_dear_pivots = self._pivot_work > allowance.per_pivot * self._size
-        limit = allowance.before_judging_pivots if has_dear_pivots else allowance.in_all
+        are_dear = self._pivot_work > allowance.per_pivot * self._size
+        are_many = self._pivots > allowance.pivots_per_row * self._simplex.rows
+        limit = allowance.before_judging_pivots if are_dear or are_many else allowance.in_all
         return self._spent > allowance.least and spent > limit
 
     def _take_interior_basis(self) -> None:

@@ -35,10 +35,11 @@ def short_steps(monkeypatch: pytest.MonkeyPatch) -> None:
     ("allowance", "switches"),
     [
         (FOR_LP, False),
-        (Allowance(0, 1, NEVER, 0), True),
-        (Allowance(0, NEVER, 0, 1), True),
-        (Allowance(0, NEVER, NEVER, 1), False),
-        (Allowance(NEVER, 1, 0, 1), False),
+        (Allowance(0, 1, 1, NEVER, NEVER), True),
+        (Allowance(0, NEVER, 1, 0, NEVER), True),
+        (Allowance(0, NEVER, 1, NEVER, 0.2), True),
+        (Allowance(0, NEVER, 1, NEVER, NEVER), False),
+        (Allowance(NEVER, 1, 1, 0, 0), False),
     ],
 )
 def test_either_method_ends_at_the_optimum(allowance: Allowance, switches: bool) -> None:
@@ -50,7 +51,7 @@ def test_either_method_ends_at_the_optimum(allowance: Allowance, switches: bool)
 
 def test_the_simplex_goes_on_if_crossover_gives_no_basis(monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(highs.HighsLp, "solve_by_interior_point", lambda _: highs.Guess(None))
-    simplex, start = started(Allowance(0, 1, 0, 1))
+    simplex, start = started(Allowance(0, 1, 1, 0, 0))
     assert start.solve() == LpStatus.OPTIMAL and start.has_switched
     check_optimal(simplex, LP)
 
