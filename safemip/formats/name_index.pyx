@@ -53,9 +53,14 @@ cdef class NameIndex:
         cdef void* data = PyUnicode_DATA(text)
         cdef uint64_t mixed = SEED
         cdef Py_ssize_t k
+        cdef uint32_t letter, last = 0
+        # Names that differ only in their last digit come together, and so get neighbouring slots.
         for k in range(start, end):
-            mixed = (mixed ^ (mixed >> 29) ^ <uint32_t>PyUnicode_READ(kind, data, k)) * 0x9E3779B97F4A7C15ULL
-        cdef uint32_t key = mixed >> 32
+            letter = PyUnicode_READ(kind, data, k)
+            mixed ^= (mixed >> 29) ^ (letter & ~15U | last)
+            mixed *= 0x9E3779B97F4A7C15ULL
+            last = letter & 15
+        cdef uint32_t key = (mixed >> 32) + last
         cdef size_t at = key & self.mask
         while self.slots[at].after and not (
             self.slots[at].hash == key and self.holds(self.slots[at].after - 1, text, start, end)

@@ -43,7 +43,7 @@ def settle(Workspace model, Count rows not None, Count costless not None, Count 
         model.remove_fixed_columns()
         for _ in range(model.touched_rows.size):
             i = dequeue(&model.touched_rows, model.rows)
-            if looks_promising(i) or is_irregular(model, i):
+            if (model.rows[i].size > 1 and looks_promising(i)) or is_irregular(model, i):
                 model.poll()
                 rows.run(_reduce_row, model, i)
                 model.remove_fixed_columns()

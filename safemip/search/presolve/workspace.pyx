@@ -15,7 +15,7 @@ from math import lcm
 from safemip.model.short_numbers cimport Short, short_form
 from safemip.runtime.memory cimport allocate
 from safemip.search.presolve.arithmetic cimport (
-    EXACT, ceil, is_less, narrow, narrow_all, ratio, times, word,
+    EXACT, ceil, is_less, narrow, narrow_shared, ratio, times, word,
 )
 from safemip.search.presolve.entries cimport along, down, touch_column, touch_row
 from safemip.search.presolve.matrix cimport bound_of, is_integer
@@ -53,10 +53,11 @@ cdef class Workspace(Matrix):
         self.view = MatrixView(self)
         self.scout = Scout(self.view)
         self.fixed = []
-        self.tightenings = <int*>allocate(self.column_count, sizeof(int))
-        sides = narrow_all(problem.lhs), narrow_all(problem.rhs)
-        for cols, coefs, lhs, rhs in zip(problem.row_cols, problem.row_coefs, *sides, strict=True):
-            self._load_row(cols, coefs, lhs, rhs)
+        self.tightenings = <unsigned char*>allocate(self.column_count, 1)
+        for cols, coefs, lhs, rhs in zip(
+            problem.row_cols, problem.row_coefs, problem.lhs, problem.rhs, strict=True
+        ):
+            self._load_row(cols, coefs, narrow_shared(lhs), narrow_shared(rhs))
         self.work_limit = _BASE_WORK + _WORK_PER_ENTRY * (self.work + self.column_count)
         for j in range(self.column_count):
             self._check_bounds(j)
@@ -81,7 +82,8 @@ cdef class Workspace(Matrix):
         scale = <object>1
         for coef in coefs:
             form = short_form(coef)
-            if form.q != 1 and not (form.q and word(scale) < EXACT and <int64_t>word(scale) % form.q == 0):
+            value = word(scale)
+            if form.q != 1 and not (form.q and value < EXACT and <int64_t>value % form.q == 0):
                 scale = lcm(scale, int(coef.q))
         for k in range(len(cols)):
             coef, e = coefs[k], self.insert(i, cols[k])
@@ -128,7 +130,7 @@ cdef class Workspace(Matrix):
         self.set_bound(j, sign, value)
         if self.proof is not None:
             self.proof.bounds[sign][j] = fact
-        self.tightenings[j] += 1
+        self.tightenings[j] += self.tightenings[j] < 255
         self.narrowings += 1
         return self._check_bounds(j)
 
