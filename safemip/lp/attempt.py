@@ -21,6 +21,7 @@ from safemip.runtime.budget import Budget
 
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)
 _FARKAS_TRIES = 3
+_WIDE = 6
 # A basic solution of more words than this costs more than the refinement that would vet its basis.
 CHEAP_DIGITS = 100
 
@@ -82,8 +83,10 @@ class Attempt:
         """The basis at which our own simplex ends, if its solution is short."""
         lp = self.rounded
         floats = simplex.DualSimplex(lp)
-        status = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, self.budget).solve()
-        if status == simplex.LpStatus.FAILED:
+        start = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, self.budget)
+        # On a wide LP that takes long, HiGHS's presolve and simplex beat its interior point method.
+        status = start.solve(may_switch=len(lp.cost) < _WIDE * len(lp.lhs))
+        if status in (simplex.LpStatus.FAILED, simplex.LpStatus.ITERATION_LIMIT):
             return None
         self.basis = basis = floats.get_basis()
         if status == simplex.LpStatus.INFEASIBLE:

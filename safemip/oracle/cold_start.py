@@ -33,7 +33,7 @@ class Allowance(NamedTuple):
     pivots_per_row: float
 
 
-FOR_LP = Allowance(1.7e8, 4500, 500, 1.5, 1.25)
+FOR_LP = Allowance(1.7e8, 3000, 500, 1.5, 1.25)
 FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4)
 """Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
 
@@ -58,15 +58,20 @@ class ColdStart:
         self._pivot_work = 0.1 * self._size + 1
         self.has_switched = False
 
-    def solve(self, cutoff: float = math.inf, work: float = math.inf) -> int:
+    def solve(
+        self, cutoff: float = math.inf, work: float = math.inf, may_switch: bool = True
+    ) -> int:
         """An `LpStatus`. After about so much `work` it is ITERATION_LIMIT, and a call goes on.
 
+        Unless it `may_switch`, it gives up with that status at the earliest point for a switch.
         Raises `LimitReached`.
         """
         pause = self._spent + work
         while True:
             self._budget.check()
-            if not self.has_switched and self._is_slow():
+            if not may_switch and self._spent > self._patience():
+                return LpStatus.ITERATION_LIMIT
+            if may_switch and not self.has_switched and self._is_slow():
                 self._take_interior_basis()
             status = self._step(cutoff)
             if status == LpStatus.ITERATION_LIMIT and self._pivots >= self._most_pivots:
@@ -83,6 +88,9 @@ class ColdStart:
         self._spent += simplex.work - started
         self._pivot_work += 0.5 * ((simplex.work - started) / pivots - self._pivot_work)
         return status
+
+    def _patience(self) -> float:
+        return max(self._allowance.least, self._allowance.before_judging_pivots * self._size)
 
     def _is_slow(self) -> bool:
         allowance, spent = self._allowance, self._spent / max(self._size, 1)

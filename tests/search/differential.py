@@ -75,8 +75,9 @@ def _has_fixed_a_column(restarts, _tree, _share=None):
 def _ask_the_oracle_at_the_root(heuristics):
     tree = heuristics.bench.site._tree()
     if not tree.closed_share and len(tree) == 2:
-        oracle = next(one for one in heuristics.heuristics if isinstance(one, HighsSearch))
-        oracle._ask()
+        for heuristic in heuristics.heuristics:
+            if isinstance(heuristic, HighsSearch):  # A component's own search has none.
+                heuristic._ask()
 
 
 def set_mode(monkeypatch, mode):

@@ -88,7 +88,7 @@ def test_the_example_of_a_reduction_succeeds_and_keeps_the_answers(add_example, 
         ("propagators", "PROPAGATORS", "idle", "presolve_cliques"),
         ("propagators", "PROPAGATORS", "bare_lying", "presolve_cliques"),
         ("separators", "SEPARATORS", "bare", "degenerate"),
-        ("separators", "SEPARATORS", "bare_lying", "degenerate"),
+        ("separators", "SEPARATORS", "bare_lying", "cuts_knapsacks"),
     ],
 )
 def test_an_example_of_a_deduction_agrees_with_enumeration(
@@ -96,9 +96,7 @@ def test_an_example_of_a_deduction_agrees_with_enumeration(
 ):
     name, successes = add_example(roster), 0
     set_mode(monkeypatch, mode)
-    for seed in range(200):
-        if seed >= 20 and successes:
-            break
+    for seed in range(30):
         statistics = compare(family, seed, tmp_path).statistics
         successes += statistics.get(kind, {}).get(name, {}).get("successes", 0)
     assert successes

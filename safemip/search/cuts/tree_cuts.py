@@ -60,8 +60,9 @@ class TreeCuts:
             cutter.pool.take_back(rows, row)
         kept, gain = np.ones(rows.count, bool), np.inf if relaxation.status in _CLOSING else 0
         if relaxation.status == LpStatus.OPTIMAL:
-            states = cutter.separation.cut_states(first).values()
-            kept[first:] = [not basic for basic, _, _ in states]
+            # Rounding can make a cut of the LP look violated, so that it is there twice.
+            states = cutter.separation.cut_states(first)
+            kept[first:] = [not states[cut][0] for cut in rows.ids()[first:]]
             gain = simplex.objective - start
         added = [len(rows.row(row)[0]) for row in range(old_rows, rows.count) if kept[row]]
         growth = (sum(added) + _ROW_COST * len(added)) / old_size

@@ -144,3 +144,14 @@ def check_step(step, kind, problem):
 def test_a_step_alone_fires_and_keeps_the_answer(step, kind, generator):
     changed = [check_step(step, kind, problem) for problem in models.generate(generator, 16)]
     assert any(changed)
+
+
+def test_a_switch_is_clipped_to_what_the_dearest_choices_need():
+    draft = models.Draft()
+    draft.binaries(7)
+    draft.row({0: 1, 1: 1, 2: 1}, 1, 1)
+    draft.row({3: 1, 4: 1, 5: 1}, 1, 1)
+    draft.row({0: 10, 1: 12, 2: 15, 3: 20, 4: 21, 5: 24, 6: -40}, None, 32)
+    model = Workspace(draft.problem, Facts.original(draft.problem), ProofLog(), Budget())
+    restate_partitions(model)
+    assert (model.row(2), model.rhs[2]) == ({1: 2, 2: 5, 4: 1, 5: 4, 6: -7}, 2)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from safemip.search.presolve.reductions.single_rows import reduce_row
+from safemip.search.presolve.reductions.single_rows import clip_row
 from safemip.search.presolve.scouts.patterns import near_supersets
 from safemip.search.presolve.workspace import Workspace
 
@@ -65,8 +65,7 @@ def _restate(model: Workspace, target: int, sources: list[int]) -> None:
     sign, size = model.only_side(target), model.row_size(target)
     for source in sources:
         _shift(model, target, source, sign, is_best=False)
-    for _ in range(2):  # The first may only bring it into normal form.
-        reduce_row(model, target)
+    clip_row(model, target)
     if model.only_side(target):
         for source in sources:
             _shift(model, target, source, sign, is_best=True)

@@ -22,6 +22,14 @@ cpdef int reduce_row(Workspace model, int i) except -1:
     return tighten_coefficients(model, i, sign) if sign else 0
 
 
+def clip_row(Workspace model, int i):
+    """Tighten the coefficients of a row that has just changed."""
+    _normalize(model, i)
+    cdef int sign = model.only_side(i)
+    if sign:
+        tighten_coefficients(model, i, sign)
+
+
 def normalize_rows(Workspace model):
     """Remove the fixed columns, and put every row that has been touched in normal form."""
     cdef int i
