@@ -97,6 +97,8 @@ class ColdStart:
         are_dear = self._pivot_work > allowance.per_pivot * self._size
         are_many = self._pivots > allowance.pivots_per_row * self._simplex.rows
         limit = allowance.before_judging_pivots if are_dear or are_many else allowance.in_all
+        if self._simplex.rows > 2 * self._simplex.columns:
+            limit *= 2  # Most rows are then slack, which spares only the simplex.
         return self._spent > allowance.least and spent > limit
 
     def _take_interior_basis(self) -> None:
