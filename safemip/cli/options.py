@@ -25,7 +25,12 @@ TimeLimit = Annotated[
     typer.Option(metavar="S", callback=_seconds, help="Stop after S seconds, reading included."),
 ]
 Certificate = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a proof that 'safemip verify' checks.")
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Write a proof that 'safemip verify' checks. This turns off the deductions that have "
+        "none, such as those from symmetry.",
+    ),
 ]
 Maximize = Annotated[bool, typer.Option("--maximize", help="Maximise, whatever the file says.")]
 Minimize = Annotated[bool, typer.Option("--minimize", help="Minimise, whatever the file says.")]

@@ -51,11 +51,20 @@ def test_each_family_gets_the_answer_that_was_built_in(family, tmp_path):
         assert (outcome.status, outcome.objective) == (status, objective)
 
 
+STALLS = answers(SHARED / "stalls" / "cases.tsv", ".lp*")
 REPORTED = [
     case
-    for case in answers(SHARED / "stalls" / "cases.tsv", ".lp*")
+    for case in STALLS
     if case.values[1] is None or case.values[1]["kind"] in ("lattice", "unbounded", "lp")
 ]
+
+
+@pytest.mark.parametrize(
+    ("path", "row"), [case for case in STALLS if case not in REPORTED] or STALLS
+)
+def test_the_reported_stalls_of_the_search_are_solved_in_few_nodes(path, row):
+    outcome = solve(read_problem(path), Settings(node_limit=5000))
+    assert (outcome.status, outcome.objective) == (row["status"], parse_number(row["objective"]))
 
 
 @pytest.mark.parametrize(("path", "row"), REPORTED)
