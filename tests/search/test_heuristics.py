@@ -1,4 +1,4 @@
-"""Each heuristic for long solves finds points on its own, and independent parts are solved apart."""
+"""Each heuristic for long solves finds points alone, and independent parts are solved apart."""
 
 from itertools import combinations
 from random import Random
