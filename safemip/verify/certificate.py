@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from safemip.model.errors import FileError
 from safemip.model.numbers import to_fraction
-from safemip.model.problem import Problem
 from safemip.runtime.files import StrPath
 from safemip.verify.derivations import Derivations
 from safemip.verify.matching import match_model
 from safemip.verify.program import Constraint, Program, dot
 from safemip.verify.tokens import Number, Tokens, brief, natural, number, open_tokens
 from safemip.verify.verification import Rejected, Verification
+
+if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.
+    from safemip.model.problem import Problem
 
 _VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",)}
 

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from safemip.model.numbers import ONE
-from safemip.model.problem import Problem
 from safemip.verify.program import Program
 from safemip.verify.tokens import Number, brief
 from safemip.verify.verification import Rejected
+
+if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.
+    from safemip.model.problem import Problem
 
 Range = tuple[str, Iterable[tuple[int, Number]], Number | None, Number | None]
 """A name, the columns and coefficients of a form, and its least and greatest value."""

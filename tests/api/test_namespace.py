@@ -31,6 +31,8 @@ def test_importing_the_checker_loads_nothing_else():
     assert ours <= {"_namespace", "verify", "runtime", "model"}
     assert {name for name in loaded if "safemip.runtime." in name} <= {"safemip.runtime.files"}
     assert not {"numpy", "highspy", "scipy", "typer"} & set(loaded)
+    package = Path(safemip.__file__).parent
+    assert not {f"safemip.model.{path.stem}" for path in package.glob("model/*.pyx")} & set(loaded)
 
 
 @pytest.mark.parametrize(
