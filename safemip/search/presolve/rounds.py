@@ -31,19 +31,17 @@ def presolve(
     budget: Budget,
     dual: bool = True,
     tallies: Tallies | None = None,
-    quick: bool = False,
 ) -> Presolved:
     """Reduce a minimisation exactly. Raises `LimitReached` when the budget runs out.
 
     Unless `dual`, every feasible point projects to a feasible point of the same objective value.
     An active log turns `dual` off. What each reduction has done is added to `tallies`.
-    With `quick`, the reductions that are not marked as quick are left out.
 
     In the result integer columns have whole bounds, no bounds or sides cross, no column is fixed
     and no row is empty or free. A row has coprime integer coefficients if those are under 2^50.
     """
     kind = Kind.DERIVED if log.active else Kind.DUAL if dual else Kind.UNDERIVED
-    rounds = _Rounds(kind, quick)
+    rounds = _Rounds(kind)
     try:
         model = Workspace(problem, facts, log, budget)
         with closing(model):
@@ -83,8 +81,8 @@ def _step(reduction: Reduction) -> _Step:
 class _Rounds:
     """Runs the reductions up to this kind."""
 
-    def __init__(self, kind: Kind, quick: bool) -> None:
-        allowed = [one for one in REDUCTIONS if one.kind <= kind and (one.is_quick or not quick)]
+    def __init__(self, kind: Kind) -> None:
+        allowed = [reduction for reduction in REDUCTIONS if reduction.kind <= kind]
         self.quick = [_step(reduction) for reduction in allowed if reduction.is_quick]
         self.thorough = [_step(reduction) for reduction in allowed if not reduction.is_quick]
         self.rows, self.costless = Count("single_rows"), Count("costless_columns")

@@ -157,12 +157,6 @@ def test_a_row_too_long_for_doubles_comes_out_at_unit_size():
     assert all(fmpq(1, 8) < a < 4 for a in reduced.row_coefs[0])
 
 
-def test_the_quick_reductions_alone_keep_the_answer():
-    for problem in generate(models.sparse_mixed, 10):
-        result = presolve(problem, Facts.original(problem), ProofLog(), Budget(), quick=True)
-        assert_equivalent(problem, enumerate_problem(problem), result, dual=True)
-
-
 @pytest.mark.parametrize("size", [2**26, 2**52 - 1, 2**53, 2**63])
 def test_numbers_at_the_edge_of_a_word_keep_the_answer(size):
     """Each column is moved far out, and each row is scaled, so that sums of terms pass the edge."""
