@@ -8,6 +8,7 @@ from enum import Enum
 from flint import fmpq, fmpz
 
 from safemip.formats import dialects, limits
+from safemip.formats.decimals import short_decimal
 from safemip.formats.source import Malformed, Source, quoted
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)([0-9]+))?")
@@ -31,6 +32,8 @@ Extended = fmpq | Infinity
 
 def parse_number(token: str) -> fmpq:
     """The rational that `token` spells: `3`, `-.5`, `1e-3`, `1D2` or `9/10`."""
+    if (short := short_decimal(token)) is not None:
+        return short
     if len(token) > limits.MAX_DIGITS:
         raise Malformed(f"{quoted(token)} has more than the limit of {limits.MAX_DIGITS:,} digits")
     if match := _DECIMAL.fullmatch(token):

@@ -8,10 +8,11 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import islice
 
 from safemip.formats import limits
 from safemip.formats.dialects import Construct
+from safemip.formats.lines import Lines
 from safemip.formats.particulars import Particulars
 from safemip.model.errors import FileError, SafeMIPError
 from safemip.runtime.budget import Budget
@@ -52,9 +53,9 @@ class Source:
         self._notes: list[str] = []
         self._kinds: Counter[str] = Counter()
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Lines:
         """Each line after its number."""
-        return enumerate(chain.from_iterable(self._blocks()), 1)
+        return Lines(self)
 
     def filled_lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, stripped, after its number."""
@@ -122,22 +123,6 @@ class Source:
         for kind, count in self._kinds.items():
             if count > self.NOTES_OF_ONE_KIND:
                 warn(f"{self.path}: {count - self.NOTES_OF_ONE_KIND} more notes on {kind}")
-
-    def _blocks(self) -> Iterator[list[str]]:
-        text, start = self.text, 0
-        while start < len(text):
-            self.poll()
-            end = text.find("\n", start + _CHUNK)
-            if end < 0:
-                end = len(text) - text.endswith("\n")
-            last = max(start, text.rfind("\n", start, end) + 1)
-            if end - last > limits.MAX_LINE_LENGTH:
-                cause = (
-                    f"the line is longer than the limit of {limits.MAX_LINE_LENGTH:,} characters"
-                )
-                raise self.error(cause, self.line_at(last))
-            yield text[start:end].split("\n")
-            start = end + 1
 
 
 def quoted(token: str) -> str:

@@ -18,6 +18,7 @@ from safemip.runtime.budget import Budget
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _INTERIOR_ITERATIONS = 300
+_INTERIOR_TOLERANCE = 1e-5  # Crossover makes up the rest in less time than the last iterations take.
 _ITERATIONS_PER_VARIABLE = 10
 _STATUSES = {
     "kOptimal": Status.OPTIMAL,
@@ -84,6 +85,8 @@ class HighsLp:
         if not self._loaded:
             return Guess(None)
         self._highs.setOptionValue("solver", "ipx")
+        for name in ("ipm_optimality_tolerance", "start_crossover_tolerance"):
+            self._highs.setOptionValue(name, _INTERIOR_TOLERANCE)
         status = self._run()
         return Guess(status, self._basis() if status == Status.OPTIMAL else None)
 

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 from flint import fmpq
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns
+from safemip.formats.lines import Lines
 from safemip.formats.mps_files.mps_entries import scan_bounds
 from safemip.formats.mps_files.mps_layout import Ledger
-from safemip.formats.numerals import Extended, Numerals, as_lower, as_upper, is_number
+from safemip.formats.numerals import Numerals, as_lower, as_upper, is_number
 from safemip.formats.source import Malformed, Source, quoted
 from safemip.model.numbers import ONE, ZERO
 
@@ -20,26 +18,21 @@ _PLAIN = ("BV", "FR", "MI", "PL")
 _INTEGER = ("BV", "LI", "UI")
 
 
-class _Effect(NamedTuple):
-    """What a line does to its column."""
-
-    stated: dict[str, int]
-    sides: list[tuple[dict[int, fmpq | None], fmpq | None]]
-    makes_integer: bool
-
-
 class Bounds:
     def __init__(self, source: Source, columns: Columns, numerals: Numerals) -> None:
         self._source = source
         self._columns = columns
         self._numerals = numerals
         self._ledger = Ledger(source)
-        self._effects: dict[tuple[str, ...], _Effect] = {}
         self._new_columns: dict[str, int] = {}
 
-    def scan(self, lines: Iterator[tuple[int, str]]) -> tuple[int, str] | None:
-        """Take lines that repeat an earlier one for a new column, and return the first other."""
-        return scan_bounds(lines, self._effects, self._columns)
+    def scan(self, lines: Lines) -> tuple[int, str] | None:
+        """Take the plain lines of the first set, and return the first other."""
+        name = self._ledger.first_sets.get("BOUNDS")
+        if name is None:
+            return next(lines, None)
+        known = self._numerals.known_limits
+        return scan_bounds(lines, self._columns, name, known, self._ledger.lines)
 
     def take(self, fields: list[str], line: int) -> None:
         """A type, perhaps a set's name, a column, and a value if the type needs one."""
@@ -68,28 +61,19 @@ class Bounds:
         if len(rest) == 2:
             self._source.mark(dialects.UNNAMED_SET, line, "BOUNDS")
         j = columns[name]
-        stated, before = (j in columns.lower, j in columns.upper), self._state(j)
-        effect = self._apply(kind, name, value, line)
-        if any(stated[bounds is columns.upper] for bounds, _ in effect.sides):
-            self._mark_second_bound(kind, name, line, changes=self._state(j) != before)
-        negative_upper = kind in ("UP", "UI") and rest[-1][0] == "-"
-        if len(rest) == 3 and not negative_upper:
-            self._effects[(*fields[:2], *fields[3:])] = effect
-
-    def _apply(self, kind: str, name: str, value: Extended, line: int) -> _Effect:
-        columns = self._columns
-        sides = []
-        if kind not in ("LO", "LI", "MI"):
+        sets_lower, sets_upper = kind not in ("UP", "UI", "PL"), kind not in ("LO", "LI", "MI")
+        is_second = (sets_lower and j in columns.lower) or (sets_upper and j in columns.upper)
+        before = self._state(j)
+        if sets_upper:
             high = as_upper(value, name) if kind in _VALUED else ONE if kind == "BV" else None
             columns.set_upper(name, high, line)
-            sides.append((columns.upper, high))
-        if kind not in ("UP", "UI", "PL"):
+        if sets_lower:
             low = as_lower(value, name) if kind in _VALUED else ZERO if kind == "BV" else None
             columns.set_lower(name, low, line)
-            sides.append((columns.lower, low))
         if kind in _INTEGER:
-            columns.integer.add(columns[name])
-        return _Effect(self._ledger.lines[kind], sides, kind in _INTEGER)
+            columns.integer.add(j)
+        if is_second:
+            self._mark_second_bound(kind, name, line, changes=self._state(j) != before)
 
     def _state(self, j: int) -> tuple[fmpq | None, fmpq | None, bool]:
         columns = self._columns

@@ -1,9 +1,10 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TypeAlias
 
 from flint import fmpq
 
 from safemip.formats.columns import Columns
+from safemip.formats.lines import Lines
 from safemip.formats.mps_files.mps_rows import Rows
 from safemip.formats.name_index import NameIndex
 from safemip.formats.numerals import Extended
@@ -14,14 +15,18 @@ class EntryScanner:
     marked: bool
     def __init__(self, rows: NameIndex, numerals: Mapping[str, fmpq], columns: Columns) -> None: ...
     def add(self, row: int, column: int, value: fmpq) -> int: ...
-    def scan(self, lines: Iterator[_Line]) -> _Line | None: ...
+    def scan(self, lines: Lines) -> _Line | None: ...
     def unordered_rows(self) -> list[int]: ...
     def finish(self) -> tuple[list[list[int]], list[list[fmpq]]]: ...
 
-def scan_declarations(lines: Iterator[_Line], rows: Rows) -> _Line | None: ...
+def scan_declarations(lines: Lines, rows: Rows) -> _Line | None: ...
 def scan_sides(
-    lines: Iterator[_Line], rows: Rows, set_name: str, known: dict[str, Extended]
+    lines: Lines, rows: Rows, set_name: str, known: dict[str, Extended]
 ) -> _Line | None: ...
 def scan_bounds(
-    lines: Iterator[_Line], effects: Mapping[tuple[str, ...], object], columns: Columns
+    lines: Lines,
+    columns: Columns,
+    set_name: str,
+    known: dict[str, Extended],
+    stated: Mapping[str, dict[str, int]],
 ) -> _Line | None: ...

@@ -1,19 +1,22 @@
 """The bulk of an MPS file: plain lines of ROWS, COLUMNS, RHS and BOUNDS.
 
-Each routine takes numbered lines up to the first of any other form, and returns that, or `None`.
+Each routine takes lines up to the first of any other form, and returns that numbered, or `None`.
 It leaves that line to `mps_reader`, which alone words errors and notes.
 """
 
-from cpython.unicode cimport PyUnicode_1BYTE_DATA, PyUnicode_1BYTE_KIND, PyUnicode_KIND
+from cpython.unicode cimport PyUnicode_1BYTE_KIND, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
 from flint import fmpq
 
+from safemip.formats.decimals cimport short_decimal
+from safemip.formats.lines cimport Lines
 from safemip.formats.name_index cimport NameIndex
 from safemip.runtime.memory cimport allocate, resize
 
-from safemip.model.numbers import ZERO
+from safemip.formats.numerals import Infinity
+from safemip.model.numbers import ONE, ZERO
 
 cdef enum:
     MOST_FIELDS = 5
@@ -21,6 +24,13 @@ cdef enum:
 cdef uint64_t MARKER = int.from_bytes(b"'MARKER'", "big")
 cdef uint64_t INTORG = int.from_bytes(b"'INTORG'", "big")
 cdef uint64_t INTEND = int.from_bytes(b"'INTEND'", "big")
+
+# Whether each sets the lower bound, sets the upper bound, has a value, and makes an integer.
+cdef dict BOUND_TYPES = {
+    "LO": (1, 0, 1, 0), "UP": (0, 1, 1, 0), "FX": (1, 1, 1, 0), "LI": (1, 0, 1, 1),
+    "UI": (0, 1, 1, 1), "MI": (1, 0, 0, 0), "PL": (0, 1, 0, 0), "FR": (1, 1, 0, 0),
+    "BV": (1, 1, 0, 1),
+}
 
 
 cdef struct Field:
@@ -32,31 +42,37 @@ cdef struct Place:
     int row, column
 
 
-cdef int split(str line, Field* fields) noexcept:
+cdef int split(Lines lines, Field* fields) noexcept:
     """The number of fields, or zero unless the line is printable ASCII with at most five."""
-    if PyUnicode_KIND(line) != PyUnicode_1BYTE_KIND:
-        return 0
-    cdef const unsigned char* text = <const unsigned char*>PyUnicode_1BYTE_DATA(line)
-    cdef Py_ssize_t at = 0, start, length = len(line)
+    cdef int kind = PyUnicode_KIND(lines.text)
+    if kind == PyUnicode_1BYTE_KIND:  # A loop of its own is faster.
+        return _split(PyUnicode_1BYTE_KIND, PyUnicode_DATA(lines.text), lines.start, lines.end, fields)
+    return _split(kind, PyUnicode_DATA(lines.text), lines.start, lines.end, fields)
+
+
+cdef inline int _split(int kind, void* text, Py_ssize_t at, Py_ssize_t end, Field* fields) noexcept:
+    cdef Py_ssize_t start
     cdef uint64_t key
+    cdef unsigned int letter
     cdef int count = 0
-    while at < length:
-        if text[at] == c' ' or text[at] == c'\t':
+    while at < end:
+        letter = PyUnicode_READ(kind, text, at)
+        if letter == c' ' or letter == c'\t':
             at += 1
             continue
-        start, key = at, 0
-        while at < length and c' ' < text[at] <= c'~':
-            key = key << 8 | text[at]
-            at += 1
-        if at == start or count == MOST_FIELDS or (count == 0 and text[start] == c'*'):
+        if not c' ' < letter <= c'~' or count == MOST_FIELDS or (count == 0 and letter == c'*'):
             return 0
+        start, key = at, 0
+        while at < end and c' ' < (letter := <unsigned int>PyUnicode_READ(kind, text, at)) <= c'~':
+            key = key << 8 | letter
+            at += 1
         fields[count] = Field(start, at, key if at - start <= 8 else 0)
         count += 1
     return count
 
 
-cdef inline int find(NameIndex index, str line, Field field) noexcept:
-    return index.find(line, field.start, field.end)
+cdef inline int find(NameIndex index, str text, Field field) noexcept:
+    return index.find(text, field.start, field.end)
 
 
 cdef class EntryScanner:
@@ -79,16 +95,18 @@ cdef class EntryScanner:
     def __dealloc__(self):
         free(self.places)
 
-    cdef object number(self, str line, Field field):
+    cdef object number(self, str text, Field field):
         """`None` if the field is no number."""
-        cdef int token = find(self.tokens, line, field)
+        cdef int token = find(self.tokens, text, field)
         if token >= 0:
             return self.numbers[token]
-        try:
-            value = self.numerals[line[field.start:field.end]]
-        except ValueError:
-            return None
-        self.tokens.enter(line, field.start, field.end)
+        token = self.tokens.enter(text, field.start, field.end)
+        value = short_decimal(self.tokens.names[token])
+        if not value:  # `numerals` must hear of a zero.
+            try:
+                value = self.numerals[self.tokens.names[token]]
+            except ValueError:
+                value = None
         self.numbers.append(value)
         return value
 
@@ -101,29 +119,28 @@ cdef class EntryScanner:
         self.values.append(value)
         return 0
 
-    def scan(self, lines):
+    def scan(self, Lines lines not None):
         """Lines of a column's name and one or two pairs of a row and a number."""
         cdef Field fields[MOST_FIELDS]
         cdef int count, first, second = 0, column = -1
-        cdef str line
+        cdef str text = lines.text
         second_value = None
-        for numbered in lines:
-            line = numbered[1]
-            count = split(line, fields)
+        while lines.advance():
+            count = split(lines, fields)
             if count != 3 and count != 5:
-                return numbered
+                return lines.current()
             if count == 3 and fields[1].key == MARKER and fields[2].key in (INTORG, INTEND):
                 self.marked, column = fields[2].key == INTORG, -1
                 continue
-            first = find(self.rows, line, fields[1])
-            if first < 0 or (value := self.number(line, fields[2])) is None:
-                return numbered
+            first = find(self.rows, text, fields[1])
+            if first < 0 or (value := self.number(text, fields[2])) is None:
+                return lines.current()
             if count == 5:
-                second = find(self.rows, line, fields[3])
-                if second < 0 or (second_value := self.number(line, fields[4])) is None:
-                    return numbered
-            if column < 0 or not self.columns.holds(column, line, fields[0].start, fields[0].end):
-                column = self.columns.enter(line, fields[0].start, fields[0].end)
+                second = find(self.rows, text, fields[3])
+                if second < 0 or (second_value := self.number(text, fields[4])) is None:
+                    return lines.current()
+            if column < 0 or not self.columns.holds(column, text, fields[0].start, fields[0].end):
+                column = self.columns.enter(text, fields[0].start, fields[0].end)
                 if self.marked:
                     self.integer.add(column)
             self.add(first, column, value)
@@ -168,73 +185,110 @@ cdef class EntryScanner:
         return row_cols, row_coefs
 
 
-def scan_declarations(lines, rows):
+def scan_declarations(Lines lines not None, rows):
     """Lines that declare a new constraint."""
     cdef Field fields[MOST_FIELDS]
     cdef NameIndex index = rows.index
     cdef list kinds = rows.kinds, values = rows.values, stated = rows.stated
+    cdef str text = lines.text
     declare = rows.declared.append
-    cdef str line
-    for numbered in lines:
-        line = numbered[1]
-        if split(line, fields) != 2 or fields[0].key not in (c'L', c'G', c'E'):
-            return numbered
-        if index.enter(line, fields[1].start, fields[1].end) < len(kinds):
-            return numbered
-        kinds.append(line[fields[0].start:fields[0].end])
+    while lines.advance():
+        if split(lines, fields) != 2 or fields[0].key not in (c'L', c'G', c'E'):
+            return lines.current()
+        if index.enter(text, fields[1].start, fields[1].end) < len(kinds):
+            return lines.current()
+        kinds.append(text[fields[0].start:fields[0].end])
         values.append(ZERO)
         stated.append(0)
-        declare(numbered[0])
+        declare(lines.number)
     return None
 
 
-def scan_sides(lines, rows, str set_name, dict known):
-    """Lines that give one constraint its first right-hand side: a finite one that is `known`."""
+cdef object limit(str text, Field field, dict known):
+    """A side or a bound that needs no note, as it is short or already `known`. Else `None`."""
+    cdef str token = text[field.start:field.end]
+    value = known.get(token)
+    if value is None and (value := short_decimal(token)) is not None:
+        known[token] = value
+    return value
+
+
+def scan_sides(Lines lines not None, rows, str set_name, dict known):
+    """Lines that give one or two constraints their first right-hand side, a finite one."""
     cdef Field fields[MOST_FIELDS]
     cdef NameIndex index = rows.index
     cdef list kinds = rows.kinds, values = rows.values, stated = rows.stated
-    cdef str line
-    cdef int i
-    objective = rows.objective
-    for numbered in lines:
-        line = numbered[1]
-        if split(line, fields) != 3 or line[0] != " ":
-            return numbered
-        if line[fields[0].start:fields[0].end] != set_name:
-            return numbered
-        i = find(index, line, fields[1])
-        value = known.get(line[fields[2].start:fields[2].end])
-        if i < 0 or type(value) is not fmpq:
-            return numbered
-        if kinds[i] == "N" or stated[i] or index.names[i] == objective:
-            return numbered
-        values[i], stated[i] = value, numbered[0]
+    cdef str text = lines.text
+    cdef int count, first, last
+    cdef int objective = index[rows.objective] if (rows.objective or "") in index else -1
+    while lines.advance():
+        count = split(lines, fields)
+        if (count != 3 and count != 5) or fields[0].start == lines.start:
+            return lines.current()
+        if text[fields[0].start:fields[0].end] != set_name:
+            return lines.current()
+        first, value = find(index, text, fields[1]), limit(text, fields[2], known)
+        last, last_value = first, value
+        if count == 5:
+            last, last_value = find(index, text, fields[3]), limit(text, fields[4], known)
+        if min(first, last) < 0 or objective in (first, last) or (count == 5 and first == last):
+            return lines.current()
+        if type(value) is not fmpq or type(last_value) is not fmpq:
+            return lines.current()
+        if stated[first] or stated[last] or "N" in (kinds[first], kinds[last]):
+            return lines.current()
+        values[first], values[last] = value, last_value
+        stated[first] = stated[last] = lines.number
     return None
 
 
-def scan_bounds(lines, dict effects, columns):
-    """Lines that repeat one of `effects` for a new column."""
+def scan_bounds(Lines lines not None, columns, str set_name, dict known, stated):
+    """Lines that give a column its first bound on their side, but for a negative upper one.
+
+    `stated` holds the line of each column's name, by the type of bound.
+    """
+    cdef Field fields[MOST_FIELDS]
     cdef NameIndex index = columns
+    cdef dict lower = columns.lower, upper = columns.upper
     cdef set integer = columns.integer
-    cdef list fields, sides
-    cdef str name
-    cdef int j
-    for numbered in lines:
-        fields = (<str>numbered[1]).split()
-        if len(fields) < 3:
-            return numbered
-        name = fields.pop(2)
-        column = j = index.find(name, 0, len(name))
-        effect = effects.get(tuple(fields))
-        if effect is None or j < 0:
-            return numbered
-        stated, sides, makes_integer = <tuple>effect
-        for bounds, _ in sides:
-            if column in <dict>bounds:
-                return numbered
-        (<dict>stated)[index.names[j]] = numbered[0]
-        for bounds, value in sides:
-            (<dict>bounds)[column] = value
-        if makes_integer:
+    cdef str text = lines.text, kind = ""
+    cdef uint64_t key = 0
+    cdef bint sets_lower = False, sets_upper = False, has_value = False, is_integer = False
+    cdef int count
+    cdef dict lines_of_kind = None
+    while lines.advance():
+        count = split(lines, fields)
+        if count < 3 or text[fields[1].start:fields[1].end] != set_name:
+            return lines.current()
+        if fields[0].key != key or not key:
+            key, kind = fields[0].key, text[fields[0].start:fields[0].end]
+            if kind not in BOUND_TYPES:
+                return lines.current()
+            sets_lower, sets_upper, has_value, is_integer = BOUND_TYPES[kind]
+            lines_of_kind = stated[kind]
+        column = find(index, text, fields[2])
+        value = None
+        if column < 0 or count > 4 or (has_value and count < 4):
+            return lines.current()
+        if count == 4 and (value := limit(text, fields[3], known)) is None:
+            return lines.current()
+        if (sets_lower and column in lower) or (sets_upper and column in upper):
+            return lines.current()
+        if not has_value:
+            low, high = (ZERO, ONE) if is_integer else (None, None)
+        elif sets_upper and not sets_lower and text[fields[3].start] == "-":
+            return lines.current()
+        elif type(value) is fmpq:
+            low = high = value
+        elif sets_lower if value is Infinity.ABOVE else sets_upper:
+            return lines.current()
+        else:
+            low = high = None
+        lines_of_kind[index.names[column]] = lines.number
+        if sets_lower:
+            lower[column] = low
+        if sets_upper:
+            upper[column] = high
+        if is_integer:
             integer.add(column)
     return None

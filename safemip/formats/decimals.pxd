@@ -1,0 +1,1 @@
+cpdef object short_decimal(str token)

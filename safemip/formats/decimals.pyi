@@ -1,0 +1,3 @@
+from flint import fmpq
+
+def short_decimal(token: str) -> fmpq | None: ...
