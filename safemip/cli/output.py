@@ -21,8 +21,12 @@ class ExitCode(IntEnum):
 
 def show(lines: Iterable[str]) -> None:
     """Print results. A reader that has gone, as `head` does, is no error."""
+    _show_text("".join(f"{_printable(line)}\n" for line in lines))
+
+
+def _show_text(text: str) -> None:
     try:
-        _write(sys.stdout, "".join(f"{_printable(line)}\n" for line in lines))
+        _write(sys.stdout, text)
     except BrokenPipeError:
         pass
     except OSError as error:
@@ -32,7 +36,8 @@ def show(lines: Iterable[str]) -> None:
 def show_json(report: Mapping[str, object]) -> None:
     import json
 
-    show([json.dumps(report)])
+    _show_text(json.dumps(report))  # It escapes all but printable ASCII.
+    _show_text("\n")
 
 
 def tell(line: str) -> None:

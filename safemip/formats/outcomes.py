@@ -29,13 +29,16 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     """A vector as JSON holds it: its nonzero entries by name."""
     if values is None:
         return None
-    # The entries of a basic solution share few denominators, and long ones are slow to spell.
-    over = cache(lambda denominator: f"/{denominator}")
-    return {
-        name: f"{value.p}{over(value.q)}" if value.q.bit_length() > _LONG_BITS else str(value)
-        for name, value in zip(names, values, strict=True)
-        if value
-    }
+    # The entries of a basic solution repeat and share denominators, and long ones are slow to spell.
+    over = cache(lambda denominator: f"/{denominator}" if denominator != 1 else "")
+
+    def text(value: fmpq) -> str:
+        return f"{value.p}{over(value.q)}" if value.height_bits() > _LONG_BITS else str(value)
+
+    distinct = dict(zip(map(id, values), values, strict=True))
+    texts = {key: text(value) for key, value in distinct.items() if value}
+    named = zip(names, map(texts.get, map(id, values)), strict=True)
+    return {name: text for name, text in named if text}
 
 
 def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:

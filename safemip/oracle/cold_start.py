@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from safemip.bounds.float_lp import FloatLp
+from safemip.bounds.float_lp import BASIC, FloatLp
 from safemip.oracle import highs
 from safemip.oracle.simplex import DualSimplex, LpStatus
 from safemip.runtime.budget import Budget
@@ -20,6 +20,7 @@ _ENTRIES_PER_VARIABLE = 5  # An LP's size is its nonzeros, and so much for each 
 _WORK_PER_STEP = 3e7
 _FEWEST_PIVOTS, _MOST_PIVOTS = 25, 1000  # in a step
 _PIVOTS_PER_VARIABLE = 10
+_CHEAP_PIVOT = 0.2  # of the size. With cheaper pivots the simplex wins even if it undoes many.
 
 
 class Allowance(NamedTuple):
@@ -31,10 +32,12 @@ class Allowance(NamedTuple):
     before_judging_pivots: float
     per_pivot: float
     pivots_per_row: float
+    lasting_share: float
+    """The share of the pivots that should have left one more column in the basis."""
 
 
-FOR_LP = Allowance(1.7e8, 3000, 500, 1.5, 1.25)
-FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4)
+FOR_LP = Allowance(1.7e8, 3000, 400, 1.5, 1.25, 0.62)
+FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4, 0)
 """Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
 
 
@@ -96,10 +99,17 @@ class ColdStart:
         allowance, spent = self._allowance, self._spent / max(self._size, 1)
         are_dear = self._pivot_work > allowance.per_pivot * self._size
         are_many = self._pivots > allowance.pivots_per_row * self._simplex.rows
-        limit = allowance.before_judging_pivots if are_dear or are_many else allowance.in_all
         if self._simplex.rows > 2 * self._simplex.columns:
-            limit *= 2  # Most rows are then slack, which spares only the simplex.
-        return self._spent > allowance.least and spent > limit
+            spent /= 2  # Most rows are then slack, which spares only the simplex.
+        if self._spent <= allowance.least or spent <= allowance.before_judging_pivots:
+            return False
+        return are_dear or are_many or spent > allowance.in_all or self._wanders()
+
+    def _wanders(self) -> bool:
+        if self._pivot_work < _CHEAP_PIVOT * self._size:
+            return False
+        basic = (self._simplex.get_basis()[: self._simplex.columns] == BASIC).sum()
+        return bool(basic < self._allowance.lasting_share * self._pivots)
 
     def _take_interior_basis(self) -> None:
         """The simplex goes on from its own basis if crossover gives none."""
