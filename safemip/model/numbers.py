@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import sys
 from fractions import Fraction
+from numbers import Rational
+from typing import cast
 
 from flint import fmpq
 
@@ -12,9 +14,20 @@ ZERO = fmpq(0)
 ONE = fmpq(1)
 
 
+class _Coprime:
+    """`Fraction` takes the parts of a `Rational` as they are, which spares it a slow gcd."""
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator, self.denominator = numerator, denominator
+
+
+Rational.register(_Coprime)
+
+
 def to_fraction(value: fmpq) -> Fraction:
     """The same number as a `Fraction`."""
-    return Fraction(int(value.p), int(value.q))
+    p, q = int(value.p), int(value.q)
+    return Fraction(cast(Rational, _Coprime(p, q))) if q >> 256 else Fraction(p, q)
 
 
 def from_double(value: float) -> fmpq:

@@ -18,7 +18,9 @@ from safemip.runtime.budget import Budget
 
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 _INTERIOR_ITERATIONS = 300
-_INTERIOR_TOLERANCE = 1e-5  # Crossover makes up the rest in less time than the last iterations take.
+_INTERIOR_TOLERANCE = (
+    1e-5  # Crossover makes up the rest in less time than the last iterations take.
+)
 _ITERATIONS_PER_VARIABLE = 10
 _STATUSES = {
     "kOptimal": Status.OPTIMAL,

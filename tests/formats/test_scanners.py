@@ -13,7 +13,20 @@ from safemip.model.errors import FileError
 from tests.formats.samples import content
 
 _PLAIN = ["1", "2.5", "0", "7", ".125", "1e-3", "+4", "999999999999999999", "3.0E+02"]
-_RARE = ["-1", "-0", "1e30", "-1e30", "1e20", "inf", "-inf", "1/3", "1D2", "1" + "0" * 25, "x", "$c"]
+_RARE = [
+    "-1",
+    "-0",
+    "1e30",
+    "-1e30",
+    "1e20",
+    "inf",
+    "-inf",
+    "1/3",
+    "1D2",
+    "1" + "0" * 25,
+    "x",
+    "$c",
+]
 _KINDS = ["UP", "LO", "FX", "LI", "UI", "MI", "PL", "FR", "BV"]
 
 

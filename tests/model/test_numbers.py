@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from safemip.model.numbers import double_above, double_below
+from safemip.model.numbers import double_above, double_below, to_fraction
 
 
 def test_the_two_roundings_are_the_neighbouring_doubles_at_every_size():
@@ -16,3 +16,9 @@ def test_the_two_roundings_are_the_neighbouring_doubles_at_every_size():
         below, above = double_below(value), double_above(value)
         assert below <= exact < math.nextafter(below, math.inf)
         assert math.nextafter(above, -math.inf) < exact <= above
+
+
+def test_a_long_rational_becomes_an_ordinary_fraction():
+    fraction = to_fraction(fmpq(-(6**300), 10**400))
+    assert fraction.as_integer_ratio() == Fraction(-(6**300), 10**400).as_integer_ratio()
+    assert {type(fraction.numerator), type(fraction.denominator)} == {int}

@@ -107,7 +107,7 @@ def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Sec
     """
     section: Section | None = None
     indent = 0
-    lines = source.lines()
+    lines: Iterator[tuple[int, str]] = source.lines()
     title, first = _take_title(lines)
     if title is not None:
         yield title
