@@ -29,7 +29,7 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     """A vector as JSON holds it: its nonzero entries by name."""
     if values is None:
         return None
-    # The entries of a basic solution repeat and share denominators, and long ones are slow to spell.
+    # Entries of a basic solution repeat and share denominators, and long ones are slow to spell.
     over = cache(lambda denominator: f"/{denominator}" if denominator != 1 else "")
 
     def text(value: fmpq) -> str:

@@ -12,7 +12,7 @@ from itertools import islice
 
 from safemip.formats import limits
 from safemip.formats.dialects import Construct
-from safemip.formats.lines import Lines
+from safemip.formats.line_cursor import Lines
 from safemip.formats.particulars import Particulars
 from safemip.model.errors import FileError, SafeMIPError
 from safemip.runtime.budget import Budget

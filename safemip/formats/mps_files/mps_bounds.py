@@ -6,7 +6,7 @@ from flint import fmpq
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns
-from safemip.formats.lines import Lines
+from safemip.formats.line_cursor import Lines
 from safemip.formats.mps_files.mps_entries import scan_bounds
 from safemip.formats.mps_files.mps_layout import Ledger
 from safemip.formats.numerals import Numerals, as_lower, as_upper, is_number

@@ -4,7 +4,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from safemip.formats.columns import Columns
-from safemip.formats.lines import Lines
+from safemip.formats.line_cursor import Lines
 from safemip.formats.mps_files.mps_rows import Rows
 from safemip.formats.name_index import NameIndex
 from safemip.formats.numerals import Extended

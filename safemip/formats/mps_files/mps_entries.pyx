@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from flint import fmpq
 
 from safemip.formats.decimals cimport short_decimal
-from safemip.formats.lines cimport Lines
+from safemip.formats.line_cursor cimport Lines
 from safemip.formats.name_index cimport NameIndex
 from safemip.runtime.memory cimport allocate, resize
 

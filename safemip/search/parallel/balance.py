@@ -13,7 +13,7 @@ _TASKS_IN_RESERVE = 3
 _LARGEST_RESERVE = 2000
 # A searcher lags if its bound is past another's by this share of the way from the root's bound, or
 # of the way that is left to the cutoff, down to a fifth of the former.
-_LAG = 0.03
+_LAG = 0.015
 # To even out bounds, a task moves a node for so much of its work, times the lag in units of `_LAG`.
 # Subtrees that are shared out early save moving their many nodes later.
 _WORK_PER_MOVED_NODE = 1e6

@@ -16,7 +16,7 @@ from itertools import count
 from safemip.model.errors import ProofError
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
-from safemip.search.packing.trees import Row, fill, pack_open
+from safemip.search.packing.trees import Row, grow, pack_apart
 from safemip.search.parallel.messages import Lent, Progress
 from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
@@ -45,7 +45,7 @@ class Loan:
         self.tops.update(tops)
         self._under_way.append((len(nodes), min((n.bound for n in nodes), default=math.inf)))
         self._sum_up()
-        return _pack(tops)
+        return Lent(*pack_apart(tops))
 
     def advance(self, progress: Progress) -> tuple[list[tuple[Node, Fact]], list[Node]]:
         """Take in the next report. Returns the tops that it closes, and the nodes it gives back."""
@@ -145,44 +145,7 @@ class LendingTree(Tree):
 
 
 def _leaves(tops: dict[int, Node], rows: Mapping[int, Row | None]) -> dict[int, Node]:
-    """The nodes that cover `tops`, once each top that has a row is replaced by what the rows grow.
-
-    Parents come first. A closed node has `None`, and rows that lie under no top are passed over.
-    """
-    leaves = tops.copy()
-    splits: dict[int, Node] = {}
-    missing_sides: dict[int, int] = {}
-    for number, row in rows.items():
-        if row is None:
-            continue
-        if number in tops:
-            parent = leaves.pop(number).parent
-        elif (parent := splits.get(row[0])) is not None:
-            missing_sides[row[0]] -= 1
-        else:
-            continue
-        node = Node(parent, row[1], row[2], row[3])
-        if fill(node, row):
-            leaves[number] = node
-        else:
-            splits[number] = node
-            missing_sides[number] = 2 if node.closed_child is None else 1
-    if any(missing_sides.values()):
+    leaves = grow(tops, rows)
+    if leaves is None:
         raise ProofError(_NOT_COVERED)
     return leaves
-
-
-def _pack(tops: dict[int, Node]) -> Lent:
-    lent, places = Lent([], {}), dict[Node, int]()
-    for number, top in tops.items():
-        path, node = [], top.parent
-        assert node is not None
-        while node not in places and node.parent is not None:
-            path.append(node)
-            node = node.parent
-        place = places.get(node, 0)
-        for node in reversed(path):
-            lent.ancestors.append((place, node.column, node.up, node.value, node.decisions))
-            place = places[node] = len(lent.ancestors)
-        lent.tops[number] = pack_open(top, place)
-    return lent

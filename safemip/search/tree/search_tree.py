@@ -11,7 +11,7 @@ from sortedcontainers import SortedList
 
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
-from safemip.search.tree.node import Node
+from safemip.search.tree.node import Node, pass_up
 
 # A plunge goes on while its bound is within this share of the gap from the best open bound.
 _PLUNGE_SHARE = 0.6
@@ -146,16 +146,8 @@ class Tree:
         return self.conclusion
 
     def _pass_up(self, node: Node, fact: Fact) -> None:
-        while node is not self.root:
-            parent = node.parent
-            assert parent is not None
-            assumption = node.state_assumption(self.log)
-            if parent.closed_child is None:
-                parent.closed_child = (fact, assumption)
-                return
-            fact = self.log.join(fact, assumption, *parent.closed_child)
-            node = parent
-        self.conclusion = fact
+        if (conclusion := pass_up(node, fact, self.root, self.log)) is not None:
+            self.conclusion = conclusion
 
     def _is_worth_plunging(self, node: Node, cutoff: float) -> bool:
         if len(self._queue) * self._node_bytes > self.memory:
