@@ -32,7 +32,7 @@ from safemip.search.parallel.balance import Appetite, Balance, Holding, Order
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.lending import LendingTree
 from safemip.search.parallel.member import Member, Unanswered
-from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task
+from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task, pickled
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.tree.search_tree import MEMORY_FOR_NODES
@@ -230,7 +230,7 @@ class Coordinator:
         member.loan, self._latest_task_work = loan.number, work
         member.tasks.append(Unanswered(loan.number, wanted.nodes, node_limit or 0))
         monitor.counts["nodes_lent"] += len(nodes)
-        return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
+        return pickled(task)
 
     # In
 

@@ -5,6 +5,8 @@ Messages travel pickled, between processes of one run that trust each other.
 
 from __future__ import annotations
 
+import io
+import pickle
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -157,3 +159,12 @@ class Report(Reply):
     work: float
     closed_share: float
     statistics: dict[str, Counter[Any]]
+
+
+def pickled(message: Task | Report) -> bytes:
+    """These hold thousands of tuples and no cycle, and a record of each is slow to keep."""
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
+    pickler.fast = True
+    pickler.dump(message)
+    return stream.getvalue()

@@ -38,6 +38,7 @@ from safemip.search.parallel.messages import (
     Report,
     RootWork,
     Task,
+    pickled,
 )
 from safemip.search.parallel.racer import Racer
 from safemip.search.state.cutoff import Cutoff
@@ -67,7 +68,7 @@ class Worker:
             reply = self._brief(message) if isinstance(message, Briefing) else self._run(message)
         except (BeyondDoubles, RelaxationUnbounded) as cause:
             reply = self._state = Halt(self._segment, cause)
-        return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
+        return pickled(reply) if isinstance(reply, Report) else pickle.dumps(reply)
 
     def _brief(self, briefing: Briefing) -> Reply:
         if briefing.version != safemip.__version__:
