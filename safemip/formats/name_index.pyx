@@ -7,6 +7,7 @@ that is new costs one step.
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memcmp
 
 from safemip.runtime.memory cimport allocate
 
@@ -43,6 +44,8 @@ cdef class NameIndex:
         cdef void* data = PyUnicode_DATA(text)
         if len(name) != k:
             return False
+        if own_kind == kind:
+            return memcmp(own, <char*>data + kind * start, kind * k) == 0
         while k and PyUnicode_READ(own_kind, own, k - 1) == PyUnicode_READ(kind, data, start + k - 1):
             k -= 1
         return k == 0

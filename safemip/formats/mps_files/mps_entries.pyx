@@ -20,6 +20,7 @@ from safemip.model.numbers import ONE, ZERO
 
 cdef enum:
     MOST_FIELDS = 5
+    RECENT_BITS = 8
 
 cdef uint64_t MARKER = int.from_bytes(b"'MARKER'", "big")
 cdef uint64_t INTORG = int.from_bytes(b"'INTORG'", "big")
@@ -36,6 +37,11 @@ cdef dict BOUND_TYPES = {
 cdef struct Field:
     Py_ssize_t start, end
     uint64_t key  # its characters, or zero if it has more than eight
+
+
+cdef struct Recent:  # a short numeral that needs no lookup
+    uint64_t key
+    int token
 
 
 cdef struct Place:
@@ -81,6 +87,7 @@ cdef class EntryScanner:
     cdef NameIndex rows, columns, tokens
     cdef object numerals
     cdef list numbers  # by token
+    cdef Recent[1 << RECENT_BITS] recent
     cdef set integer
     cdef Place* places
     cdef list values   # by place
@@ -97,8 +104,12 @@ cdef class EntryScanner:
 
     cdef object number(self, str text, Field field):
         """`None` if the field is no number."""
+        cdef Recent* recent = &self.recent[field.key * 0x9E3779B97F4A7C15ULL >> (64 - RECENT_BITS)]
+        if field.key and recent.key == field.key:
+            return self.numbers[recent.token]
         cdef int token = find(self.tokens, text, field)
         if token >= 0:
+            recent[0] = Recent(field.key, token)
             return self.numbers[token]
         token = self.tokens.enter(text, field.start, field.end)
         value = short_decimal(self.tokens.names[token])

@@ -27,4 +27,4 @@ cdef inline double word(number) noexcept:
 
 
 cdef inline object times(int sign, value):
-    return value if sign > 0 else -value
+    return value if sign > 0 else 0 - value  # Cython does that inline for a short int.

@@ -21,10 +21,11 @@ cpdef int sign_of(value) except 0:
 
 cdef bint is_less(a, b) except -1:
     """`a < b`, without the slow comparison of an fmpq where the numbers are short."""
-    if type(a) is int and type(b) is int:
-        return a < b
+    cdef double left = word(a), right = word(b)
+    if fabs(left) < EXACT and fabs(right) < EXACT:
+        return left < right
     cdef Short x = short_form(a), y = short_form(b)
-    cdef double left = <double>x.p * y.q, right = <double>y.p * x.q
+    left, right = <double>x.p * y.q, <double>y.p * x.q
     if x.q and y.q and fabs(left) < EXACT and fabs(right) < EXACT:
         return left < right
     return a < b

@@ -46,7 +46,9 @@ cdef int tighten_bounds(Workspace model, int i, int sign) except -1:
             floor = worthwhile_floor(model, j, sign * entry_sign(model, e), floor)
         if floor is not None:
             floors[j] = floor
-    facts = derive_floors(model, i, sign, floors) if model.proof is not None and floors else None
+    if not floors:
+        return 0
+    facts = None if model.proof is None else derive_floors(model, i, sign, floors)
     for j, floor in floors.items():
         direction = sign * entry_sign(model, model.locate(i, j))
         model.tighten(j, direction, times(direction, floor), NO_FACT if facts is None else facts[j])

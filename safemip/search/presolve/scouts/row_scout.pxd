@@ -26,7 +26,7 @@ cdef class RowScout:
     cdef int _summarize(self, Py_ssize_t i) except -1
     cdef bint _is_promising(self, Py_ssize_t i) except -1
     cdef bint _has_small_terms(self, Py_ssize_t i) noexcept
-    cpdef list wide_columns(self, Py_ssize_t i, int sign)
+    cdef bint _find_wide(self, Py_ssize_t i, int sign, list wide) except -1
 
 
 cdef inline double rest_of(const Outlook* outlook, double c, double lower, double upper) noexcept:

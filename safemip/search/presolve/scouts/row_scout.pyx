@@ -82,21 +82,26 @@ cdef class RowScout:
                 or (other.side == -INFINITY and gap < summary.largest * (1 - HAIR))
             ):
                 return True
-            if (not own.infinite and own.peak <= own.side) or self.wide_columns(i, 1 - 2 * k):
+            if (not own.infinite and own.peak <= own.side) or self._find_wide(i, 1 - 2 * k, None):
                 return True
         return False
 
-    cpdef list wide_columns(self, Py_ssize_t i, int sign):
+    def wide_columns(self, Py_ssize_t i, int sign):
         """The columns whose bounds this side of the row just looked at seems to tighten."""
+        cdef list wide = []
+        self._find_wide(i, sign, wide)
+        return wide
+
+    cdef bint _find_wide(self, Py_ssize_t i, int sign, list wide) except -1:
+        """Add them to `wide`. If that is None, say whether there is one."""
         cdef Outlook* outlook = &self.summaries[i].sides[sign < 0]
         cdef const Shadow* column
         cdef Line row = self.matrix.row(i)
         cdef double c, floor
-        cdef list wide = []
         if outlook.infinite > 1:
-            return wide
+            return False
         if self.summaries[i].is_unit and outlook.peak - outlook.side >= 1:
-            return wide
+            return False
         while advance(&row):
             c, column = sign * row.value, &self.matrix.columns[row.index]
             floor = (outlook.side - rest_of(outlook, c, column.lower, column.upper)) / fabs(c)
@@ -106,8 +111,10 @@ cdef class RowScout:
                 column.upper if c > 0 else -column.lower,
                 self.matrix.is_integer(row.index),
             ):
+                if wide is None:
+                    return True
                 wide.append(row.index)
-        return wide
+        return False
 
     def packing_rows(self):
         """The rows that seem to allow at most one of some binaries and complements of binaries."""
