@@ -16,12 +16,11 @@ from safemip.lp.solution import LpSolution, if_infeasible, if_optimal, if_unboun
 from safemip.lp.vector import Vector
 from safemip.model.outcome import Status
 from safemip.oracle import highs, simplex
-from safemip.oracle.cold_start import FOR_LP, ColdStart
+from safemip.oracle.presolved_start import solve_in_floats
 from safemip.runtime.budget import Budget
 
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)
 _FARKAS_TRIES = 3
-_WIDE = 6
 # A basic solution of more words than this costs more than the refinement that would vet its basis.
 CHEAP_DIGITS = 100
 
@@ -81,11 +80,7 @@ class Attempt:
 
     def with_simplex(self) -> LpSolution | None:
         """The basis at which our own simplex ends, if its solution is short."""
-        lp = self.rounded
-        floats = simplex.DualSimplex(lp)
-        start = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, self.budget)
-        # On a wide LP that takes long, HiGHS's presolve and simplex beat its interior point method.
-        status = start.solve(may_switch=len(lp.cost) < _WIDE * len(lp.lhs))
+        status, floats = solve_in_floats(self.rounded, self.budget)
         if status in (simplex.LpStatus.FAILED, simplex.LpStatus.ITERATION_LIMIT):
             return None
         self.basis = basis = floats.get_basis()

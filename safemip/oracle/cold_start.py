@@ -32,12 +32,13 @@ class Allowance(NamedTuple):
     before_judging_pivots: float
     per_pivot: float
     pivots_per_row: float
-    lasting_share: float
+    lasting_share: float = 0
     """The share of the pivots that should have left one more column in the basis."""
 
 
 FOR_LP = Allowance(1.7e8, 3000, 400, 1.5, 1.25, 0.62)
-FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4, 0)
+FOR_WIDE_LP = Allowance(1.7e8, 3500, 2000, 1.5, 4)
+FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4)
 """Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
 
 

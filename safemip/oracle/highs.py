@@ -5,6 +5,7 @@ Callers write `highs.HighsLp`, so replacing that one name replaces the oracle ev
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,8 @@ _INTERIOR_TOLERANCE = (
     1e-5  # Crossover makes up the rest in less time than the last iterations take.
 )
 _ITERATIONS_PER_VARIABLE = 10
+# Dependent equations and free columns, parallel rows and columns, and sparsifying.
+_SLOW_RULES = 1 << 10 | 1 << 11 | 1 << 13 | 1 << 14
 _STATUSES = {
     "kOptimal": Status.OPTIMAL,
     "kInfeasible": Status.INFEASIBLE,
@@ -66,7 +69,7 @@ class HighsLp:
         if not self._loaded:
             return Guess(None)
         if basis is not None:
-            self._set_basis(basis)
+            self._highs.setBasis(self._their_basis(basis, self._cols))
         self._highs.setOptionValue("solver", "simplex")
         status = self._run()
         if status != Status.OPTIMAL and not self._highs.getBasis().valid:
@@ -92,6 +95,47 @@ class HighsLp:
         status = self._run()
         return Guess(status, self._basis() if status == Status.OPTIMAL else None)
 
+    def presolve(self) -> FloatLp | None:
+        """What HiGHS's quicker reductions leave, if they remove some of the LP and not all."""
+        if not self._loaded:
+            return None
+        self._highs.setOptionValue("presolve_rule_off", _SLOW_RULES)
+        self._run(self._highs.presolve)
+        if self._highs.getModelPresolveStatus().name != "kReduced":
+            return None
+        lp = self._highs.getPresolvedLp()
+        matrix = lp.a_matrix_
+        rows = np.array(matrix.index_, np.int32)
+        order = np.argsort(rows, kind="stable")
+        cols = np.repeat(np.arange(lp.num_col_, dtype=np.int32), np.diff(matrix.start_))
+        start = np.searchsorted(rows[order], np.arange(lp.num_row_ + 1)).astype(np.int32)
+        vectors = lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_
+        cost, lower, upper, lhs, rhs = map(np.array, vectors)
+        return FloatLp(
+            cost, lower, upper, lhs, rhs, start, cols[order], np.array(matrix.value_)[order]
+        )
+
+    def postsolve(
+        self, basis: Statuses, x: Doubles, y: Doubles, reduced: Doubles
+    ) -> Statuses | None:
+        """A basis of the whole LP, from the optimum of what `presolve` left."""
+        solution = self._core.HighsSolution()
+        solution.col_value, solution.row_dual, solution.col_dual = x, y, reduced
+        solution.value_valid = solution.dual_valid = True
+        theirs = self._their_basis(basis, len(x))
+        theirs.valid = True
+
+        def job() -> None:
+            # Postsolve's simplex needs the thread's scheduler, and only a run starts that.
+            idle = self._core._Highs()
+            for name, value in _OPTIONS.items():
+                idle.setOptionValue(name, value)
+            idle.run()
+            self._highs.postsolve(solution, theirs)
+
+        self._run(job)
+        return self._basis()
+
     def _load(self, lp: FloatLp) -> bool:
         rowwise, minimize, offset = 2, 1, 0.0
         status = self._highs.passModel(
@@ -101,22 +145,22 @@ class HighsLp:
         )  # fmt: skip
         return status != self._core.HighsStatus.kError
 
-    def _run(self) -> Status | None:
+    def _run(self, job: Callable[[], object] | None = None) -> Status | None:
         self._budget.check()
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + self._budget.remaining())
         kinds = self._core.cb.HighsCallbackType
         callbacks = kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt
-        run_apart(highs, callbacks, self._budget.exhausted)
+        run_apart(highs, callbacks, self._budget.exhausted, job)
         self._budget.check()
         return _STATUSES.get(highs.getModelStatus().name)
 
-    def _set_basis(self, statuses: Statuses) -> None:
+    def _their_basis(self, statuses: Statuses, cols: int) -> Any:
         members = [self._core.HighsBasisStatus(code) for code in range(AT_ZERO + 1)]
         listed = [members[code] for code in statuses.tolist()]
         basis = self._core.HighsBasis()
-        basis.col_status, basis.row_status = listed[: self._cols], listed[self._cols :]
-        self._highs.setBasis(basis)
+        basis.col_status, basis.row_status = listed[:cols], listed[cols:]
+        return basis
 
     def _basis(self) -> Statuses | None:
         basis = self._highs.getBasis()

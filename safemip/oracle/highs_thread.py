@@ -15,8 +15,13 @@ from typing import Any
 _SECONDS_BETWEEN_WAKINGS = 0.05  # Python runs a signal's handler only once the main thread wakes.
 
 
-def run_apart(highs: Any, callbacks: Iterable[Any], wants_stop: Callable[[], bool]) -> None:
-    """Run `highs`, which asks `wants_stop` at each of these kinds of `callbacks`.
+def run_apart(
+    highs: Any,
+    callbacks: Iterable[Any],
+    wants_stop: Callable[[], bool],
+    job: Callable[[], object] | None = None,
+) -> None:
+    """Run `highs`, or another `job` of it. It asks `wants_stop` at these kinds of `callbacks`.
 
     An exception in the waiting thread, as from Ctrl-C, stops HiGHS and is raised once it has ended.
     """
@@ -28,7 +33,7 @@ def run_apart(highs: Any, callbacks: Iterable[Any], wants_stop: Callable[[], boo
 
     def run() -> None:
         try:
-            highs.run()
+            (job or highs.run)()
         except Exception as failure:
             failures.append(failure)
         finally:

@@ -75,6 +75,9 @@ class LyingHighsLp(HighsLp):
         honest = super().solve_by_interior_point()
         return Guess(honest.status, _statuses(self.random, honest.basis, sum(self.shape)))
 
+    def postsolve(self, *optimum):
+        return _statuses(self.random, super().postsolve(*optimum), sum(self.shape))
+
     def _numbers(self, honest, size):
         if self.random.random() >= _RATE:
             return honest
@@ -104,6 +107,7 @@ def install_lying_oracle(monkeypatch):
     """
     monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
     monkeypatch.setattr("safemip.lp.precision._PRECISIONS", [128, 256, 512])
+    monkeypatch.setattr("safemip.oracle.presolved_start._MOST_QUICK_VARIABLES", 8)
     monkeypatch.setattr(simplex, "DualSimplex", LyingSimplex)
     monkeypatch.setattr(highs, "HighsLp", LyingHighsLp)
     monkeypatch.setattr(boosting, "solve_at", lying_solve_at)

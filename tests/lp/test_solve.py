@@ -80,7 +80,7 @@ def test_answers_match_elimination_after_the_interior_point_method(lying, monkey
     if lying:
         install_lying_oracle(monkeypatch)
     monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
-    monkeypatch.setattr("safemip.lp.attempt.FOR_LP", Allowance(-1, -1, -1, -1, -1))
+    monkeypatch.setattr("safemip.oracle.presolved_start.FOR_LP", Allowance(-1, -1, -1, -1, -1))
     rng = random.Random(4)
     for _ in range(30):
         problem = random_lp(rng, plain_number)

@@ -38,6 +38,7 @@ def short_steps(monkeypatch: pytest.MonkeyPatch) -> None:
         (Allowance(0, 1, 1, NEVER, NEVER), True),
         (Allowance(0, NEVER, 1, 0, NEVER), True),
         (Allowance(0, NEVER, 1, NEVER, 0.2), True),
+        (Allowance(0, NEVER, 1, NEVER, NEVER, 0.99), True),
         (Allowance(0, NEVER, 1, NEVER, NEVER), False),
         (Allowance(NEVER, 1, 1, 0, 0), False),
     ],

@@ -1,0 +1,46 @@
+"""The way through HiGHS's presolve ends at the optimum of the whole LP."""
+
+import numpy as np
+import pytest
+
+from safemip.oracle import highs, presolved_start
+from safemip.oracle.simplex import DualSimplex, LpStatus
+from safemip.runtime.budget import Budget
+from tests.oracle.test_simplex import check_optimal, random_lp
+
+
+@pytest.fixture
+def bases(monkeypatch):
+    """Those that postsolve gives. No LP counts as quick."""
+    found, postsolve = [], highs.HighsLp.postsolve
+
+    def watched(*arguments):
+        found.append(postsolve(*arguments))
+        return found[-1]
+
+    monkeypatch.setattr(presolved_start, "_MOST_QUICK_VARIABLES", 0)
+    monkeypatch.setattr(highs.HighsLp, "postsolve", watched)
+    return found
+
+
+def test_the_basis_from_postsolve_is_nearly_always_optimal(bases):
+    pivots = 0
+    for seed in range(30):
+        lp = random_lp(np.random.default_rng(seed), 60, 80, 0)
+        status, floats = presolved_start.solve_in_floats(lp.sparse(), Budget())
+        assert status == LpStatus.OPTIMAL
+        check_optimal(floats, lp)
+        pivots += floats.iterations
+    assert sum(basis is not None for basis in bases) > 20 and pivots < 150
+
+
+def test_postsolve_may_have_to_pivot():
+    """HiGHS then needs a scheduler on its thread, and without one it crashes."""
+    lp = random_lp(np.random.default_rng(0), 60, 80, 0).sparse()
+    oracle = highs.HighsLp(lp, Budget())
+    unsolved = DualSimplex(oracle.presolve())
+    unsolved.solve(np.inf, 1)
+    guess = unsolved.get_basis(), unsolved.primal(), unsolved.duals(), unsolved.reduced_costs()
+    whole = DualSimplex(lp)
+    whole.set_basis(oracle.postsolve(*guess))
+    assert whole.solve(np.inf, 10) == LpStatus.OPTIMAL
