@@ -24,14 +24,14 @@ def bases(monkeypatch):
 
 
 def test_the_basis_from_postsolve_is_nearly_always_optimal(bases):
-    pivots = 0
+    pivots = []
     for seed in range(30):
         lp = random_lp(np.random.default_rng(seed), 60, 80, 0)
         status, floats = presolved_start.solve_in_floats(lp.sparse(), Budget())
         assert status == LpStatus.OPTIMAL
         check_optimal(floats, lp)
-        pivots += floats.iterations
-    assert sum(basis is not None for basis in bases) > 20 and pivots < 150
+        pivots.append(floats.iterations)
+    assert sum(basis is not None for basis in bases) > 20 and sorted(pivots)[20] < 5
 
 
 def test_postsolve_may_have_to_pivot():

@@ -140,6 +140,12 @@ cdef class Lifting:
             raise IndexError("no such digits")
         return [self.block(unknown, k, min(k + BLOCK, length)) for k in range(0, length, BLOCK)]
 
+    def first_blocks(self, int length):
+        """Every unknown modulo `p^length`, for at most `BLOCK_DIGITS`."""
+        if not 0 < length <= min(self.length, BLOCK):
+            raise IndexError("no such digits")
+        return [self.block(unknown, 0, length) for unknown in range(self.size)]
+
     cdef object block(self, int unknown, int first, int last):
         """Horner's rule on limbs of 52 bits, where times p is a shift less c times the number."""
         cdef int64_t limb[BLOCK]

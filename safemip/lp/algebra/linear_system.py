@@ -138,7 +138,10 @@ class LinearSystem:
         """Each unknown times the denominator, which grows if it turns out to lack a factor."""
         numerators: list[Integer] = [0] * len(rhs)
         steps: Iterable[tuple[int, Equation | None]] = zip(range(len(rhs)), repeat(None))
-        if residues.length > BLOCK_DIGITS:
+        if residues.length <= BLOCK_DIGITS:
+            if (whole := residues.whole_multiples(denominator)) is not None:
+                return Vector(whole, denominator)
+        else:
             steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
         for unknown, equation in steps:
             if equation:
@@ -175,6 +178,15 @@ class _Residues:
         self.half, self.short = self.modulus >> 1, self.modulus >> gap_bits(self.modulus)
         levels = ((length - 1) // BLOCK_DIGITS).bit_length()
         self.radices = [fmpz(prime) ** (BLOCK_DIGITS << level) for level in range(levels)]
+
+    def whole_multiples(self, factor: Integer) -> list[Integer] | None:
+        """Each unknown times `factor`, if all are short integers. For one block of digits."""
+        modulus, half, lifting = self.modulus, self.half, self.lifting
+        whole = [
+            residue and (residue * factor + half) % modulus - half
+            for residue in lifting.first_blocks(self.length)
+        ]
+        return whole if max(whole) < self.short > -min(whole) else None
 
     def fraction(self, unknown: int, factor: Integer) -> tuple[Integer, Integer] | None:
         """A short fraction that is congruent to `factor` times the unknown."""
