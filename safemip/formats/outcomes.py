@@ -35,6 +35,7 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     def text(value: fmpq) -> str:
         return f"{value.p}{over(value.q)}" if value.height_bits() > _LONG_BITS else str(value)
 
+    values = list(values)  # An identity stands for a number only while that is held.
     distinct = dict(zip(map(id, values), values, strict=True))
     texts = {key: text(value) for key, value in distinct.items() if value}
     named = zip(names, map(texts.get, map(id, values)), strict=True)

@@ -18,9 +18,7 @@ from safemip.runtime.budget import Budget
 __all__ = ["LpSolution", "solve_lp"]
 
 # The effort of an LP is its size times the rank that it may have, which pivots tend to follow.
-_SMALL_EFFORT = (
-    20_000  # Up to here, the multi-word simplex is done before one in doubles has started.
-)
+_SMALL_EFFORT = 20_000  # Up to here, the multi-word simplex ends before one in doubles starts.
 _MEDIUM_EFFORT = 10**8  # Up to here, it is quick enough not to persist with HiGHS.
 _SPAN_BITS = 60  # Doubles are lost on a row whose entries differ by more.
 _FEW_ROUNDS, _MANY_ROUNDS = 3, 16

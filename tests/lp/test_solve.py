@@ -87,6 +87,37 @@ def test_answers_match_elimination_after_the_interior_point_method(lying, monkey
         assert_right(problem, solve_lp(problem, Budget()))
 
 
+def sparse_lp(rng, number):
+    """Too large for presolve to finish, and with short rows that it removes."""
+    point = [rng.randint(0, 3) for _ in range(24)]
+    rows = [[0] * len(point) for _ in range(18)]
+    for row in rows:
+        for j in rng.sample(range(len(point)), rng.choice([1, 2, 5, 6])):
+            row[j] = number(rng)
+    levels = [sum(a * x for a, x in zip(row, point, strict=True)) for row in rows]
+    lhs, rhs = ([level + sign * rng.randint(0, 2) for level in levels] for sign in (-1, 1))
+    cost = [number(rng) for _ in point]
+    return dense_problem(cost, rows, lhs, rhs, [0] * len(point), [5] * len(point))
+
+
+@pytest.mark.parametrize("lying", [False, True])
+@pytest.mark.parametrize("number", [plain_number, close_number])
+def test_answers_are_proven_after_presolve_in_floats(number, lying, monkeypatch):
+    if lying:
+        install_lying_oracle(monkeypatch)
+    monkeypatch.setattr("safemip.lp.solve._SMALL_EFFORT", 0)
+    monkeypatch.setattr("safemip.oracle.presolved_start._MOST_QUICK_VARIABLES", 0)
+    calls, postsolve = [], highs.HighsLp.postsolve
+    monkeypatch.setattr(highs.HighsLp, "postsolve", lambda *a: calls.append(1) or postsolve(*a))
+    rng = random.Random(5)
+    for _ in range(25):
+        problem = sparse_lp(rng, number)
+        solution = solve_lp(problem, Budget())
+        assert solution.status == "optimal"
+        assert_proven(problem, solution)
+    assert len(calls) >= 5
+
+
 @pytest.mark.parametrize("number", NUMBERS)
 def test_any_statuses_are_a_valid_start(number):
     rng = random.Random(2)

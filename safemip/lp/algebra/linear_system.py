@@ -138,11 +138,10 @@ class LinearSystem:
         """Each unknown times the denominator, which grows if it turns out to lack a factor."""
         numerators: list[Integer] = [0] * len(rhs)
         steps: Iterable[tuple[int, Equation | None]] = zip(range(len(rhs)), repeat(None))
-        if residues.length <= BLOCK_DIGITS:
-            if (whole := residues.whole_multiples(denominator)) is not None:
-                return Vector(whole, denominator)
-        else:
+        if residues.length > BLOCK_DIGITS:
             steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
+        elif (whole := residues.whole_multiples(denominator)) is not None:
+            return Vector(whole, denominator)
         for unknown, equation in steps:
             if equation:
                 fraction = equation.solved_for(unknown, numerators, denominator)
