@@ -17,7 +17,7 @@ from safemip.oracle.simplex import DualSimplex, LpStatus
 from safemip.runtime.budget import Budget
 
 _ENTRIES_PER_VARIABLE = 5  # An LP's size is its nonzeros, and so much for each row and column.
-_WORK_PER_STEP = 3e7
+_WORK_PER_STEP = 2e7
 _FEWEST_PIVOTS, _MOST_PIVOTS = 25, 1000  # in a step
 _PIVOTS_PER_VARIABLE = 10
 _CHEAP_PIVOT = 0.2  # of the size. With cheaper pivots the simplex wins even if it undoes many.
@@ -36,7 +36,7 @@ class Allowance(NamedTuple):
     """The share of the pivots that should have left one more column in the basis."""
 
 
-FOR_LP = Allowance(1.7e8, 3000, 400, 1.5, 1.25, 0.62)
+FOR_LP = Allowance(8e7, 3000, 400, 1.1, 1.25, 0.55)
 FOR_WIDE_LP = Allowance(1.7e8, 3500, 2000, 1.5, 4)
 FOR_ROOT = Allowance(1e9, 8000, 2000, 1.5, 4)
 """Larger, as the simplex's vertex tends to be less fractional, and it leaves pricing weights."""
@@ -59,7 +59,7 @@ class ColdStart:
         self._allowance = allowance
         self._pivots, self._most_pivots = 0, 1000 + _PIVOTS_PER_VARIABLE * variables
         self._spent = 0.0
-        self._pivot_work = 0.1 * self._size + 1
+        self._pivot_work = 0.5 * self._size + 1
         self.has_switched = False
 
     def solve(
@@ -90,7 +90,7 @@ class ColdStart:
         status = simplex.solve(cutoff, pivots)
         self._pivots += pivots
         self._spent += simplex.work - started
-        self._pivot_work += 0.5 * ((simplex.work - started) / pivots - self._pivot_work)
+        self._pivot_work += 0.7 * ((simplex.work - started) / pivots - self._pivot_work)
         return status
 
     def _patience(self) -> float:

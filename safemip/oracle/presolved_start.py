@@ -7,7 +7,7 @@ from safemip.oracle import highs, simplex
 from safemip.oracle.cold_start import FOR_LP, FOR_WIDE_LP, ColdStart
 from safemip.runtime.budget import Budget
 
-_QUICK_WORK = 3e7
+_QUICK_WORK = 2e7
 _MOST_QUICK_VARIABLES = 20_000
 _DENSEST = 12  # nonzeros for each variable. Past that, presolve costs more than it saves.
 _MOST_LEFT = 0.9
@@ -24,6 +24,8 @@ def solve_in_floats(lp: FloatLp, budget: Budget) -> tuple[int, simplex.DualSimpl
             return status, floats
     if (basis := _basis_through_presolve(lp, budget)) is not None:
         floats.set_basis(basis)
+        # The pivots so far say nothing of those from this basis.
+        start = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, budget)
     # On a wide LP that takes long, HiGHS's own simplex beats its interior point method.
     return start.solve(may_switch=not _is_wide(lp)), floats
 

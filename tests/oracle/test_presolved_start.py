@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from safemip.oracle import highs, presolved_start
+from safemip.oracle import cold_start, highs, presolved_start
 from safemip.oracle.simplex import DualSimplex, LpStatus
 from safemip.runtime.budget import Budget
 from tests.oracle.test_simplex import check_optimal, random_lp
@@ -44,3 +44,18 @@ def test_postsolve_may_have_to_pivot():
     whole = DualSimplex(lp)
     whole.set_basis(oracle.postsolve(*guess))
     assert whole.solve(np.inf, 10) == LpStatus.OPTIMAL
+
+
+def test_pivots_made_before_presolve_do_not_cost_the_basis_that_it_gives(monkeypatch):
+    lp = random_lp(np.random.default_rng(0), 60, 80, 0)
+    solved = DualSimplex(lp.sparse())
+    assert solved.solve(np.inf, 10_000) == LpStatus.OPTIMAL and solved.iterations > 25
+    monkeypatch.setattr(presolved_start, "_basis_through_presolve", lambda *_: solved.get_basis())
+    # The first try is one short step, and that uses up the whole allowance.
+    monkeypatch.setattr(cold_start, "_MOST_PIVOTS", 25)
+    monkeypatch.setattr(presolved_start, "_QUICK_WORK", 1)
+    monkeypatch.setattr(presolved_start, "FOR_LP", cold_start.Allowance(0, 0, 0, 0, 0))
+    monkeypatch.setattr(highs.HighsLp, "solve_by_interior_point", lambda _: pytest.fail("switched"))
+    status, floats = presolved_start.solve_in_floats(lp.sparse(), Budget())
+    assert status == LpStatus.OPTIMAL
+    check_optimal(floats, lp)
