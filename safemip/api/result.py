@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -154,10 +155,10 @@ class Result:
             shown.append(("...", f"{len(support) - _VALUES_SHOWN} more nonzero values"))
         return shown
 
-    def _by_column(self, values: list[fmpq] | None, is_point: bool) -> Values | None:
+    def _by_column(self, values: Sequence[fmpq] | None, is_point: bool) -> Values | None:
         if values is None:
             return None
         return ColumnValues(self._model, self._problem.col_names, values, is_point)
 
-    def _by_row(self, values: list[fmpq] | None) -> Values | None:
+    def _by_row(self, values: Sequence[fmpq] | None) -> Values | None:
         return None if values is None else RowValues(self._rows, self._problem.row_names, values)

@@ -39,7 +39,8 @@ def judge_assertion(findings: Findings, settings: Settings, budget: Budget) -> N
     if search.status in _CONFIRMING[assertion]:
         findings.verdict = Verdict.CLAIM_CONFIRMED
     elif search.status.proven or _refutes(search, assertion):
-        findings.verdict, findings.counterexample = Verdict.CLAIM_REFUTED, search.point
+        findings.verdict = Verdict.CLAIM_REFUTED
+        findings.counterexample = None if search.point is None else list(search.point)
 
 
 def _refutes(state: Snapshot | Outcome, assertion: Assertion) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
@@ -96,11 +96,12 @@ def _judge_optimality(findings: Findings, point: Point, settings: Settings, budg
     findings.verdict = Verdict.OPTIMAL if as_written else Verdict.OPTIMAL_AFTER_REPAIR
 
 
-def _offer(findings: Findings, point: Point, rival: Point | None) -> None:
+def _offer(findings: Findings, point: Point, rival: Sequence[fmpq] | None) -> None:
     """Keep `rival` as the counterexample if it beats `point` and every earlier one."""
     problem = findings.problem
     if rival is None:
         return
+    rival = list(rival)
     gain = problem.objective_value(findings.counterexample or point) - problem.objective_value(
         rival
     )

@@ -7,9 +7,12 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from itertools import islice
 from typing import TextIO
 
 from safemip.model.errors import FileError
+
+_ENTRIES_PER_PIECE = 100
 
 
 class ExitCode(IntEnum):
@@ -34,10 +37,28 @@ def _show_text(text: str) -> None:
 
 
 def show_json(report: Mapping[str, object]) -> None:
-    import json
-
-    _show_text(json.dumps(report))  # It escapes all but printable ASCII.
+    """The encoder escapes all but printable ASCII."""
+    for piece in _json_pieces(report):
+        _show_text(piece)
     _show_text("\n")
+
+
+def _json_pieces(report: Mapping[str, object]) -> Iterator[str]:
+    """What `json.dumps` gives, which would hold a vector of long numbers three times over."""
+    from json import dumps
+
+    pending = "{"
+    for place, (key, value) in enumerate(report.items()):
+        pending += f"{', ' if place else ''}{dumps(key)}: "
+        if isinstance(value, dict) and len(value) > _ENTRIES_PER_PIECE:
+            entries, pending = iter(value.items()), pending + "{"
+            while piece := dict(islice(entries, _ENTRIES_PER_PIECE)):
+                yield pending + dumps(piece)[1:-1]
+                pending = ", "
+            pending = "}"
+        else:
+            pending += dumps(value)
+    yield pending + "}"
 
 
 def tell(line: str) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import Any
 
 from flint import fmpq
@@ -13,11 +12,11 @@ from safemip.formats.numerals import spell
 from safemip.formats.sink import write_lines
 from safemip.model.outcome import Outcome, relative_gap
 from safemip.model.problem import Problem
+from safemip.model.quotients import texts
 from safemip.runtime.files import StrPath, content_suffix
 
 SOLUTION_HEADER = "# safemip solution"
 SOLUTION_VERSION = 1
-_LONG_BITS = 1000
 
 
 def exact_text(value: fmpq | None) -> str | None:
@@ -29,17 +28,7 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     """A vector as JSON holds it: its nonzero entries by name."""
     if values is None:
         return None
-    # Entries of a basic solution repeat and share denominators, and long ones are slow to spell.
-    over = cache(lambda denominator: f"/{denominator}" if denominator != 1 else "")
-
-    def text(value: fmpq) -> str:
-        return f"{value.p}{over(value.q)}" if value.height_bits() > _LONG_BITS else str(value)
-
-    values = list(values)  # An identity stands for a number only while that is held.
-    distinct = dict(zip(map(id, values), values, strict=True))
-    texts = {key: text(value) for key, value in distinct.items() if value}
-    named = zip(names, map(texts.get, map(id, values)), strict=True)
-    return {name: text for name, text in named if text}
+    return {name: text for name, text in zip(names, texts(values), strict=True) if text != "0"}
 
 
 def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:

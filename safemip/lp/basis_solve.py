@@ -27,14 +27,10 @@ _SMALL_ORDER = 12
 
 def placed_on_bounds(lp: ExactLp, statuses: Statuses) -> Statuses:
     """The statuses with each nonbasic variable on a bound that it has, or at zero if it is free."""
-    placed = [
-        BASIC if status == BASIC
-        else AT_UPPER if high is not None and (status == AT_UPPER or low is None)
-        else AT_ZERO if low is None
-        else AT_LOWER
-        for status, low, high in zip(statuses.tolist(), lp.lower, lp.upper, strict=True)
-    ]  # fmt: skip
-    return np.array(placed, np.int8)
+    has_lower, has_upper = lp.are_finite
+    takes_upper = has_upper & ((statuses == AT_UPPER) | ~has_lower)
+    placed = np.where(takes_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
+    return np.where(statuses == BASIC, BASIC, placed).astype(np.int8)
 
 
 def nonbasic_values(lp: ExactLp, statuses: Statuses) -> list[fmpq]:
@@ -50,9 +46,8 @@ class Basis:
     def __init__(self, lp: ExactLp, statuses: Statuses, budget: Budget) -> None:
         self.lp, self.budget = lp, budget
         self.statuses = placed_on_bounds(lp, statuses)
-        listed = statuses.tolist()
-        self.cols = [j for j, status in enumerate(listed[: lp.num_cols]) if status == BASIC]
-        self.rows = [i for i, status in enumerate(listed[lp.num_cols :]) if status != BASIC]
+        self.cols: list[int] = np.flatnonzero(statuses[: lp.num_cols] == BASIC).tolist()
+        self.rows: list[int] = np.flatnonzero(statuses[lp.num_cols :] != BASIC).tolist()
         position: list[int | None] = [None] * lp.num_cols
         for k, j in enumerate(self.cols):
             position[j] = k

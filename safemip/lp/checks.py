@@ -8,8 +8,12 @@ of reduced cost times value over all variables. Bounding each term gives all thr
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
+from operator import is_not
 
+import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from safemip.lp.integer_matrix import IntegerMatrix
 from safemip.lp.loops import any_above
@@ -27,6 +31,12 @@ class ExactLp:
         self.cost = Vector.of(problem.cost if cost is None else cost)
         self.lower = problem.lower + problem.lhs
         self.upper = problem.upper + problem.rhs
+
+    @property
+    def are_finite(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Whether each variable has a lower bound, and whether it has an upper one."""
+        lower, upper = (bytes(map(is_not, side, repeat(None))) for side in (self.lower, self.upper))
+        return np.frombuffer(lower, np.bool_), np.frombuffer(upper, np.bool_)
 
     def has_crossed_bounds(self) -> bool:
         return any_above(self.lower, self.upper)

@@ -1,10 +1,17 @@
 """The exact LP's loops over nonzeros. They are compiled, but compute with Python's integers."""
 
+from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
+
 from math import lcm
+
+from safemip.model.short_numbers cimport Short, short_form, word_gcd
 
 cdef enum:
     SLOTS = 4093
     KEPT_BITS = 4096
+
+cdef int64_t WORD_LIMIT = 1LL << 62
 
 # Taking a rational apart is slow, and the same ones return: readers share one object among equals,
 # and a search solves one matrix many times. A slot holds its number, so no other has that address.
@@ -16,6 +23,9 @@ cdef inline tuple _parts(value):
     cdef tuple known = <tuple>_recent[slot]
     if known[0] is value:
         return <tuple>known[1]
+    cdef Short form = short_form(value)
+    if form.q:
+        return form.p, form.q
     p, q = int(value.numer()), int(value.denom())
     known = p, q
     if p.bit_length() + q.bit_length() <= KEPT_BITS:
@@ -25,6 +35,34 @@ cdef inline tuple _parts(value):
 
 def split(values):
     """Integer numerators, and the least denominator that they share."""
+    cdef list listed = list(values)
+    return _split_in_words(listed) or _split_any(listed)
+
+
+cdef tuple _split_in_words(list values):
+    """`None` if a number would pass `WORD_LIMIT`."""
+    cdef int64_t common = 1, factor
+    cdef Short form
+    cdef list numerators = []
+    for value in values:
+        form = short_form(value)
+        if not form.q:
+            return None
+        if form.q != 1 and common % form.q:
+            factor = form.q // word_gcd(common, form.q)
+            if common > WORD_LIMIT // factor:
+                return None
+            common *= factor
+    for value in values:
+        form = short_form(value)
+        factor = common // form.q
+        if factor != 1 and llabs(form.p) > WORD_LIMIT // factor:
+            return None
+        numerators.append(form.p * factor)
+    return numerators, common
+
+
+cdef tuple _split_any(list values):
     cdef list parts = [_parts(value) for value in values]
     cdef tuple part
     common = 1

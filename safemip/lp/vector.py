@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import mul
-from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -14,12 +13,9 @@ from numpy.typing import NDArray
 
 from safemip.bounds.float_lp import Doubles
 from safemip.lp.loops import signs, split
-from safemip.model.numbers import ZERO
+from safemip.model.quotients import Integer, Quotients
 from safemip.oracle.highs_scaling import shifted
 from safemip.runtime.budget import Budget
-
-Integer = Any
-"""An `int` or an `fmpz`. The first is faster on small numbers, the second on large ones."""
 
 _MANTISSA_BITS = 53
 _SPAN_BITS = 200
@@ -109,19 +105,18 @@ class Vector:
             return self
         return Vector([p // shared for p in self.numerators], self.denominator // shared)
 
+    def quotients(self) -> Quotients:
+        return Quotients(self.numerators, self.denominator)
+
     def values(self, budget: Budget | None = None) -> list[fmpq]:
         """The entries in lowest terms. Long ones, whose gcds are slow, poll `budget`."""
-        denominator = fmpz(self.denominator)
-        # Entries often repeat, and a gcd costs far more than a hash.
-        keys = list(map(int, self.numerators))
-        distinct = dict(zip(keys, self.numerators, strict=True))
-        polled = budget if denominator.bit_length() > _SLOW_GCD_BITS else None
-        reduced = {}
-        for key, p in distinct.items():
-            if polled is not None:
-                polled.check()
-            reduced[key] = fmpq(p, denominator) if key else ZERO
-        return list(map(reduced.__getitem__, keys))
+        if budget is None or self.denominator.bit_length() <= _SLOW_GCD_BITS:
+            return list(self.quotients())
+        values = []
+        for value in self.quotients():
+            budget.check()
+            values.append(value)
+        return values
 
     def doubles(self, exponents: NDArray[np.int64] | int = 0) -> Doubles:
         """About the entries times `2^exponents`, clipped to the range of doubles."""

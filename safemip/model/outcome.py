@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -36,13 +37,13 @@ class Outcome:
     """The end of a solve. Values are in the problem's own sense and include its constant."""
 
     status: Status
-    point: Point | None = None
+    point: Sequence[fmpq] | None = None
     """The best exactly feasible point. For `unbounded`, the point where `ray` starts."""
     objective: fmpq | None = None
     dual_bound: fmpq | None = None
-    duals: list[fmpq] | None = None
+    duals: Sequence[fmpq] | None = None
     """For an optimal LP, the `y` with `reduced_costs = cost - A'y`."""
-    reduced_costs: list[fmpq] | None = None
+    reduced_costs: Sequence[fmpq] | None = None
     farkas: list[fmpq] | None = None
     """For an infeasible LP, row multipliers: positive on a left side, negative on a right side."""
     ray: Point | None = None

@@ -17,14 +17,15 @@ def write_certificate(
     """`outcome` is that of the minimisation on which `log` was opened."""
     assert isinstance(log, Recorder)
     started = budget.elapsed()
-    if outcome.ray is not None and outcome.point is not None:
-        write_unbounded(path, log.problem, outcome.point, outcome.ray)
+    point = None if outcome.point is None else list(outcome.point)
+    if outcome.ray is not None and point is not None:
+        write_unbounded(path, log.problem, point, outcome.ray)
         return
     lower = None if outcome.dual_bound is None else outcome.dual_bound - log.problem.offset
     # A Ctrl-C that ended the search does not count here, so that a further one can.
     earlier, budget.stopped = budget.stopped, None
     try:
-        log.write(path, conclusion, outcome.point, lower, budget)
+        log.write(path, conclusion, point, lower, budget)
     except LimitReached:
         outcome.statistics["certificate_written"] = False
         outcome.status = Status.INTERRUPTED

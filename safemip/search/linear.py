@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from safemip.lp.solve import LpSolution, solve_lp
+from safemip.lp.vector import Vector
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
+from safemip.model.quotients import Quotients
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.runtime.budget import Budget, LimitReached
@@ -25,12 +27,17 @@ def _concluded(problem: Problem, solution: LpSolution, log: ProofLog) -> tuple[O
     if solution.status == Status.INFEASIBLE:
         outcome.farkas = solution.farkas
         return outcome, lp.claim_infeasible(log, solution)
-    outcome.point = solution.x
+    outcome.point = _unreduced(solution.x_vector)
     if solution.status == Status.UNBOUNDED:
         outcome.ray = solution.ray
         return outcome, NO_FACT
-    value, y, reduced = solution.objective, solution.y, solution.reduced_costs
-    assert value is not None and y is not None and reduced is not None
-    outcome.objective = outcome.dual_bound = value
-    outcome.duals, outcome.reduced_costs = y, reduced
+    value = outcome.objective = outcome.dual_bound = solution.objective
+    y = outcome.duals = _unreduced(solution.y_vector)
+    reduced = outcome.reduced_costs = _unreduced(solution.reduced_vector)
+    assert value is not None
     return outcome, lp.claim_bound(log, value - problem.offset, y, reduced)
+
+
+def _unreduced(vector: Vector | None) -> Quotients:
+    assert vector is not None
+    return vector.quotients()

@@ -12,6 +12,7 @@ from safemip.model.errors import ModelError
 from safemip.model.float_state import host_floats, standard_floats
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
+from safemip.model.quotients import negated
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.runtime.interrupts import stopping_on_interrupt
@@ -112,6 +113,6 @@ def _negate(outcome: Outcome) -> None:
     if outcome.dual_bound is not None:
         outcome.dual_bound = -outcome.dual_bound
     if outcome.duals is not None:
-        outcome.duals = [-y for y in outcome.duals]
+        outcome.duals = negated(outcome.duals)
     if outcome.reduced_costs is not None:
-        outcome.reduced_costs = [-r for r in outcome.reduced_costs]
+        outcome.reduced_costs = negated(outcome.reduced_costs)

@@ -6,7 +6,7 @@ import pytest
 from flint import fmpq, fmpz, fmpz_mat
 
 from safemip.lp.algebra.bareiss import SmallSystem
-from safemip.lp.algebra.linear_system import PRIMES, LinearSystem
+from safemip.lp.algebra.linear_system import PRIMES, LinearSystem, TooLong
 from safemip.lp.algebra.reconstruction import from_approximation, from_residue
 from safemip.lp.basis_solve import Basis, basis_duals
 from safemip.lp.checks import ExactLp, dual_bound
@@ -113,3 +113,32 @@ def test_a_singular_basis_has_no_solution():
     assert basis_duals(PROBLEM, np.array([1, 1, 1, 1, 0], np.int8), Budget()) is None
     parallel = dense_problem([1, 1], [[1, 2], [2, 4]], [0, 0], [1, 1])
     assert basis_duals(parallel, np.array([1, 1, 0, 0], np.int8), Budget()) is None
+
+
+@pytest.mark.parametrize("change", ["nothing", "side", "column"])
+def test_a_solve_that_was_too_long_leaves_no_wrong_digits_behind(change):
+    rng = random.Random(0)
+    rows = [[rng.getrandbits(200) for _ in range(8)] for _ in range(8)]
+    system, side = system_of(rows), list(range(8))
+    with pytest.raises(TooLong):
+        system.solve(Vector(side), max_digits=20)
+    if change == "side":
+        side = side[::-1]
+    if change == "column":
+        assert system.replace_column(0, dict.fromkeys(range(8), 1))
+        rows = [[1, *row[1:]] for row in rows]
+    expected = fmpz_mat(rows).solve(fmpz_mat(8, 1, side)).entries()
+    assert system.solve(Vector(side), max_digits=200).values() == expected
+
+
+@pytest.mark.parametrize("bits", [3, 20, 31, 52, 53, 54, 70])
+def test_fractions_get_their_least_common_denominator_where_a_word_runs_out_too(bits):
+    rng = random.Random(bits)
+    for _ in range(300):
+        values = [
+            fmpq(rng.randint(-(2**bits), 2**bits), rng.randint(1, 2 ** rng.randint(0, bits)))
+            for _ in range(rng.randrange(5))
+        ]
+        vector, least = Vector.of(values), math.lcm(*(int(value.q) for value in values))
+        assert vector.denominator == least
+        assert vector.numerators == [int((value * least).p) for value in values]

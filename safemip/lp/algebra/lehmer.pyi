@@ -1,4 +1,4 @@
-from safemip.lp.vector import Integer
+from safemip.model.quotients import Integer
 
 def leading_steps(
     r0: Integer, r1: Integer, quotient_bits: int

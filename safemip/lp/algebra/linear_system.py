@@ -6,18 +6,16 @@ follows the size of the answer and not Hadamard's bound.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import repeat
-
 import flint  # Its matrices are slow to load, and wait for their first use.
 from flint import fmpz
 
 from safemip.lp.algebra.dixon import BLOCK_DIGITS, Lifting
 from safemip.lp.algebra.modular_lu import ModularLu
 from safemip.lp.algebra.reconstruction import from_residue, gap_bits
-from safemip.lp.algebra.triangular import Equation, by_substitution
+from safemip.lp.algebra.triangular import by_substitution
 from safemip.lp.loops import column_products, row_products
-from safemip.lp.vector import Integer, Vector, compact
+from safemip.lp.vector import Vector, compact
+from safemip.model.quotients import Integer
 from safemip.runtime.budget import Budget
 
 PRIMES = (2**52 - 47, 2**52 - 143)
@@ -41,6 +39,8 @@ class LinearSystem:
             if self.factors.rank == min(width, len(row_cols)):
                 break
         self._known_denominator: Integer = 1
+        self._unfinished: dict[bool, tuple[list[int], Lifting]] = {}
+        """The side and the digits of a solve that was too long, by whether it was transposed."""
 
     @property
     def nonsingular(self) -> bool:
@@ -57,6 +57,7 @@ class LinearSystem:
 
     def add_row(self, cols: list[int], coefs: list[int]) -> None:
         """Add an equation, with a new unknown that takes up whatever it leaves."""
+        self._unfinished.clear()
         self.factors.add_row(dict(zip(cols, coefs, strict=True)))
         self.row_cols.append([*cols, self.width])
         self.row_coefs.append([*coefs, 1])
@@ -66,6 +67,7 @@ class LinearSystem:
         """False, and nothing changes, if the factors cannot be updated for it."""
         if not self.factors.replace_column(place, entries):
             return False
+        self._unfinished.clear()
         for i, (cols, coefs) in enumerate(zip(self.row_cols, self.row_coefs, strict=True)):
             if place in cols:
                 del coefs[cols.index(place)]
@@ -97,9 +99,11 @@ class LinearSystem:
         return matrix
 
     def _lift(self, rhs: list[int], transposed: bool, max_digits: int | None) -> Vector:
-        lifting = Lifting(self.factors, self.row_cols, self.row_coefs, rhs, transposed)
+        side, lifting = self._unfinished.pop(transposed, (None, None))
+        if lifting is None or side != rhs:
+            lifting = Lifting(self.factors, self.row_cols, self.row_coefs, rhs, transposed)
         known_digits = self._digits(self._known_denominator)
-        length, shorten = 3, True
+        length, shorten = max(3, lifting.length), True
         while max_digits is None or length <= max_digits:
             lifting.extend(length, self.budget)
             probe = self._reconstruct_probe(lifting)
@@ -115,6 +119,7 @@ class LinearSystem:
             growth = length if length < _SHORT_DIGITS else length // 6
             expected = known_digits + known_digits // 32 + _SPARE_DIGITS
             length = expected if length < expected < length + 2 * growth else length + growth
+        self._unfinished[transposed] = rhs, lifting
         raise TooLong
 
     def _digits(self, number: Integer) -> int:
@@ -136,12 +141,10 @@ class LinearSystem:
         self, residues: _Residues, denominator: Integer, rhs: list[int], transposed: bool
     ) -> Vector | None:
         """Each unknown times the denominator, which grows if it turns out to lack a factor."""
+        if residues.length <= BLOCK_DIGITS:
+            return residues.over_one_denominator(denominator, self.budget)
         numerators: list[Integer] = [0] * len(rhs)
-        steps: Iterable[tuple[int, Equation | None]] = zip(range(len(rhs)), repeat(None))
-        if residues.length > BLOCK_DIGITS:
-            steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
-        elif (whole := residues.whole_multiples(denominator)) is not None:
-            return Vector(whole, denominator)
+        steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
         for unknown, equation in steps:
             if equation:
                 fraction = equation.solved_for(unknown, numerators, denominator)
@@ -178,14 +181,21 @@ class _Residues:
         levels = ((length - 1) // BLOCK_DIGITS).bit_length()
         self.radices = [fmpz(prime) ** (BLOCK_DIGITS << level) for level in range(levels)]
 
-    def whole_multiples(self, factor: Integer) -> list[Integer] | None:
-        """Each unknown times `factor`, if all are short integers. For one block of digits."""
-        modulus, half, lifting = self.modulus, self.half, self.lifting
-        whole = [
-            residue and (residue * factor + half) % modulus - half
-            for residue in lifting.first_blocks(self.length)
-        ]
-        return whole if max(whole) < self.short > -min(whole) else None
+    def over_one_denominator(self, denominator: Integer, budget: Budget) -> Vector | None:
+        """All unknowns over a multiple of `denominator`. For one block of digits."""
+        modulus, half, short = self.modulus, self.half, self.short
+        numerators: list[Integer] = []
+        for residue in self.lifting.first_blocks(self.length):
+            numerator = residue and (residue * denominator + half) % modulus - half
+            if not -short < numerator < short:
+                budget.check()
+                if (fraction := from_residue(numerator, modulus)) is None:
+                    return None
+                numerator, missing = fraction
+                numerators = [p * missing for p in numerators]
+                denominator *= missing
+            numerators.append(numerator)
+        return Vector(numerators, denominator)
 
     def fraction(self, unknown: int, factor: Integer) -> tuple[Integer, Integer] | None:
         """A short fraction that is congruent to `factor` times the unknown."""

@@ -7,7 +7,8 @@ from fractions import Fraction
 from flint import fmpz
 
 from safemip.lp.algebra.lehmer import leading_steps
-from safemip.lp.vector import Integer, Vector, compact
+from safemip.lp.vector import Vector, compact
+from safemip.model.quotients import Integer
 
 _GAP_BITS = 32
 

@@ -12,8 +12,10 @@ from dataclasses import dataclass, field
 
 from flint import fmpz
 
-from safemip.lp.vector import Integer
+from safemip.model.quotients import Integer
 from safemip.runtime.budget import Budget
+
+_FEW = 4  # An equation moves up in the queue once it waits for no more unknowns than these.
 
 
 @dataclass
@@ -50,11 +52,14 @@ def by_substitution(
     waiting = [set(equation.coefs) for equation in equations]
     queue = sorted((len(unknowns), i) for i, unknowns in enumerate(waiting))
     while queue:
-        count, i = heapq.heappop(queue)
-        if count and count == len(waiting[i]):
+        i = heapq.heappop(queue)[1]
+        while unknowns := waiting[i]:
             budget.check()
-            unknown = min(waiting[i])
-            yield unknown, equations[i] if count == 1 else None
+            unknown = min(unknowns)
+            yield unknown, equations[i] if len(unknowns) == 1 else None
             for other in holders[unknown]:
                 waiting[other].remove(unknown)
-                heapq.heappush(queue, (len(waiting[other]), other))
+                if 0 < len(waiting[other]) <= _FEW:
+                    heapq.heappush(queue, (len(waiting[other]), other))
+            if len(unknowns) <= _FEW:
+                break

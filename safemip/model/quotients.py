@@ -1,0 +1,117 @@
+"""Fractions over one denominator, which are put in lowest terms only as they are read.
+
+For the long numbers of a basic solution, those gcds cost more than finding it did.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+from flint import fmpq, fmpz
+
+from safemip.model.numbers import ZERO
+
+Integer = Any
+"""An `int` or an `fmpz`. The first is faster on small numbers, the second on large ones."""
+
+_SHORT_BITS = 200  # Up to here, Python's gcd ends before flint has converted its arguments.
+_LONG_BITS = 3000
+_BATCH = 16
+
+
+class Quotients(Sequence[fmpq]):
+    """Each of `numerators` over a positive `denominator`. It equals, and pickles as, their list."""
+
+    def __init__(self, numerators: Sequence[Integer], denominator: Integer) -> None:
+        self._numerators, self._denominator = numerators, fmpz(denominator)
+        self._reduced: dict[int, fmpq] = {0: ZERO}  # Entries often repeat.
+
+    def __len__(self) -> int:
+        return len(self._numerators)
+
+    @overload
+    def __getitem__(self, index: int) -> fmpq: ...
+    @overload
+    def __getitem__(self, index: slice) -> Quotients: ...
+    def __getitem__(self, index: int | slice) -> fmpq | Quotients:
+        if isinstance(index, slice):
+            return Quotients(self._numerators[index], self._denominator)
+        return self._value(self._numerators[index])
+
+    def __iter__(self) -> Iterator[fmpq]:
+        return map(self._value, self._numerators)
+
+    def __neg__(self) -> Quotients:
+        return Quotients([-p for p in self._numerators], self._denominator)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | Quotients) and list(self) == list(other)
+
+    def __reduce__(self) -> tuple[type, tuple[list[fmpq]]]:
+        return list, (list(self),)
+
+    def texts(self) -> list[str]:
+        """The `str` of each entry, in far less time than making the entries would take."""
+        keys, denominator = list(map(int, self._numerators)), int(self._denominator)
+        distinct: dict[int, Integer] = dict(zip(keys, self._numerators, strict=True))
+        if max(map(int.bit_length, [denominator, *distinct])) <= _SHORT_BITS:
+            numerators: list[Integer] = list(distinct)
+            factors: list[Integer] = [math.gcd(p, denominator) for p in numerators]
+        else:
+            numerators = [fmpz(p) for p in distinct.values()]
+            factors = shared_factors(numerators, self._denominator)
+        spelt, endings = {}, {denominator: ""}
+        for key, p, factor in zip(distinct, numerators, factors, strict=True):
+            if (ending := endings.get(known := int(factor))) is None:
+                ending = endings[known] = f"/{self._denominator // factor}"
+            spelt[key] = f"{p // factor}{ending}"
+        return list(map(spelt.__getitem__, keys))
+
+    def _value(self, numerator: Integer) -> fmpq:
+        if (value := self._reduced.get(key := int(numerator))) is None:
+            value = self._reduced[key] = fmpq(numerator, self._denominator)
+        return value
+
+
+def negated(values: Sequence[fmpq]) -> Sequence[fmpq]:
+    return -values if isinstance(values, Quotients) else [-value for value in values]
+
+
+def texts(values: Sequence[fmpq]) -> list[str]:
+    """The `str` of each. Those that are one object are spelt once."""
+    if isinstance(values, Quotients):
+        return values.texts()
+    held = list(values)  # An identity stands for a number only while that is held.
+    distinct = dict(zip(map(id, held), held, strict=True))
+    spelt = {key: str(value) for key, value in distinct.items()}
+    return list(map(spelt.__getitem__, map(id, held)))
+
+
+def shared_factors(numerators: list[fmpz], denominator: fmpz) -> list[fmpz]:
+    """The gcd of each numerator with the denominator, mostly for a product in place of a gcd.
+
+    Take any divisor `core` of the denominator. What it shares with a numerator, it also shares with
+    a product that has that numerator in it. So one gcd shows how much of it a whole batch can leave
+    out. Multiples of the core stay out of the product, and their gcds are quick anyway.
+
+    That saves time once most numerators hold all or none of the core, so it is cut down to fit.
+    """
+    core, length = denominator, denominator.bit_length()
+    factors: list[fmpz] = []
+    while len(factors) < len(numerators) and 3 * core.bit_length() > max(length, _LONG_BITS):
+        batch = [(p, p % core) for p in numerators[len(factors) : len(factors) + _BATCH]]
+        product = fmpz(1)
+        for _, remainder in batch:
+            if remainder:
+                product = product * remainder % core
+        stray = core.gcd(product)
+        needed = denominator // core * stray
+        found = [(needed if remainder else denominator).gcd(p) for p, remainder in batch]
+        if 8 * stray.bit_length() > core.bit_length():
+            for factor in found:
+                part = core.gcd(factor)
+                core = max(part, core // part)
+        factors += found
+    return factors + list(map(denominator.gcd, numerators[len(factors) :]))
