@@ -94,26 +94,26 @@ def pack_apart(dict tops):
 
 
 def grow(dict tops, dict rows):
-    """The nodes that cover `tops`, once each top that has a row is replaced by what the rows grow.
+    """Replace each of `tops` that has a row by the leaves that the rows grow from it.
 
     Parents come first. A closed node has `None`, and rows that lie under no top are passed over.
-    The result is `None` if a split lacks a side.
+    False if a split lacks a side.
     """
-    cdef dict leaves = tops.copy(), splits = {}, missing_sides = {}
+    cdef dict splits = {}, missing_sides = {}
     cdef Node node, parent
     for number, row in rows.items():
         if row is None:
             continue
         if number in tops:
-            parent = leaves.pop(number).parent
+            parent = tops.pop(number).parent
         elif (parent := splits.get(row[0])) is not None:
             missing_sides[row[0]] -= 1
         else:
             continue
         node = Node(parent, row[1], row[2], row[3])
         if fill(node, row):
-            leaves[number] = node
+            tops[number] = node
         else:
             splits[number] = node
             missing_sides[number] = 2 if node.closed_child is None else 1
-    return None if any(missing_sides.values()) else leaves
+    return not any(missing_sides.values())

@@ -16,8 +16,8 @@ _LARGEST_RESERVE = 2000
 _LAG = 0.015
 # To even out bounds, a task moves a node for so much of its work, times the lag in units of `_LAG`.
 # Subtrees that are shared out early save moving their many nodes later.
-_WORK_PER_MOVED_NODE = 1e6
-_LARGEST_LAG = 6
+_WORK_PER_MOVED_NODE = 2e6
+_LARGEST_LAG = 30
 
 Span = tuple[float, float]
 """The root's bound and the cutoff."""

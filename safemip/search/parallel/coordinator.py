@@ -32,7 +32,16 @@ from safemip.search.parallel.balance import Appetite, Balance, Holding, Order
 from safemip.search.parallel.history import HistoryExchange
 from safemip.search.parallel.lending import LendingTree
 from safemip.search.parallel.member import Member, Unanswered
-from safemip.search.parallel.messages import Briefing, Halt, Reply, Report, RootWork, Task, pickled
+from safemip.search.parallel.messages import (
+    Briefing,
+    Halt,
+    Reply,
+    Report,
+    RootWork,
+    Task,
+    pickled,
+    unpickled,
+)
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.tree.search_tree import MEMORY_FOR_NODES
@@ -246,7 +255,7 @@ class Coordinator:
                 if isinstance(message, Lost):
                     self._dismiss(link, message)
                 else:
-                    self._receive(link, pickle.loads(message))
+                    self._receive(link, unpickled(message))
 
     def _dismiss(self, link: Link, lost: Lost) -> None:
         self._pool.drop(link, lost)

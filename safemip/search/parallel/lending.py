@@ -33,7 +33,7 @@ class Loan:
         self.tops: dict[int, Node] = {}
         self.bound = math.inf
         self.open_nodes = self.promising = 0
-        self._journal: list[bytes] = []
+        self._journal: list[bytes | memoryview] = []
         self._latest = _NOTHING
         self._under_way: deque[tuple[int, float]] = deque()
         """For each task without a report, how many nodes it lent, and their least bound."""
@@ -58,8 +58,7 @@ class Loan:
             top = self._remove(number)
             top.assumption = assumption
             closed.append((top, fact))
-        if progress.paths:
-            self.tops = _leaves(self.tops, progress.paths)
+        _grow(self.tops, progress.paths)
         returned = list(map(self._remove, progress.returned))
         kept = len(self.tops) - sum(lent for lent, _ in self._under_way)
         if kept != progress.tops or (kept and progress.bound == math.inf):
@@ -73,7 +72,8 @@ class Loan:
         rows: dict[int, Row | None] = {}
         for entry in self._journal:
             rows.update(pickle.loads(entry))
-        leaves = _leaves(self.tops, rows)
+        leaves = self.tops.copy()
+        _grow(leaves, rows)
         if len(leaves) != self.open_nodes:
             raise ProofError(_NOT_COVERED)
         return iter(leaves.values())
@@ -144,8 +144,6 @@ class LendingTree(Tree):
             self._pass_up(node, fact)
 
 
-def _leaves(tops: dict[int, Node], rows: Mapping[int, Row | None]) -> dict[int, Node]:
-    leaves = grow(tops, rows)
-    if leaves is None:
+def _grow(tops: dict[int, Node], rows: Mapping[int, Row | None]) -> None:
+    if not grow(tops, rows):
         raise ProofError(_NOT_COVERED)
-    return leaves

@@ -8,7 +8,7 @@ from __future__ import annotations
 import io
 import pickle
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ class Standing(Reply):
 class Progress(NamedTuple):
     """What a task has made of a loan. Nodes go by number, as do the parents in their rows."""
 
-    journal: bytes
+    journal: bytes | memoryview
     """Pickled: the row of each node that has changed, or `None` if it is closed."""
     renews_journal: bool
     """It has the row of every node, so the earlier entries can go."""
@@ -161,10 +161,25 @@ class Report(Reply):
     statistics: dict[str, Counter[Any]]
 
 
-def pickled(message: Task | Report) -> bytes:
-    """These hold thousands of tuples and no cycle, and a record of each is slow to keep."""
+def pickled(message: Task | Reply) -> bytes:
+    """A report's journal follows the pickle, so that it can be filed without a copy."""
+    if not isinstance(message, Task | Report):
+        return pickle.dumps(message)
     stream = io.BytesIO()
     pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
-    pickler.fast = True
-    pickler.dump(message)
+    pickler.fast = True  # These hold thousands of tuples and no cycle, so keep no record of each.
+    if isinstance(message, Report):
+        pickler.dump(replace(message, progress=message.progress._replace(journal=b"")))
+        stream.write(message.progress.journal)
+    else:
+        pickler.dump(message)
     return stream.getvalue()
+
+
+def unpickled(data: bytes) -> Reply:
+    stream = io.BytesIO(data)
+    reply: Reply = pickle.load(stream)
+    if not isinstance(reply, Report):
+        return reply
+    journal = memoryview(data)[stream.tell() :]
+    return replace(reply, progress=reply.progress._replace(journal=journal))

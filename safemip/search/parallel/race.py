@@ -19,7 +19,7 @@ from safemip.search.driver.position import Position
 from safemip.search.packing.exact import Numbers, Speller, pack_problem
 from safemip.search.packing.stage_data import pack_stage
 from safemip.search.parallel import pacing
-from safemip.search.parallel.messages import Entry, Lap, Reply, Standing
+from safemip.search.parallel.messages import Entry, Lap, Reply, Standing, unpickled
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.stage import Stage
@@ -53,7 +53,7 @@ class Race:
                 self._known_values.pop(link, None)
                 self._monitor.counts["workers_lost"] += 1
             else:
-                self._receive(link, pickle.loads(message))
+                self._receive(link, unpickled(message))
         for link in self._pool.links():
             if link not in self._known_values:
                 self._enter(link)

@@ -68,7 +68,7 @@ class Worker:
             reply = self._brief(message) if isinstance(message, Briefing) else self._run(message)
         except (BeyondDoubles, RelaxationUnbounded) as cause:
             reply = self._state = Halt(self._segment, cause)
-        return pickled(reply) if isinstance(reply, Report) else pickle.dumps(reply)
+        return pickled(reply)
 
     def _brief(self, briefing: Briefing) -> Reply:
         if briefing.version != safemip.__version__:

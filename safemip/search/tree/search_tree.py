@@ -20,6 +20,7 @@ MEMORY_FOR_NODES = 400_000_000
 _BYTES_PER_NODE = 900
 # Without an end, a plunge might follow an unbounded column for ever.
 _LONGEST_PLUNGE = 1000
+_CHOICES = 8  # nodes that are looked at for each that is given away
 
 
 class Tree:
@@ -109,20 +110,23 @@ class Tree:
     def part_with(self, count: int, cutoff: float) -> list[Node]:
         """Up to `count` nodes with a bound of at most `cutoff`, which the caller must keep open.
 
-        Every other one of the best is taken, so that as good ones stay. The root always stays.
+        Of those with the best bounds, the ones with the best estimates have the largest subtrees,
+        so the fewest need to move. If there are few to choose from, every other one is taken, so
+        that as good ones stay. The root always stays.
         """
         queue, plunge = self._queue, self._plunge
         while (
             plunge and plunge[0] is not self.root and self.promising(cutoff) < count + len(plunge)
         ):
             self.push(plunge.pop(0))
-        nodes: list[Node] = []
-        for entry in list(queue.islice(0, max(0, 2 * count - 1)))[::2]:
-            if entry[-1] is self.root or entry[0] > cutoff:
-                break
-            del queue[len(nodes)]
-            nodes.append(entry[-1])
-        return nodes
+        window = min(_CHOICES * count, queue.bisect_right((cutoff, math.inf)))
+        entries = list(queue.islice(0, max(0, window)))
+        places = sorted(range(len(entries)), key=[entry[1] for entry in entries].__getitem__)
+        places = places[:: 1 if window == _CHOICES * count else 2][:count]
+        places = sorted(place for place in places if entries[place][-1] is not self.root)
+        for place in reversed(places):
+            del queue[place]
+        return [entries[place][-1] for place in places]
 
     def close(self, node: Node, fact: Fact, how: str) -> None:
         """Close a node that has been taken."""

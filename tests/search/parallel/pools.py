@@ -1,12 +1,11 @@
 """Workers inside the test's own process, whose replies come at once or are lost on cue."""
 
-import pickle
 from contextlib import closing
 
 from safemip.search import solver
 from safemip.search.parallel import pacing
 from safemip.search.parallel.coordinator import Coordinator
-from safemip.search.parallel.messages import Report, Standing
+from safemip.search.parallel.messages import Report, Standing, pickled, unpickled
 from safemip.search.parallel.pool import Link, Lost, Pool
 from safemip.search.parallel.team import Team
 from safemip.search.parallel.worker import Worker
@@ -63,13 +62,13 @@ class _Inline(Link):
     def send(self, message):
         if self._worker is None:
             return
-        reply = pickle.loads(self._worker.answer(message))
+        reply = unpickled(self._worker.answer(message))
         if type(reply) in self._meddlers:
             reply = self._meddlers[type(reply)](reply)
         if reply is None or isinstance(reply, Lost):
             self.close()
         if reply is not None:
-            self._inbox.put((self, reply if isinstance(reply, Lost) else pickle.dumps(reply)))
+            self._inbox.put((self, reply if isinstance(reply, Lost) else pickled(reply)))
 
     def close(self):
         self._worker = None

@@ -75,6 +75,24 @@ def test_the_coordinator_can_always_tell_the_open_nodes(seed):
     assert tree.conclusion is not None
 
 
+@pytest.mark.parametrize(
+    ("wanted", "cutoff", "bounds"),
+    [(2, math.inf, [14, 15]), (2, 4, [2, 4]), (9, 4, [0, 2, 4]), (0, math.inf, []), (2, -1, [])],
+)
+def test_the_best_estimates_among_the_best_bounds_move_unless_few_would_stay(
+    wanted, cutoff, bounds
+):
+    tree = LendingTree(ProofLog(), Counter())
+    root = tree.take(math.inf)
+    tree.current = None
+    for bound in range(40):
+        node = Node(root, 0, False, 0)
+        node.bound, node.estimate = bound, 100 - bound
+        tree.push(node)
+    assert [node.bound for node in tree.part_with(wanted, cutoff)] == bounds
+    assert sorted([node.bound for node in tree] + bounds) == list(range(40))
+
+
 def test_most_nodes_never_pass_through_the_coordinator(monkeypatch):
     monkeypatch.setattr(Loan, "nodes", lambda _: pytest.fail("a journal was read"))
     monkeypatch.setattr(pacing, "SHORTEST_TASK", 2e6)
