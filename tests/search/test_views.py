@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
+from safemip.oracle.simplex import LpStatus
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.search.branching import brancher
@@ -130,6 +131,22 @@ def test_the_sandbox_moves_no_bound_outside_an_excursion():
     with pytest.raises(RuntimeError, match="no excursion can start"), sandbox.excursion():
         pass
     assert bounds_of(engine) == [[0, 0, 0], [1, 1, 1]]
+
+
+def test_a_slow_lp_is_given_up_on_an_excursion_and_nowhere_else(monkeypatch):
+    """Each of the 300 rows needs a pivot."""
+    monkeypatch.setattr("safemip.search.views.sandbox._LEAST_PATIENCE", 0)
+    rows = [({2 * i: 1, 2 * i + 1: 2}, 1, None) for i in range(300)]
+    engine = engine_of(build([(1, *BINARY)] * 600, rows))
+    sandbox = Sandbox(engine.prover, engine.navigator)
+
+    def dive():
+        with sandbox.excursion():
+            assert sandbox.solve() == LpStatus.ITERATION_LIMIT
+        assert sandbox.solve() == LpStatus.OPTIMAL
+
+    sandbox.lend(dive)
+    assert sandbox.simplex.objective == pytest.approx(150)
 
 
 def test_an_excursion_that_is_left_open_ends_with_the_loan():

@@ -15,8 +15,9 @@ cdef class Relaxation:
     cdef readonly int status         # the LpStatus of the last `solve`
     cdef double next_poll
 
-    # Hand the domain's integer bounds to the simplex and solve. Returns an LpStatus.
-    cpdef int solve(self, long long iteration_limit=*) except -1
+    # Hand the domain's integer bounds to the simplex and solve. Returns an LpStatus, which is
+    # ITERATION_LIMIT after about so much work too.
+    cpdef int solve(self, long long iteration_limit=*, double work=*) except -1
     cpdef int add_cuts(self, Rows cuts) except -1
     cpdef int keep_rows(self, kept) except -1
     cpdef int sync(self) except -1

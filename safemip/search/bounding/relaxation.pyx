@@ -52,10 +52,11 @@ cdef class Relaxation:
                 return True
         return False
 
-    cpdef int solve(self, long long iteration_limit=-1) except -1:
+    cpdef int solve(self, long long iteration_limit=-1, double work=INFINITY) except -1:
         cdef DualSimplex simplex = self.simplex
+        cdef double end = simplex.work + work
         cdef long long size = self.rows.start[self.rows.count] + self.rows.count + simplex.columns
-        cdef long long step, stride = max(100, 100_000_000 // (size + 1))
+        cdef long long step, stride = max(100, <long long>min(work, 1e8) // (size + 1))
         if iteration_limit < 0:
             iteration_limit = 10_000 + 50 * (self.rows.count + simplex.columns)
         self.sync()
@@ -69,7 +70,7 @@ cdef class Relaxation:
             if simplex.work - started > 300_000_000:  # Dense factors: look at the clock sooner.
                 stride = max(25, stride // 2)
             iteration_limit -= step
-            if self.status != ITERATION_LIMIT or iteration_limit <= 0:
+            if self.status != ITERATION_LIMIT or iteration_limit <= 0 or simplex.work > end:
                 return self.status
 
     cpdef int add_cuts(self, Rows cuts) except -1:

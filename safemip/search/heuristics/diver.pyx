@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs, floor
 from libc.stdlib cimport free
 
 from safemip.bounds.readonly cimport BoxView, RowsView
-from safemip.oracle.simplex cimport CUTOFF, INFEASIBLE, OPTIMAL
+from safemip.oracle.simplex cimport CUTOFF, INFEASIBLE, ITERATION_LIMIT, OPTIMAL
 from safemip.runtime.memory cimport allocate
 from safemip.search.guidance.fractional cimport Fractional, Fractionals
 from safemip.search.guidance.pseudocosts cimport Pseudocosts
@@ -29,6 +29,7 @@ cdef class Diver:
     cdef Fractionals fractionals
     cdef Fractional* candidates
     cdef char* goes_up
+    cdef bint has_stalled
 
     def __init__(self, Sandbox sandbox, Pseudocosts pseudocosts):
         self.sandbox = sandbox
@@ -81,7 +82,7 @@ cdef class Diver:
         self.guide = <const double*><size_t>(0 if guide is None else guide.ctypes.data)
         if self.sandbox.solve() != OPTIMAL:
             return None
-        best = None
+        best, self.has_stalled = None, False
         while self.sandbox.lp_work() < work_limit and steps < 5000:
             steps += 1
             point = self.round_freely()
@@ -107,6 +108,8 @@ cdef class Diver:
         cdef BoxView box = sandbox.box
         cdef int j, k, status
         cdef bint up
+        if self.has_stalled:
+            return False
         sandbox.push()
         for k in range(count):
             j = self.candidates[k].column
@@ -118,6 +121,7 @@ cdef class Diver:
             status = sandbox.solve()
             if status == OPTIMAL:
                 return True
+            self.has_stalled = status == ITERATION_LIMIT
             if status == INFEASIBLE or status == CUTOFF:
                 sandbox.learn_from_lp()
         sandbox.learn_from_propagation()

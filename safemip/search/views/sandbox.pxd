@@ -12,7 +12,7 @@ cdef class Sandbox(NodeView):
     cdef object _navigator
     cdef bint _lent, _recording
     cdef int _floor  # the depth of the open excursion's first level, or zero
-    cdef double _cutoff
+    cdef double _cutoff, _patience
     cdef long long _excursions
 
     cpdef int solve(self) except -1

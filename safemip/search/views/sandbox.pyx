@@ -6,9 +6,13 @@ conflicts that it met, and those are proven again over the root's bounds.
 """
 
 cimport cython
-from libc.math cimport ceil, floor
+from libc.math cimport INFINITY, ceil, floor
 
 from contextlib import contextmanager
+
+# One LP of an excursion may take this much work, and this share of all the search's so far.
+_LEAST_PATIENCE = 5e8
+_SHARE_FOR_ONE_LP = 0.25
 
 
 @cython.final
@@ -48,6 +52,7 @@ cdef class Sandbox(NodeView):
         self._domain.push()
         self._domain.recording = False
         self._floor = self._domain.depth
+        self._patience = _LEAST_PATIENCE + _SHARE_FOR_ONE_LP * self._prover.work()
         self._excursions = own = self._excursions + 1
         try:
             yield
@@ -90,8 +95,11 @@ cdef class Sandbox(NodeView):
         return self._prover.work()
 
     cpdef int solve(self) except -1:
-        """Solve the LP of the bounds as they are. Returns an LpStatus."""
-        return self._relaxation.solve()
+        """Solve the LP of the bounds as they are. Returns an LpStatus.
+
+        On an excursion it is ITERATION_LIMIT if the LP stalls, as a guess is not worth waiting for.
+        """
+        return self._relaxation.solve(-1, self._patience if self._floor else INFINITY)
 
     cpdef bint is_empty(self) noexcept:
         return self._domain.infeasible
