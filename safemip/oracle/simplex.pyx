@@ -14,6 +14,7 @@ from safemip.runtime.memory cimport allocate
 from safemip.oracle.lu.backward cimport load_position, solve_backward
 from safemip.oracle.lu.factor cimport is_dormant
 from safemip.oracle.lu.storage cimport Lines, release
+from safemip.oracle.pivoting.basic_values cimport restore_costs
 from safemip.oracle.pivoting.dormancy cimport likely_weight, load_dormant_row
 from safemip.oracle.pivoting.saving cimport (
     Checkpoint, record_before_change, return_to_checkpoint, take_checkpoint,
@@ -27,7 +28,9 @@ from safemip.oracle.pivoting.results cimport (
     report_duals, report_fixed_costs, report_point, report_ray,
 )
 from safemip.oracle.pivoting.scaling cimport scale_columns
-from safemip.oracle.pivoting.simplex_state cimport STALE_FACTOR, Engine, total_work
+from safemip.oracle.pivoting.simplex_state cimport (
+    STALE_FACTOR, STALE_VALUES, Engine, mark_stale, total_work,
+)
 from safemip.oracle.pivoting.statuses cimport (
     actual_status, outer_status, read_snapshot, set_status, snapshot_count, snapshot_size,
     use_slack_basis, write_snapshot,
@@ -270,6 +273,9 @@ cdef class DualSimplex:
         cdef int k
         for k in range(self.columns + self.rows):
             set_status(engine_of(self), k, outer_status(engine_of(self), k, statuses[k] & 3))
+        if engine_of(self).shifted:  # Under the old basis's costs, an optimal one would not be.
+            restore_costs(engine_of(self))
+            mark_stale(engine_of(self), STALE_VALUES)
 
     def row_weights(self):
         """The squared norm of each position's row of the scaled basis inverse, roughly."""

@@ -345,3 +345,15 @@ def test_malformed_arguments_are_refused() -> None:
         simplex.set_costs([1])
     with pytest.raises(RuntimeError, match="earlier save"):
         simplex.restore()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_optimal_basis_needs_no_pivot_though_costs_were_perturbed_before_it_came(seed):
+    lp = random_lp(np.random.default_rng(seed), 120, 150, 0)
+    solved = DualSimplex(lp.sparse())
+    assert solved.solve(INF, 10_000) == LpStatus.OPTIMAL
+    paused = DualSimplex(lp.sparse())
+    paused.set_costs(np.zeros(150))  # Every feasible basis is then optimal, and every pivot stalls.
+    assert paused.solve(INF, 20) == LpStatus.ITERATION_LIMIT
+    paused.set_basis(solved.get_basis())
+    assert (paused.solve(INF, 10_000), paused.iterations) == (LpStatus.OPTIMAL, 20)
