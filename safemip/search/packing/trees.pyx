@@ -23,6 +23,8 @@ def pack_paths(open_nodes, Node root not None):
     for leaf in open_nodes:
         path, node = [], leaf
         while node not in places:
+            if node.parent is None and node is not root:
+                raise ValueError("the node is of another tree")
             path.append(node)
             node = None if node is root else node.parent
         place = places[node]

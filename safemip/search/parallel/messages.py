@@ -181,5 +181,7 @@ def unpickled(data: bytes) -> Reply:
     reply: Reply = pickle.load(stream)
     if not isinstance(reply, Report):
         return reply
-    journal = memoryview(data)[stream.tell() :]
+    # A view keeps the whole message alive, so not one that is mostly proof.
+    start = stream.tell()
+    journal = memoryview(data)[start:] if 2 * start < len(data) else data[start:]
     return replace(reply, progress=reply.progress._replace(journal=journal))

@@ -13,10 +13,12 @@ from safemip.model.errors import ProofError
 from safemip.model.outcome import Status
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.runtime.budget import Budget
+from safemip.search.packing.trees import pack_paths
 from safemip.search.parallel import pacing
 from safemip.search.parallel.balance import Order
 from safemip.search.parallel.forest import Forest
 from safemip.search.parallel.lending import LendingTree, Loan
+from safemip.search.parallel.messages import pickled, unpickled
 from safemip.search.parallel.pool import Lost
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -132,6 +134,22 @@ def test_a_limit_proves_the_bound_that_the_workers_reported(monkeypatch, tmp_pat
     assert outcome.status == "time_limit"
     assert outcome.objective <= optimum <= outcome.dual_bound
     assert verify_certificate(tmp_path / "proof.vipr", problem)
+
+
+@pytest.mark.parametrize("proof", [b"", b"p" * 100_000], ids=["plain", "certified"])
+def test_a_filed_journal_holds_at_most_twice_its_size_in_memory(monkeypatch, proof):
+    reports = []
+    InlinePool(meddle=lambda report: reports.append(report) or report).install(monkeypatch)
+    solve(market_split(12)[0], Settings(workers=2))
+    progress = reports[0].progress._replace(journal=b"j" * 20_000)
+    report = unpickled(pickled(replace(reports[0], proof=proof, progress=progress)))
+    assert (report.proof, report.progress) == (proof, progress)
+    assert len(memoryview(report.progress.journal).obj) <= 40_000
+
+
+def test_a_node_of_another_tree_is_not_packed():
+    with pytest.raises(ValueError, match="another tree"):
+        pack_paths([Node(Node(), 0, True, 1)], Node())
 
 
 def without_leaves(rows):
