@@ -25,7 +25,7 @@ cdef class CliqueTable:
     cdef double work
     cdef Box _box
     cdef Implications _implications
-    cdef Rows _cliques       # each row lists literals
+    cdef Rows _cliques       # each row lists literals, and its id is `2 * row + upper` of its source
     cdef Literal* _literals
     cdef int* _homes
     cdef long long* _stamps  # by clique

@@ -66,6 +66,7 @@ cdef class CliqueTable:
         if scratch.count > 1:
             # Only the list matters, and all of `value` is zero.
             self._cliques.append(scratch.count, scratch.index, scratch.value, 0, 0, -1, -1, True)
+            self._cliques.id[self._cliques.count - 1] = 2 * row + (sign < 0)
         return 0
 
     cdef int _index(self) except -1:
@@ -181,12 +182,9 @@ cdef inline bint is_within_binary(Box box, int column) noexcept:
 
 
 cdef bint conclude_clique(CutProver prover, CliqueTable table, const int* members, int count) except -1:
-    """Conclude that at most one member holds, if each excludes all later ones.
-
-    This is refused while a proof is being logged, as it states no derivation.
-    """
+    """Conclude that at most one member holds, if each excludes all later ones."""
     cdef int k, other
-    if prover._logging or table._box is not prover._box:
+    if table._box is not prover._box:
         return False
     for k in range(count):
         table._mark(members[k])
@@ -203,4 +201,8 @@ cdef bint conclude_clique(CutProver prover, CliqueTable table, const int* member
     for other in members[:count]:
         add(prover._proven, other >> 1, -1 if other & 1 else 1)
         prover._rhs += not other & 1
+    if prover._logging:
+        from safemip.search.cuts.judge.clique_derivation import CliqueDerivation
+
+        prover._derivation = CliqueDerivation(table, prover._rows, [other for other in members[:count]])
     return True

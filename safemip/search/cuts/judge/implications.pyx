@@ -12,7 +12,6 @@ from safemip.runtime.memory cimport allocate, resize
 from safemip.search.propagation.domain cimport Change
 
 cdef int MOST_ENTRIES = 2_000_000
-cdef double WORK_PER_LOGGED_BOUND = 2000
 
 
 @cython.final
@@ -56,8 +55,6 @@ cdef class Implications:
             conflict = domain.conflict
             if possible:
                 self._store(literal, assumption, since)
-            if domain.recording:
-                self.allowance -= WORK_PER_LOGGED_BOUND * (domain.trail_size - since)
         finally:
             domain.pop()
         if not possible and domain.exclude(column, value == 0, value, assumption, conflict):

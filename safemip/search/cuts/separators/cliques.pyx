@@ -2,9 +2,6 @@
 
 A short branch and bound finds a heavy clique of fractional literals, and those at zero then join
 it in the order of their reduced costs.
-
-A logged proof runs backwards with one split for each literal: if it holds, its implications
-falsify the later ones, and if not, the cut on the later ones applies.
 """
 
 from libc.math cimport fabs
@@ -13,8 +10,7 @@ from libc.string cimport memcpy, memmove
 
 from safemip.runtime.memory cimport allocate, resize
 from safemip.search.cuts.judge.clique_table cimport CliqueTable, conclude_clique
-from safemip.search.cuts.judge.cut_prover cimport CutProver
-from safemip.search.cuts.judge.implications cimport Implication, Implications
+from safemip.search.cuts.judge.implications cimport Implications
 from safemip.search.cuts.judge.sparse_vector cimport Vector, add, clear
 from safemip.search.cuts.separators.separator cimport Separator
 from safemip.search.cuts.separators.vertex cimport is_binary, is_fractional_binary
@@ -24,7 +20,6 @@ cdef double LEAST_VIOLATION = 0.02
 cdef int LARGEST_CORE = 100
 cdef int LARGEST_CLIQUE = 500
 cdef int MOST_CANDIDATES = 800
-cdef int LARGEST_LOGGED_CLIQUE = 30  # the proof is quadratic in size
 cdef int BACKTRACKS = 30
 
 
@@ -39,22 +34,20 @@ cdef class CliqueSeparator(Separator):
 
     cdef Implications implications
     cdef CliqueTable table
-    cdef Vector cut, found, covered
+    cdef Vector found, covered
     cdef int* ranked  # the fractional literals, heaviest first
     cdef int* rank    # by literal: one more than its place there, or zero
     cdef int* stack   # the candidates at each depth
     cdef Scored* scored
     cdef int* path
     cdef int* members
-    cdef int count, size, largest, backtracks
+    cdef int count, size, backtracks
     cdef double weight
 
     def __cinit__(self, Workshop workshop):
         cdef int columns = self.vertex.columns
         self.implications = workshop.prover.table
         self.table = CliqueTable(workshop.prover, self.vertex.model_rows)
-        self.largest = LARGEST_LOGGED_CLIQUE if workshop.prover.is_logging() else LARGEST_CLIQUE
-        self.cut = Vector(columns)
         self.found = Vector(2 * columns)
         self.covered = Vector(2 * columns)
         self.ranked = <int*> allocate(2 * columns, sizeof(int))
@@ -141,7 +134,7 @@ cdef class CliqueSeparator(Separator):
         if weight > self.weight + 1e-9:
             memcpy(self.members, self.path, depth * sizeof(int))
             self.size, self.weight = depth, weight
-        if depth == min(LARGEST_CORE, self.largest):
+        if depth == LARGEST_CORE:
             return 0
         for k in range(count):
             rest += self.value(candidates[k])
@@ -180,7 +173,7 @@ cdef class CliqueSeparator(Separator):
         count = min(count, MOST_CANDIDATES)
         for k in range(count):
             candidates[k] = self.scored[k].literal
-        while count and self.size < self.largest:
+        while count and self.size < LARGEST_CLIQUE:
             self.members[self.size] = literal = candidates[0]
             self.size += 1
             if count < LARGEST_CORE:
@@ -189,40 +182,12 @@ cdef class CliqueSeparator(Separator):
         return 0
 
     cdef int prove(self) except -1:
-        cdef CutProver prover = self.workshop.prover
         cdef int literal
         for literal in self.members[: self.size]:
             add(self.covered, literal, 1)
-        if self.derive() if prover.is_logging() else conclude_clique(
-            prover, self.table, self.members, self.size
-        ):
+        if conclude_clique(self.workshop.prover, self.table, self.members, self.size):
             self.workshop.submit()
         return 0
-
-    cdef bint derive(self) except -1:
-        cdef CutProver prover = self.workshop.prover
-        cdef Implications table = self.implications
-        cdef const Implication* entry
-        cdef int k, place, literal
-        clear(self.cut)
-        for place in range(self.size - 1, -1, -1):
-            literal = self.members[place]
-            add(self.cut, literal >> 1, -1 if literal & 1 else 1)
-            if place == self.size - 1:
-                continue
-            if not table.probe(literal):
-                return False
-            prover.begin_binary_split(literal >> 1)
-            prover.weigh_split(1 - (literal & 1), 1)
-            if place < self.size - 2:
-                prover.weigh_proven(1 - (literal & 1), 1)
-            for k in range(table.first[literal], table.end[literal]):
-                entry = &table.entries[k]
-                if self.cut.listed[entry.column]:
-                    prover.weigh_implication(k, 1)
-            if not prover.conclude(self.cut, 1):
-                return False
-        return self.size > 1
 
 
 cdef int _ascending(const void* a, const void* b) noexcept nogil:
