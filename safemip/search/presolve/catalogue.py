@@ -32,6 +32,13 @@ class Kind(IntEnum):
     """It keeps every feasible point, but a certificate cannot follow it."""
     DUAL = 2
     """It keeps only some optimal point."""
+    PROJECTING = 3
+    """It drops columns at their best values, and derives what is left as a relaxation."""
+
+    def is_allowed(self, proving: bool, dual: bool) -> bool:
+        if proving and self in (Kind.UNDERIVED, Kind.DUAL):
+            return False
+        return dual or self in (Kind.DERIVED, Kind.UNDERIVED)
 
 
 class Reduction(NamedTuple):
@@ -47,7 +54,7 @@ REDUCTIONS = [
     Reduction("substitution", substitute_columns, Kind.DERIVED, is_quick=True),
     Reduction("implied_integers", mark_implied_integers, Kind.UNDERIVED, is_quick=True),
     Reduction("parallel_columns", fix_parallel_columns, Kind.DUAL, is_quick=True),
-    Reduction("pushing", push_columns, Kind.DUAL, is_quick=True),
+    Reduction("pushing", push_columns, Kind.PROJECTING, is_quick=True),
     Reduction("stuffing", stuff_singletons, Kind.DUAL, is_quick=True),
     Reduction("dominated_columns", fix_dominated_columns, Kind.DUAL),
     Reduction("partitions", Partitions, Kind.DERIVED),

@@ -10,7 +10,7 @@ from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.runtime.collector import collector_paused
 from safemip.search.guidance.tallies import Tallied, Tallies, Tally, add_tallies
-from safemip.search.presolve.catalogue import REDUCTIONS, Kind, Reduction, Step
+from safemip.search.presolve.catalogue import REDUCTIONS, Reduction, Step
 from safemip.search.presolve.presolved import Presolved, extract, refuted
 from safemip.search.presolve.reductions.single_rows import normalize_rows
 from safemip.search.presolve.settling import Count, settle
@@ -35,13 +35,13 @@ def presolve(
     """Reduce a minimisation exactly. Raises `LimitReached` when the budget runs out.
 
     Unless `dual`, every feasible point projects to a feasible point of the same objective value.
-    An active log turns `dual` off. What each reduction has done is added to `tallies`.
+    With an active log it projects to one that is no worse, as only derived reductions run.
+    What each reduction has done is added to `tallies`.
 
     In the result integer columns have whole bounds, no bounds or sides cross, no column is fixed
     and no row is empty or free. A row has coprime integer coefficients if those are under 2^50.
     """
-    kind = Kind.DERIVED if log.active else Kind.DUAL if dual else Kind.UNDERIVED
-    rounds = _Rounds(kind)
+    rounds = _Rounds(log.active, dual)
     try:
         model = Workspace(problem, facts, log, budget)
         with closing(model):
@@ -79,14 +79,14 @@ def _step(reduction: Reduction) -> _Step:
 
 
 class _Rounds:
-    """Runs the reductions up to this kind."""
+    """Runs the reductions that are allowed."""
 
-    def __init__(self, kind: Kind) -> None:
-        allowed = [reduction for reduction in REDUCTIONS if reduction.kind <= kind]
+    def __init__(self, proving: bool, dual: bool) -> None:
+        allowed = [each for each in REDUCTIONS if each.kind.is_allowed(proving, dual)]
         self.quick = [_step(reduction) for reduction in allowed if reduction.is_quick]
         self.thorough = [_step(reduction) for reduction in allowed if not reduction.is_quick]
         self.rows, self.costless = Count("single_rows"), Count("costless_columns")
-        self.unlocked = Count("unlocked_columns") if kind == Kind.DUAL else None
+        self.unlocked = Count("unlocked_columns") if dual else None
         counts = filter(None, (self.rows, self.costless, self.unlocked))
         self.parts: list[Tallied] = [*counts, *self.quick, *self.thorough]
 

@@ -241,7 +241,7 @@ cdef class Workspace(Matrix):
         return 0
 
     cdef int remove_at(self, int j, value) except -1:
-        """Remove a column that is fixed, or has no cost and suits every row best at `value`."""
+        """Remove a column that is fixed, or suits the objective and every row best at `value`."""
         if word(self.cost[j]) != 0:
             if word(value) != 0:
                 self.offset += self.cost[j] * value

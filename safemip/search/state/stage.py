@@ -101,7 +101,7 @@ class Stage:
 
     def presolved(self, problem: Problem, facts: Facts, budget: Budget, tallies: Tallies) -> Stage:
         """The next stage, from this one's problem with the bounds and rows proven since."""
-        reduced = presolve(problem, facts, self.log, budget, not self.log.active, tallies)
+        reduced = presolve(problem, facts, self.log, budget, tallies=tallies)
         if reduced.infeasible:
             raise Refuted(reduced.refutation)
         step = Step(reduced.columns, reduced.postsolve, reduced.objective_link)

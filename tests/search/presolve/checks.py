@@ -22,9 +22,9 @@ def run(problem: Problem, dual: bool = True, log: ProofLog | None = None) -> Pre
     return presolve(problem, Facts.original(problem), log or ProofLog(), Budget(), dual)
 
 
-def run_with_proof(problem: Problem) -> Presolved:
+def run_with_proof(problem: Problem, dual: bool = True) -> Presolved:
     with closing(Recorder(problem)) as recorder:
-        result = run(problem, log=recorder)
+        result = run(problem, dual, recorder)
         assert_proven(problem, result, recorder)
     return result
 
@@ -81,6 +81,15 @@ def assert_normal_form(problem: Problem) -> None:
             assert not all(problem.integer[j] for j in cols) or all(s.q == 1 for s in sides)
         else:
             assert max(map(abs, coefs)) * lcm(*(int(a.q) for a in coefs)) >= 2**50
+
+
+def assert_relaxation(problem: Problem, truth: Enumeration, result: Presolved) -> None:
+    """As under a log: the optimum is kept, and every point projects to one that is no worse."""
+    assert_equivalent(problem, truth, result, dual=True)
+    for point in truth.points:
+        projection = [point[j] for j in result.columns]
+        assert result.problem.is_feasible(projection)
+        assert result.problem.objective_value(projection) <= problem.objective_value(point)
 
 
 def assert_equivalent(problem: Problem, truth: Enumeration, result: Presolved, dual: bool) -> None:

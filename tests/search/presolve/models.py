@@ -116,6 +116,28 @@ def fixed_charges(draft: Draft) -> None:
     draft.row_near_hidden(draft.terms(switches + flows, 3))
 
 
+def switches(draft: Draft) -> None:
+    """Columns that one row alone holds back, with or without a switch, and that help elsewhere."""
+    rng, helped = draft.rng, {}
+    for _ in range(2):
+        row, sizes = {}, []
+        for _ in range(rng.randint(1, 2)):
+            integer, up = rng.random() < 0.6, rng.choice([1, -1])
+            lower = rng.choice([0, 0, -1] if integer else [0, Fraction(1, 3)])
+            width = rng.choice([1, 1, 2] if integer else [1, Fraction(5, 2)])
+            j = draft.column(lower, lower + width, integer, cost=-up * rng.choice([0, 0, 1, 3]))
+            row[j], helped[j] = up * rng.choice([1, 1, 2, 3]), up * rng.choice([1, 1, 2])
+            sizes.append((row[j] * (lower if up > 0 else lower + width), abs(row[j]) * width))
+        least, span = map(sum, zip(*sizes, strict=True))
+        size, slack = span + rng.choice([0, 0, 0, 1, -1]), rng.choice([0, 0, 0, 1])
+        (switch,), flip, sign = draft.binaries(1), rng.randint(0, 1), rng.choice([1, -1])
+        row[switch], side = size if flip else -size, least + slack + flip * size
+        sides = (None, side) if sign > 0 else (-side, None)
+        draft.row({j: sign * a for j, a in row.items()}, *sides)
+        helped[switch] = rng.choice([0, 0, 1, -2])
+    draft.row_near_hidden(helped, ">")
+
+
 def knapsacks(draft: Draft) -> None:
     """Integer rows with coefficients to clip and round."""
     columns = [*draft.binaries(draft.rng.randint(3, 5)), draft.any_integer()]
@@ -233,6 +255,7 @@ GENERATORS: list[Callable[[Draft], None]] = [
     tiny_margins,
     equations,
     fixed_charges,
+    switches,
     knapsacks,
     two_scales,
     cliques,

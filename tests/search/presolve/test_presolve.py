@@ -19,6 +19,7 @@ from tests.search.presolve import models
 from tests.search.presolve.checks import (
     assert_equivalent,
     assert_normal_form,
+    assert_relaxation,
     run,
     run_with_proof,
 )
@@ -32,7 +33,7 @@ def test_every_mode_agrees_with_enumeration_and_leaves_its_input_alone(generator
         truth, original = enumerate_problem(problem), deepcopy(problem)
         assert_equivalent(problem, truth, run(problem), dual=True)
         assert_equivalent(problem, truth, run(problem, dual=False), dual=False)
-        assert_equivalent(problem, truth, run_with_proof(problem), dual=False)
+        assert_relaxation(problem, truth, run_with_proof(problem))
         assert problem == original
 
 
@@ -40,7 +41,7 @@ def test_the_guarantees_hold_when_no_work_is_allowed(monkeypatch):
     monkeypatch.setattr(workspace, "_BASE_WORK", 0)
     monkeypatch.setattr(workspace, "_WORK_PER_ENTRY", 0)
     for problem in generate(models.sparse_mixed, 30):
-        assert_equivalent(problem, enumerate_problem(problem), run_with_proof(problem), dual=False)
+        assert_relaxation(problem, enumerate_problem(problem), run_with_proof(problem))
 
 
 @pytest.mark.parametrize("dual", [False, True])
@@ -84,7 +85,7 @@ def test_a_restart_on_tighter_bounds_continues_the_same_proof():
             facts.upper[0] = first.log.assume([0], [fmpq(-1)], fmpq(0))
             second = presolve(reduced, facts, first.log, Budget())
             recorder.check()
-            assert_equivalent(reduced, enumerate_problem(reduced), second, dual=False)
+            assert_relaxation(reduced, enumerate_problem(reduced), second)
             restarts += 1
     assert restarts
 
@@ -119,7 +120,7 @@ def test_a_big_m_shrinks_to_the_bound_of_its_flow():
     flow = draft.column(0, Fraction(5, 2), integer=False, cost=-1)
     switch = draft.column(0, 1, cost=1)
     draft.row({flow: 1, switch: -(10**30)}, rhs=0)
-    reduced = run_with_proof(draft.problem).problem
+    reduced = run_with_proof(draft.problem, dual=False).problem
     assert (reduced.row_coefs, reduced.rhs) == ([[2, -5]], [0])
 
 
@@ -144,7 +145,7 @@ def test_a_triangle_of_conflicts_becomes_one_clique():
     x, y, z = (draft.column(0, 1, cost=-1) for _ in range(3))
     for pair in ((x, y), (y, z), (x, z)):
         draft.row(dict.fromkeys(pair, 1), rhs=1)
-    reduced = run_with_proof(draft.problem).problem
+    reduced = run_with_proof(draft.problem, dual=False).problem
     assert (reduced.row_coefs, reduced.rhs) == ([[1, 1, 1]], [1])
 
 

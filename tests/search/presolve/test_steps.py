@@ -30,10 +30,10 @@ from safemip.search.presolve.scouts.scout import Scout
 from safemip.search.presolve.workspace import Infeasible, Workspace
 from tests.proof.inspected import Recorder
 from tests.search.presolve import models
-from tests.search.presolve.checks import assert_equivalent, assert_proven
+from tests.search.presolve.checks import assert_equivalent, assert_proven, assert_relaxation
 from tests.search.presolve.enumeration import enumerate_problem
 
-PROVEN, PRIMAL, DUAL = "proven", "primal", "dual"
+PROVEN, PRIMAL, DUAL, PROJECTING = "proven", "primal", "dual", "projecting"
 
 
 def reduce_rows(model):
@@ -73,6 +73,9 @@ CASES = [
     (mark_implied_integers, PRIMAL, models.equations),
     (push_columns, DUAL, models.fixed_charges),
     (push_columns, DUAL, models.sparse_mixed),
+    (push_columns, DUAL, models.switches),
+    (push_columns, PROJECTING, models.switches),
+    (push_columns, PROJECTING, models.sparse_mixed),
     (stuff_singletons, DUAL, models.singletons),
     (fix_parallel_columns, DUAL, models.twins),
     (fix_dominated_columns, DUAL, models.covering),
@@ -132,11 +135,14 @@ def check_step(step, kind, problem):
     truth = enumerate_problem(problem)
     for scout in (EagerScout, lambda model: model.scout):
         with closing(Recorder(problem)) as recorder:
-            log = recorder if kind == PROVEN else ProofLog()
+            log = recorder if kind in (PROVEN, PROJECTING) else ProofLog()
             result, changed = apply_alone(step, problem, log, scout)
-            if kind == PROVEN:
+            if log.active:
                 assert_proven(problem, result, recorder)
-        assert_equivalent(problem, truth, result, dual=kind == DUAL)
+        if kind == PROJECTING:
+            assert_relaxation(problem, truth, result)
+        else:
+            assert_equivalent(problem, truth, result, dual=kind == DUAL)
     return changed
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from safemip.proof.facts import Fact
 from safemip.search.presolve.arithmetic import Number, ratio, sign_of
-from safemip.search.presolve.ledger import Terms, signed
+from safemip.search.presolve.ledger import signed
 from safemip.search.presolve.workspace import Workspace
 
 _SHORT_ROW = 8
@@ -20,7 +22,11 @@ def derive_floors(
 
 
 def _derive_floors(
-    model: Workspace, fact: Fact, terms: Terms, rhs: Number, floors: dict[int, Number]
+    model: Workspace,
+    fact: Fact,
+    terms: Mapping[int, Number],
+    rhs: Number,
+    floors: dict[int, Number],
 ) -> dict[int, Fact]:
     """From the `fact` that `terms'x >= rhs`.
 
