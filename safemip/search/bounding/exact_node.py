@@ -92,7 +92,8 @@ class ExactNodeSolver:
 
     def _close(self, lp: ProvenLp, bound: fmpq, y: list[fmpq], r: list[fmpq]) -> Closed | None:
         best, limit = self._cutoff.best, self._cutoff.limit
-        if best is None or limit is None or (bound <= limit and bound < best):
+        is_refuted = limit is not None and bound > limit
+        if best is None or (bound < best and not is_refuted):
             return None
         fact = lp.claim_bound(self._stage.log, bound, y, r)
-        return Closed(self._cutoff.refute(fact) if bound > limit else fact)
+        return Closed(self._cutoff.refute(fact) if is_refuted else fact)

@@ -72,10 +72,14 @@ class Cutoff:
         if value is self._seen or value is None:
             return False
         self._seen = value
-        self.best = self.limit = self.stage.from_original(value)
+        self.best = self.stage.from_original(value)
+        self.best_above = double_above(self.best)
         if self.granularity is not None:
             self.limit = self.round_up(self.best) - self.granularity
-        self.best_above = double_above(self.best)
+        elif self._incumbent.is_partial and self.stage.log.active:
+            return True  # No fact could state a limit, so only bounds that reach `best` close nodes.
+        else:
+            self.limit = self.best
         self.limit_above = double_above(self.limit)
         if self.stage.log.active:
             self.fact = self._state(value, self.limit)

@@ -11,8 +11,10 @@ from safemip.model.problem import Point, Problem
 
 
 class Incumbent:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, is_partial: bool = False) -> None:
         self.problem = problem
+        self.is_partial = is_partial
+        """The problem is only a part of the user's, so a certificate cannot cite the point."""
         self.point: Point | None = None
         self.value: fmpq | None = None
         self.sources: Counter[str] = Counter()
