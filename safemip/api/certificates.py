@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from safemip.api.arguments import FilePath, ModelSource, as_path, as_problem
-from safemip.model.scalars import exact, flag, public
+from safemip.api.arguments import FilePath, ModelSource, as_path, as_problem, count
+from safemip.model.errors import ModelError
+from safemip.model.scalars import describe, exact, flag, public
 from safemip.verify.certificate import verify_certificate
 from safemip.verify.verification import Verification
 
 
 def verify(
-    certificate: FilePath, model: ModelSource | None = None, *, relax: bool = False
+    certificate: FilePath,
+    model: ModelSource | None = None,
+    *,
+    relax: bool = False,
+    workers: int = 1,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Verification:
     """Check a VIPR certificate in exact arithmetic. The result is true if it is valid.
 
@@ -20,15 +27,20 @@ def verify(
         model: A `Model` or a model file that the certificate must speak of. Without one, it is
             checked only against the problem that it states itself.
         relax: The certificate speaks of the model's LP relaxation.
+        workers: The number of processes that check. The verdict does not depend on it.
+        progress: Called now and then with the number of derivations checked, and their total.
 
     Raises:
         FileError: A file cannot be read, or is no certificate at all.
     """
     path = as_path(certificate, "certificate")
+    workers = count(workers, "workers", least=1)
+    if progress is not None and not callable(progress):
+        raise ModelError(f"progress must be a function, not {describe(progress)}")
     problem = None if model is None else as_problem(model)
     if flag(relax, "relax") and problem is not None:
         problem = problem.relaxation()
-    verdict = verify_certificate(path, problem)
+    verdict = verify_certificate(path, problem, workers, progress)
     lower, upper = (
         None if end is None else public(exact(end)) for end in (verdict.lower, verdict.upper)
     )

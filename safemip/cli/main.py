@@ -61,6 +61,11 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
         if request := plain_request(arguments[1:]):
             return carry_out(request)
+    if arguments and arguments[0] == "verify":
+        from safemip.cli import shortcut, verify_request
+
+        if check := shortcut.plain_verify_request(arguments[1:]):
+            return verify_request.carry_out(check)
     from safemip.cli.application import dispatch
 
     return dispatch(arguments)

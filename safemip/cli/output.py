@@ -67,6 +67,12 @@ def tell(line: str) -> None:
         _write(sys.stderr, f"{_printable(line)}\n")
 
 
+def overwrite(line: str) -> None:
+    """Print progress on a terminal, on a line that the next output replaces."""
+    with suppress(OSError):
+        _write(sys.stderr, f"\r{line}\r")
+
+
 def warn(message: str) -> None:
     tell(f"warning: {message}")
 

@@ -2,40 +2,67 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from safemip.model.errors import FileError
+from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
-from safemip.verify.derivations import Derivations
+from safemip.verify.constraint import Constraint
 from safemip.verify.matching import match_model
-from safemip.verify.program import Constraint, Program, dot
-from safemip.verify.tokens import Number, Tokens, brief, natural, number, open_tokens
-from safemip.verify.verification import Rejected, Verification
+from safemip.verify.numerals import natural, number
+from safemip.verify.program import Program
+from safemip.verify.schedule import Progress, check_derivations
+from safemip.verify.tokens import Tokens, open_tokens
+from safemip.verify.verification import Rejected, Verification, brief
 
 if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.
     from safemip.model.problem import Problem
 
+MAX_WORKERS = 256
+
 _VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",)}
 
 
-def verify_certificate(path: StrPath, problem: Problem | None = None) -> Verification:
+def verify_certificate(
+    path: StrPath,
+    problem: Problem | None = None,
+    workers: int = 1,
+    progress: Progress | None = None,
+) -> Verification:
     """Check the certificate at `path`, and that it speaks of `problem` if one is given.
 
     Raises `FileError` if the file cannot be read, passes a limit or is no certificate at all.
     """
-    with open_tokens(path) as tokens:
+    if workers > MAX_WORKERS:
+        raise ModelError(f"the number of workers is past the limit of {MAX_WORKERS}")
+    with open_tokens(path) as tokens, _collector_paused():
         try:
-            return _verify(tokens, problem)
+            return _verify(tokens, problem, workers, progress)
         except Rejected as rejection:
-            reason = f"line {tokens.line}: {rejection}{tokens.truncation}"
-            return Verification(False, reason, line=tokens.line)
+            line, remark = rejection.place or (tokens.line, tokens.truncation)
+            return Verification(False, f"line {line}: {rejection}{remark}", line=line)
 
 
-def _verify(tokens: Tokens, model: Problem | None) -> Verification:
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The checker makes no cycles, and each search for them would walk every constraint."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _verify(
+    tokens: Tokens, model: Problem | None, workers: int, progress: Progress | None
+) -> Verification:
     constant = None
     for words in tokens.comments():
         if len(words) == 4 and words[:3] == ["%", "objective", "constant"]:
@@ -56,12 +83,20 @@ def _verify(tokens: Tokens, model: Problem | None) -> Verification:
     if kind == "UNBOUNDED":
         claim = "unbounded"
         _check_ray(tokens, program)
-    elif tokens.expect("RTP") and tokens.expect("range", "infeas") == "infeas":
-        claim = "infeasible"
-        _check_infeasible(tokens, program)
     else:
-        lower, upper = _check_range(tokens, program)
-        claim = "optimal" if lower is not None and lower == upper else "range"
+        tokens.expect("RTP")
+        if tokens.expect("range", "infeas") == "infeas":
+            if _best_value(tokens, program) is not None:
+                raise Rejected("it claims infeasibility, and holds a feasible point")
+            claim, best = "infeasible", None
+            goal: Constraint | None = Constraint({}, 1, 1)
+        else:
+            lower, upper, best, goal = _read_range(tokens, program)
+            claim = "optimal" if lower is not None and lower == upper else "range"
+        tokens.expect("DER")
+        last, assumptions = check_derivations(tokens, program, best, workers, progress)
+        if goal is not None:
+            _check_conclusion(last, assumptions, goal)
     tokens.comments()
     if tokens.peek() is not None:
         raise Rejected("text follows the end of the certificate")
@@ -75,61 +110,51 @@ def _verify(tokens: Tokens, model: Problem | None) -> Verification:
 def _check_ray(tokens: Tokens, program: Program) -> None:
     """A rational ray has an integral multiple, so steps along it from the point stay feasible."""
     tokens.expect("POINT")
-    program.read_solution()
+    program.read_solution(tokens)
     tokens.expect("RAY")
-    ray = program.read_vector(tokens.word())
+    ray = program.read_vector(tokens)
     for label, constraint in zip(program.labels, program.constraints, strict=True):
-        if not Constraint(constraint.coefs, constraint.sense, 0).admits(dot(constraint.coefs, ray)):
+        if not Constraint({}, constraint.sense, 0).admits(constraint.dot(ray)):
             raise Rejected(f"the ray leaves {brief(label)}")
-    if program.direction * dot(program.objective, ray) >= 0:
+    if program.direction * program.objective.dot(ray) >= 0:
         raise Rejected("the ray does not improve the objective")
     tokens.expect("END")
 
 
-def _check_infeasible(tokens: Tokens, program: Program) -> None:
-    if _best_value(tokens, program) is not None:
-        raise Rejected("it claims infeasibility, and holds a feasible point")
-    _check_derivations(tokens, program, None, Constraint({}, 1, 1))
-
-
-def _check_range(tokens: Tokens, program: Program) -> tuple[fmpq | None, fmpq | None]:
+def _read_range(
+    tokens: Tokens, program: Program
+) -> tuple[fmpq | None, fmpq | None, fmpq | None, Constraint | None]:
+    """The two ends, the best solution's value, and what is left for the derivations to prove."""
     low, high = tokens.take(2)
     lower = None if low == "-inf" else fmpq(number(low))
     upper = None if high == "inf" else fmpq(number(high))
     dual, primal = (lower, upper) if program.direction > 0 else (upper, lower)
-    goal = None if dual is None else Constraint(program.objective, program.direction, dual)
     best = _best_value(tokens, program)
     if primal is not None and (best is None or program.direction * (best - primal) > 0):
         raise Rejected(f"no solution reaches the claimed value {brief(primal)}")
+    if dual is None:
+        return lower, upper, best, None
     # The derivations cover the points better than the best solution, and this covers the rest.
-    if goal is not None and best is not None and not goal.admits(best):
+    if best is not None and program.direction * (best - dual) < 0:
         raise Rejected(f"its solution of value {brief(best)} refutes the bound {brief(dual)}")
-    _check_derivations(tokens, program, best, goal)
-    return lower, upper
+    return lower, upper, best, program.on_objective(program.direction, dual)
 
 
-def _best_value(tokens: Tokens, program: Program) -> Number | None:
+def _best_value(tokens: Tokens, program: Program) -> fmpq | None:
     """Check the SOL section, and return the best objective value in it."""
     tokens.expect("SOL")
-    values = []
+    objective, values = program.objective, []
     for _ in range(natural(tokens.word())):
         tokens.word()  # its name
-        values.append(dot(program.objective, program.read_solution()))
+        point = program.read_solution(tokens)
+        values.append(fmpq(objective.dot(point)) / (objective.scale * point.scale))
     return (min if program.direction > 0 else max)(values, default=None)
 
 
-def _check_derivations(
-    tokens: Tokens, program: Program, best: Number | None, goal: Constraint | None
-) -> None:
-    tokens.expect("DER")
-    derivations = Derivations(tokens, program, best)
-    last = Constraint({}, 0, 0)
-    for _ in range(natural(tokens.word())):
-        last = derivations.check_next()
-    if goal is None:
-        return
-    if last.assumptions:
-        raise Rejected(f"the last constraint still rests on assumption {min(last.assumptions)}")
+def _check_conclusion(last: Constraint, assumptions: frozenset[str], goal: Constraint) -> None:
+    if assumptions:
+        first = min(map(int, assumptions))
+        raise Rejected(f"the last constraint still rests on assumption {first}")
     if not (last.dominates(goal) if goal.coefs or goal.admits(0) else last.is_absurd()):
         raise Rejected("the last constraint does not give the claim")
 

@@ -1,150 +1,80 @@
-"""The rules of inference of the DER section.
-
-The invariant: a constraint holds at every feasible point that meets its assumptions and is strictly
-better than the best solution in the certificate.
-"""
+"""Applies the rules to batches of steps, and forgets each constraint after its stated last use."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 
-from flint import fmpq
+from safemip.verify.assumptions import Basis
+from safemip.verify.constraint import Constraint
+from safemip.verify.context import Context
+from safemip.verify.rules import RULES
+from safemip.verify.steps import Step
+from safemip.verify.verification import Rejected, brief
 
-from safemip.verify.program import Constraint, Program, Vector
-from safemip.verify.tokens import Number, Tokens, brief, natural, numbers, unexpected
-from safemip.verify.verification import Rejected
+Report = tuple[list[Basis], list[str]] | Rejected
+"""Each step's basis and the keys whose last use was in the batch, or else its first fault."""
+
+Survivor = tuple[int, str, int]
+"""The index, head and last use of a step that a later batch may cite."""
+
+_REMEMBERED = 1 << 19  # characters of heads
 
 
 class Derivations:
-    """Checks derived constraints in order, and forgets each after its stated last use."""
+    """One process's view of the proof. Each batch must go, in order, to `check` or `skip`."""
 
-    def __init__(self, tokens: Tokens, program: Program, best: Number | None) -> None:
-        self._tokens = tokens
-        self._program = program
-        self._best = best
-        # Keyed by the index as it is written, which saves converting most of them.
-        self._known = {str(k): constraint for k, constraint in enumerate(program.constraints)}
-        self._index = len(program.constraints)
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._expiring: defaultdict[int, list[str]] = defaultdict(list)
+        self._parsed: dict[str, Constraint] = {}  # The same bounds are stated again and again.
+        self._characters = 0
 
-    def check_next(self) -> Constraint:
-        """Read one derivation, and return its constraint with the assumptions that it carries."""
-        label, stated = self._program.read_constraint()
-        key = str(self._index)
-        try:
-            stated.assumptions = self._check_reason(stated)
-            closing, last_use = self._tokens.take(2)
-            if closing != "}":
-                raise unexpected(closing, "}")
-            self._tokens.skip_at_line_end("global")  # Exact SCIP's note to viprcomp.
-            if last_use != "-1":
-                self._expiring[max(natural(last_use), self._index)].append(key)
-        except Rejected as rejection:
-            raise Rejected(f"{brief(label)}: {rejection}") from None
-        self._known[key] = stated
-        for expired in self._expiring.pop(self._index, ()):
-            del self._known[expired]
-        self._index += 1
+    def check(self, steps: list[Step]) -> Report:
+        context, known, expiring = self._context, self._context.known, self._expiring
+        bases: list[Basis] = []
+        expired: list[str] = []
+        for label, head, rule, text, last_use, line, remark in steps:
+            stated, index = None, context.index
+            try:
+                stated = self._parsed.get(head) or self._parse(head)
+                bases.append(RULES[rule].check(context, stated, text))
+            except Rejected as fault:
+                rejection = Rejected(f"{brief(label)}: {fault}" if stated else str(fault))
+                rejection.place = line, remark
+                return rejection
+            known[key := str(index)] = stated
+            if last_use >= 0:
+                expiring[last_use if last_use > index else index].append(key)
+            if index in expiring:
+                for key in expiring.pop(index):
+                    del known[key]
+                    expired.append(key)
+            context.index = index + 1
+        return bases, expired
+
+    def skip(self, stop: int, survivors: list[Survivor]) -> None:
+        """Pass over the steps before index `stop`, which another process checks."""
+        context = self._context
+        for index in self._expiring.keys() & range(context.index, stop):
+            for key in self._expiring.pop(index):
+                del context.known[key]
+        for index, head, last_use in survivors:
+            with suppress(Rejected):  # The other process reports it.
+                context.known[str(index)] = self._parsed.get(head) or self._parse(head)
+                if last_use >= 0:
+                    self._expiring[last_use].append(str(index))
+        context.index = stop
+
+    def _parse(self, head: str) -> Constraint:
+        self._characters += len(head)
+        if self._characters > _REMEMBERED:
+            self._parsed, self._characters = {}, 0
+        stated = self._parsed[head] = self._context.program.parse(head)
         return stated
 
-    def _check_reason(self, stated: Constraint) -> frozenset[int]:
-        opening, rule = self._tokens.take(2)
-        if opening != "{":
-            raise unexpected(opening, "{")
-        if rule in ("lin", "rnd"):
-            derived = self._combine() if rule == "lin" else self._round(self._combine())
-            if not derived.dominates(stated):
-                raise Rejected(self._shortfall(derived, stated))
-            return derived.assumptions
-        if rule == "asm":
-            return frozenset([self._index])
-        if rule == "uns":
-            return self._unsplit(stated)
-        if rule == "sol":
-            self._check_cutoff(stated)
-            return frozenset()
-        raise unexpected(rule, "lin, rnd, asm, uns or sol")
 
-    def _look_up(self, word: str) -> Constraint:
-        index = natural(word, self._index)
-        if str(index) not in self._known:
-            raise Rejected(f"it cites constraint {index} after that one's last use")
-        return self._known[str(index)]
-
-    def _combine(self) -> Constraint:
-        (count,) = self._tokens.take(1)
-        if count in ("weak", "incomplete"):
-            raise Rejected(f"the certificate is incomplete (`lin {count}`): run viprcomp on it")
-        words = self._tokens.take(2 * natural(count, self._index + 1))
-        try:
-            premises = list(map(self._known.__getitem__, words[::2]))
-        except KeyError:
-            premises = list(map(self._look_up, words[::2]))
-        if len(set(premises)) < len(premises):
-            raise Rejected("a constraint is listed twice")
-        coefs: Vector = {}
-        rhs: Number = 0
-        senses = set()
-        assumptions: frozenset[int] = frozenset()
-        for premise, multiplier in zip(premises, numbers(words[1::2]), strict=True):
-            if premise.assumptions and not premise.assumptions <= assumptions:
-                assumptions = (
-                    assumptions | premise.assumptions if assumptions else premise.assumptions
-                )
-            if not multiplier:
-                continue
-            senses.add(premise.sense if multiplier.numerator > 0 else -premise.sense)
-            if premise.rhs:
-                rhs += multiplier * premise.rhs
-            for j, a in premise.coefs.items():
-                if j not in coefs:
-                    coefs[j] = multiplier * a
-                elif total := coefs[j] + multiplier * a:
-                    coefs[j] = total
-                else:
-                    del coefs[j]
-        if 1 in senses and -1 in senses:
-            raise Rejected("the signs of its multipliers add inequalities of opposite senses")
-        return Constraint(coefs, sum(senses), rhs, assumptions)
-
-    def _round(self, derived: Constraint) -> Constraint:
-        if not self._program.is_integral(derived.coefs):
-            raise Rejected("it rounds over a continuous variable or a fractional coefficient")
-        if derived.sense:
-            rhs = fmpq(derived.rhs)
-            derived.rhs = fmpq(rhs.ceil() if derived.sense > 0 else rhs.floor())
-        return derived
-
-    def _unsplit(self, stated: Constraint) -> frozenset[int]:
-        words = self._tokens.take(4)
-        first, first_side, second, second_side = map(self._look_up, words)
-        down, up = (first_side, second_side) if first_side.sense < 0 else (second_side, first_side)
-        if (down.sense, up.sense) != (-1, 1) or down.coefs != up.coefs or down.rhs + 1 != up.rhs:
-            raise Rejected("the sides of its split are not a'x <= b and a'x >= b + 1")
-        if down.rhs.denominator != 1 or not self._program.is_integral(down.coefs):
-            raise Rejected("it splits on a form or at a value that is not integral")
-        for branch in (first, second):
-            if not branch.dominates(stated):
-                raise Rejected(f"in one branch, {self._shortfall(branch, stated)}")
-        return (first.assumptions - {int(words[1])}) | (second.assumptions - {int(words[3])})
-
-    def _check_cutoff(self, stated: Constraint) -> None:
-        program = self._program
-        if self._best is None:
-            raise Rejected("it cites a solution, and the certificate has none")
-        if stated.coefs != program.objective or stated.sense != -program.direction:
-            raise Rejected("a solution gives only a cutoff on the objective")
-        step = 1 if program.is_integral(program.objective) else 0  # the least improvement
-        if not stated.admits(self._best - program.direction * step):
-            raise Rejected(f"its cutoff is better than the best solution, {brief(self._best)}")
-
-    def _shortfall(self, derived: Constraint, stated: Constraint) -> str:
-        for j in sorted(derived.coefs.keys() | stated.coefs.keys()):
-            found, wanted = derived.coefs.get(j, 0), stated.coefs.get(j, 0)
-            if found != wanted:
-                name = brief(self._program.names[j])
-                return (
-                    f"its reason gives {name} the coefficient {brief(found)}, not {brief(wanted)}"
-                )
-        sides = [f"{('=', '>=', '<=')[c.sense]} {brief(c.rhs)}" for c in (derived, stated)]
-        return f"its reason gives {sides[0]}, which does not imply {sides[1]}"
+def survivors(start: int, steps: list[Step]) -> list[Survivor]:
+    stop = start + len(steps)
+    numbered = enumerate(steps, start)
+    return [(index, step[1], step[4]) for index, step in numbered if not 0 <= step[4] < stop]

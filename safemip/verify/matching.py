@@ -7,21 +7,21 @@ and the same half-spaces. Any pairing that passes is a proof, so names only sugg
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from safemip.model.numbers import ONE
+from safemip.verify.constraint import Vector
+from safemip.verify.numerals import Number
 from safemip.verify.program import Program
-from safemip.verify.tokens import Number, brief
-from safemip.verify.verification import Rejected
+from safemip.verify.verification import Rejected, brief
 
 if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.
     from safemip.model.problem import Problem
 
-Range = tuple[str, Iterable[tuple[int, Number]], Number | None, Number | None]
-"""A name, the columns and coefficients of a form, and its least and greatest value."""
+Range = tuple[Vector, Number | None, Number | None]
+"""A form, and its least and greatest value."""
 
 _ESCAPE = re.compile(r"\\([0-9a-f]{1,5});")
 
@@ -46,7 +46,7 @@ def match_model(program: Program, model: Problem, constant: Number | None) -> No
 def _pairings(stated: list[str], names: list[str]) -> Iterator[list[int]]:
     """The model's column for each variable: by name, by SCIP's name for it, and by position."""
     column = {name: j for j, name in enumerate(names)}
-    stated = [_ESCAPE.sub(lambda match: chr(int(match[1], 16)), name) for name in stated]
+    stated = [_ESCAPE.sub(_unescape, name) if "\\" in name else name for name in stated]
     in_order = list(range(len(names)))
     for prefix in ("", "t_"):
         columns = [column.get(name.removeprefix(prefix), -1) for name in stated]
@@ -55,60 +55,94 @@ def _pairings(stated: list[str], names: list[str]) -> Iterator[list[int]]:
     yield in_order
 
 
+def _unescape(match: re.Match[str]) -> str:
+    return chr(int(match[1], 16))
+
+
 def _differences(
     program: Program, model: Problem, names: list[str], columns: list[int]
 ) -> Iterator[str]:
-    factor = program.direction * (-1 if model.maximize else 1)
+    objective = program.objective
+    factor = fmpq(program.direction * (-1 if model.maximize else 1), objective.scale)
     for k, j in enumerate(columns):
         if (k in program.integers) != model.integer[j]:
             yield f"the integrality of {brief(names[j])} differs"
-        if factor * program.objective.get(k, 0) != model.cost[j]:
+        if factor * objective.coefs.get(k, 0) != model.cost[j]:
             yield f"the objective's sense or its coefficient of {brief(names[j])} differs"
     stated = _half_spaces(_stated_ranges(program, columns), model)
-    actual = _half_spaces(_model_ranges(model, names), model)
-    for form, (side, name) in actual.items():
+    actual = _half_spaces(_model_ranges(model), model)
+    for form, (side, k) in actual.items():
         if form not in stated or stated[form][0] != side:
+            i = k - len(names)
+            row = model.row_names[i] if model.row_names and i >= 0 else i
+            name = f"bound on {brief(names[k])}" if i < 0 else f"row {brief(row)}"
             yield f"the model's {name} is missing or differs"
-    for form, (_, name) in stated.items():
+    for form, (_, k) in stated.items():
         if form not in actual:
-            yield f"its {name} is not in the model"
+            yield f"its constraint {brief(program.labels[k])} is not in the model"
 
 
 def _stated_ranges(program: Program, columns: list[int]) -> Iterator[Range]:
-    for label, constraint in zip(program.labels, program.constraints, strict=True):
-        coefs, sense, rhs = constraint.coefs, constraint.sense, constraint.rhs
-        entries = [(columns[k], a) for k, a in coefs.items()]
-        low, high = rhs if sense >= 0 else None, rhs if sense <= 0 else None
-        yield f"constraint {brief(label)}", entries, low, high
+    in_order = columns == sorted(columns)
+    for row in program.constraints:
+        coefs = row.coefs if in_order else {columns[k]: a for k, a in row.coefs.items()}
+        yield coefs, row.rhs if row.sense >= 0 else None, row.rhs if row.sense <= 0 else None
 
 
-def _model_ranges(model: Problem, names: list[str]) -> Iterator[Range]:
-    for j, name in enumerate(names):
-        yield f"bound on {brief(name)}", [(j, ONE)], model.lower[j], model.upper[j]
-    for i, name in enumerate(model.row_names or map(str, range(model.num_rows))):
-        entries = zip(model.row_cols[i], model.row_coefs[i], strict=True)
-        yield f"row {brief(name)}", entries, model.lhs[i], model.rhs[i]
+def _model_ranges(model: Problem) -> Iterator[Range]:
+    for j in range(model.num_cols):
+        yield {j: 1}, model.lower[j], model.upper[j]
+    for i in range(model.num_rows):
+        coefs: Vector = dict(zip(model.row_cols[i], model.row_coefs[i], strict=True))
+        if len(coefs) < len(model.row_cols[i]):
+            raise Rejected(f"the model's row {i} lists a variable twice")
+        if not all(coefs.values()):
+            coefs = {j: a for j, a in coefs.items() if a}
+        yield coefs, model.lhs[i], model.rhs[i]
 
 
 def _half_spaces(
     ranges: Iterable[Range], model: Problem
-) -> dict[tuple[str, int], tuple[fmpq, str]]:
-    """The strongest `b`, and its source, for each `sign * form >= b` whose form starts with 1."""
-    strongest: dict[tuple[str, int], tuple[fmpq, str]] = {}
-    for name, pairs, low, high in ranges:
-        entries = sorted((j, a) for j, a in pairs if a)
-        scale = 1 / fmpq(entries[0][1]) if entries else ONE
-        if scale != 1:
-            entries = [(j, scale * a) for j, a in entries]
-        form = " ".join([f"{j} {a}" for j, a in entries])
+) -> dict[tuple[Hashable, int], tuple[Number, int]]:
+    """The strongest `b`, and its range's place, for each `sign * form >= b` that starts with 1."""
+    strongest: dict[tuple[Hashable, int], tuple[Number, int]] = {}
+    seen: dict[tuple[int, ...], tuple[str, object]] = {}
+    for place, (coefs, low, high) in enumerate(ranges):
+        form: Hashable
+        if len(coefs) == 1:
+            ((j, first),) = coefs.items()
+            form, whole = j, model.integer[j]
+        else:
+            (form, first), whole = _form(coefs, seen), False
         for sign, value in ((1, low), (-1, high)):
             if value is None:
                 continue
-            key, side = (form, sign if scale > 0 else -sign), sign * value * abs(scale)
-            if not entries and side <= 0:
+            key, side = (form, sign if first > 0 else -sign), value if sign > 0 else -value
+            if not coefs and side <= 0:
                 continue
-            if len(entries) == 1 and model.integer[entries[0][0]]:
-                side = fmpq(side.ceil())
+            if first != 1:
+                side = fmpq(side) / abs(first)
+            if whole and side.denominator != 1:
+                side = fmpq(fmpq(side).ceil())
             if key not in strongest or side > strongest[key][0]:
-                strongest[key] = side, name
+                strongest[key] = side, place
     return strongest
+
+
+def _form(
+    coefs: Vector, seen: dict[tuple[int, ...], tuple[str, object]]
+) -> tuple[Hashable, Number]:
+    """What all multiples of `coefs` have in common, and its first coefficient."""
+    columns = sorted(coefs)
+    values = list(map(coefs.__getitem__, columns))
+    first = values[0] if values else 1
+    if values.count(first) == len(values):
+        return (tuple(columns), ()), first
+    # Fractions are slow to hash, and many rows hold the very same objects. `seen` keeps those
+    # alive, so that no other number can come to have the identity of one.
+    identities = tuple(map(id, values))
+    if identities not in seen:
+        divisor, distinct = fmpq(first), dict(zip(identities, values, strict=True))
+        ratio = {identity: str(a / divisor) for identity, a in distinct.items()}
+        seen[identities] = " ".join(map(ratio.__getitem__, identities)), distinct
+    return (tuple(columns), seen[identities][0]), first

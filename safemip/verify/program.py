@@ -2,103 +2,136 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from operator import itemgetter
 
 from flint import fmpq
 
-from safemip.verify.tokens import Number, Tokens, brief, natural, number, numbers, unexpected
-from safemip.verify.verification import Rejected
-
-Vector = dict[int, Number]  # without zeros
-
-SENSES = {"G": 1, "E": 0, "L": -1}
-
-
-@dataclass(slots=True, eq=False)
-class Constraint:
-    """`coefs'x` is at least, equal to or at most `rhs` as `sense` is 1, 0 or -1."""
-
-    coefs: Vector
-    sense: int
-    rhs: Number
-    assumptions: frozenset[int] = frozenset()
-
-    def admits(self, activity: Number) -> bool:
-        """Whether it holds where `coefs'x` is `activity`."""
-        return activity == self.rhs or self.sense == (1 if activity > self.rhs else -1)
-
-    def is_absurd(self) -> bool:
-        return not self.coefs and not self.admits(0)
-
-    def dominates(self, other: Constraint) -> bool:
-        """Whether it is absurd, or is `other` with a right side at least as strong."""
-        same = self.coefs == other.coefs and self.sense in (0, other.sense)
-        return (same and other.admits(self.rhs)) or self.is_absurd()
+from safemip.verify.constraint import SENSES, Constraint
+from safemip.verify.numerals import Number, natural, number, over_one_denominator, ratios
+from safemip.verify.tokens import Tokens
+from safemip.verify.verification import Rejected, brief, unexpected
 
 
 class Program:
-    """Minimise `direction * objective'x` subject to `constraints`, with `integers` integral."""
+    """Minimise `direction * objective'x` subject to `constraints`, with `integers` integral.
+
+    The objective, a point and a ray are each held as the left side of a `Constraint`.
+    """
 
     def __init__(self, tokens: Tokens) -> None:
-        self._tokens = tokens
         tokens.expect("VAR")
         self.names = tokens.take(natural(tokens.word()))
         self._columns = {str(j): j for j in range(len(self.names))}
         tokens.expect("INT")
         count = natural(tokens.word(), len(self.names) + 1)
-        self.integers = {natural(word, len(self.names)) for word in tokens.take(count)}
+        self.integers = set(self._to_columns(tokens.take(count)))
         tokens.expect("OBJ")
         self.direction = 1 if tokens.expect("min", "max") == "min" else -1
-        self.objective = self.read_vector(tokens.word())
+        self.objective = self.read_vector(tokens)
         tokens.expect("CON")
         count = natural(tokens.word())
         natural(tokens.word(), count + 1)  # how many are bounds, which get no special treatment
         self.labels: list[str] = []
         self.constraints: list[Constraint] = []
-        for _ in range(count):
-            label, constraint = self.read_constraint()
+        while len(self.labels) < count:
+            label, head = self.read_head(tokens)
             self.labels.append(label)
-            self.constraints.append(constraint)
+            self.constraints.append(self.parse(head))
+            if len(self.labels) < count:
+                self._read_lines(tokens, count)
         tokens.comments()
 
-    def read_vector(self, count: str) -> Vector:
-        words = self._tokens.take(2 * natural(count, len(self.names) + 1))
-        try:
-            columns = list(map(self._columns.__getitem__, words[::2]))
-        except KeyError:
-            columns = [natural(word, len(self.names)) for word in words[::2]]
-        values = numbers(words[1::2])
-        vector = dict(zip(columns, values, strict=True))
-        if len(vector) < len(columns):
-            raise Rejected("a variable is listed twice")
-        return vector if all(values) else {j: a for j, a in vector.items() if a}
+    def _read_lines(self, tokens: Tokens, count: int) -> None:
+        """Read constraints, up to `count` in all, for as long as each is one whole line."""
+        for line in tokens.lines():
+            words = line.split()
+            pairs, odd = divmod(len(words) - 4, 2)
+            if odd or pairs < 0 or words[3] != str(pairs) or words[0][0] == "%":
+                tokens.put_back(line)
+                return
+            self.labels.append(label := words.pop(0))
+            self.constraints.append(self._from_words(words, line.replace(label, "", 1)))
+            if len(self.labels) == count:
+                return
 
-    def read_constraint(self) -> tuple[str, Constraint]:
-        self._tokens.comments()
-        label, sense, rhs, count = self._tokens.take(4)
+    def read_head(self, tokens: Tokens) -> tuple[str, str]:
+        """The next constraint's label, and the text from its sense to its last coefficient."""
+        tokens.comments()
+        label, sense, rhs, count = tokens.take(4)
         if sense not in SENSES:
             raise unexpected(sense, "the sense G, E or L")
-        coefs = self.objective if count == "OBJ" else self.read_vector(count)
-        return label, Constraint(coefs, SENSES[sense], number(rhs))
+        pairs = [] if count == "OBJ" else tokens.take(2 * natural(count, len(self.names) + 1))
+        return label, " ".join([sense, rhs, count, *pairs])
 
-    def read_solution(self) -> Vector:
+    def parse(self, head: str) -> Constraint:
+        return self._from_words(head.split(), head)
+
+    def _from_words(self, words: list[str], text: str) -> Constraint:
+        sense, count = SENSES.get(words[0]), words[2]
+        if sense is None:
+            raise unexpected(words[0], "the sense G, E or L")
+        if count == "1" and len(words) == 5 and words[3] in self._columns:  # the commonest kind
+            j, (values, divisors) = self._columns[words[3]], ratios([words[4], words[1]], text)
+            if divisors is None and (a := values[0]):
+                return Constraint({j: a}, sense, values[1], 1, j if a == 1 else None)
+        if count == "OBJ" and len(words) == 3:
+            return self.on_objective(sense, number(words[1]))
+        if len(words) != 3 + 2 * natural(count, len(self.names) + 1):
+            raise Rejected(f"it does not have {count} coefficients")
+        columns = self._to_columns(words[3::2])
+        (values, divisors), scale = ratios([*words[4::2], words[1]], text), 1
+        if divisors:
+            values, scale = over_one_denominator(values, divisors)
+        rhs = values.pop()
+        coefs = dict(zip(columns, values))  # noqa: B905
+        if len(coefs) < len(columns):
+            raise Rejected("a variable is listed twice")
+        if not all(values):
+            coefs = {j: a for j, a in coefs.items() if a}
+        uniform = values[0] if coefs and values.count(values[0]) == len(values) else None
+        return Constraint(coefs, sense, rhs, scale, None, uniform)
+
+    def _to_columns(self, words: list[str]) -> Sequence[int]:
+        try:
+            return (
+                itemgetter(*words)(self._columns) if len(words) > 1 else [self._columns[words[0]]]
+            )
+        except LookupError:
+            return [natural(word, len(self.names)) for word in words]
+
+    def on_objective(self, sense: int, value: Number) -> Constraint:
+        scale = self.objective.scale
+        return Constraint(self.objective.coefs, sense, value * scale, scale)
+
+    def read_vector(self, tokens: Tokens) -> Constraint:
+        count = tokens.word()
+        words = ["E", "0", count, *tokens.take(2 * natural(count, len(self.names) + 1))]
+        return self._from_words(words, " ".join(words))
+
+    def read_solution(self, tokens: Tokens) -> Constraint:
         """The next vector, which must be a feasible point."""
-        point = self.read_vector(self._tokens.word())
-        for j, value in point.items():
-            if j in self.integers and value.denominator != 1:
+        point = self.read_vector(tokens)
+        for j, value in point.coefs.items():
+            if j in self.integers and point.as_written(value).denominator != 1:
                 raise Rejected(f"the point is fractional in the integer {brief(self.names[j])}")
-        # Any positive scale would do. This one spares the sums most of their gcds.
-        scale = fmpq(max((value.denominator for value in point.values()), default=1))
-        scaled: Vector = {j: scale * value for j, value in point.items()}
+        # Any positive factor would do. This one spares sums of long fractions most of their gcds.
+        factor = max((int(value.denominator) for value in point.coefs.values()), default=1)
+        if factor != 1:
+            times = fmpq(factor)
+            point = Constraint(
+                {j: times * a for j, a in point.coefs.items()}, 0, 0, factor * point.scale
+            )
+        scale = point.scale if factor == 1 else fmpq(point.scale)
         for label, row in zip(self.labels, self.constraints, strict=True):
-            if not Constraint(row.coefs, row.sense, scale * row.rhs).admits(dot(row.coefs, scaled)):
+            activity, rhs = row.dot(point), row.rhs * scale
+            if activity != rhs and row.sense != (1 if activity > rhs else -1):
                 raise Rejected(f"the point violates {brief(label)}")
         return point
 
-    def is_integral(self, coefs: Vector) -> bool:
-        """Whether `coefs'x` is an integer at every point that is integral where it must be."""
-        return all(j in self.integers and a.denominator == 1 for j, a in coefs.items())
-
-
-def dot(coefs: Vector, point: Vector) -> Number:
-    return sum(a * point[j] for j, a in coefs.items() if j in point)
+    def is_integral(self, form: Constraint) -> bool:
+        """Whether its left side is an integer at every point that is integral where it must be."""
+        for j, a in form.coefs.items():
+            if j not in self.integers or a.denominator != 1 or a.numerator % form.scale:
+                return False
+        return True

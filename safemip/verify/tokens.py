@@ -1,4 +1,4 @@
-"""Reads a certificate as a stream of words and exact numbers."""
+"""Reads a certificate as a stream of words, or of whole lines."""
 
 from __future__ import annotations
 
@@ -6,20 +6,15 @@ import bz2
 import gzip
 import io
 import lzma
-import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import partial
 from typing import Any
-
-from flint import fmpq, fmpz
 
 from safemip.model.errors import FileError
 from safemip.runtime.files import StrPath
-from safemip.verify.verification import Rejected
-
-Number = int | fmpq  # Python's integers are the faster, and the two mix exactly.
+from safemip.verify.verification import Rejected, unexpected
 
 MAX_WORD = 10_000_000
 """Characters in one name or number."""
@@ -28,13 +23,11 @@ MAX_EXPANSION = 400
 
 _FREE_TEXT = 1 << 24
 _PIECE = 1 << 20
-_SHORT = 600  # Python converts so many digits under any setting, and faster than flint
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_NUMBER = re.compile(r"(?:(-)|\+)?(?=\.?[0-9])([0-9]*)(?:/([0-9]+)|\.([0-9]*))?")
 
 
 class Tokens:
@@ -47,7 +40,8 @@ class Tokens:
         """A remark for a message, once the last word has turned out to have nothing after it."""
         self._text = text
         self._packed = packed
-        self._characters = 0
+        self.characters = 0
+        self._allowed = _FREE_TEXT
         self._words: list[str] = []
         self._next = 0
         self._unfinished = ""
@@ -95,8 +89,25 @@ class Tokens:
             self._next = len(self._words)
         return found
 
-    def _read(self) -> bool:
-        piece = self._text.readline(_PIECE)
+    def lines(self) -> Iterator[str]:
+        """Whole lines from here, if no word of this line is left. It stops at a very long one."""
+        if self._line_ended and self._next == len(self._words):
+            for piece in iter(partial(self._text.readline, _PIECE), ""):
+                if piece[-1] != "\n":
+                    self._read(piece)
+                    return
+                self.line += 1
+                self.characters += len(piece)
+                if self.characters > self._allowed:
+                    self._check_expansion()
+                yield piece
+
+    def put_back(self, line: str) -> None:
+        """Have the line that `lines` has just given read as words."""
+        self._words, self._next = line.split(), 0
+
+    def _read(self, piece: str = "") -> bool:
+        piece = piece or self._text.readline(_PIECE)
         if not piece and not self._unfinished:
             self._line_ended = True
             return False
@@ -106,12 +117,18 @@ class Tokens:
         self._line_ended = piece.endswith("\n") or not piece
         self._words, self._next = (self._unfinished + piece).split(), 0
         self._unfinished = self._words.pop() if piece and not piece[-1].isspace() else ""
-        self._characters += len(piece)
+        self.characters += len(piece)
         if len(self._unfinished) > MAX_WORD:
             raise FileError(self.path, f"a word has over {MAX_WORD} characters", self.line)
-        if self._packed and self._characters > _FREE_TEXT + MAX_EXPANSION * self._packed.tell():
-            raise FileError(self.path, f"it expands over {MAX_EXPANSION} times", self.line)
+        if self.characters > self._allowed:
+            self._check_expansion()
         return True
+
+    def _check_expansion(self) -> None:
+        size = self._packed.tell() if self._packed else self.characters
+        self._allowed = _FREE_TEXT + MAX_EXPANSION * size
+        if self.characters > self._allowed:
+            raise FileError(self.path, f"it expands over {MAX_EXPANSION} times", self.line)
 
 
 @contextmanager
@@ -129,57 +146,3 @@ def open_tokens(path: StrPath) -> Iterator[Tokens]:
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise FileError(path, f"cannot read: {cause}") from error
-
-
-def natural(word: str, limit: int = 1 << 62) -> int:
-    """An index or a count, which must be under `limit`."""
-    if not (word.isdigit() and word.isascii() and len(word) < 20):
-        raise unexpected(word, "an index or a count")
-    if (value := int(word)) >= limit:
-        raise Rejected(f"{value} is out of range: it must be under {limit}")
-    return value
-
-
-def number(word: str) -> Number:
-    """An integer, a fraction or a finite decimal."""
-    return _short_number(word) if len(word) < _SHORT else _parse(word, fmpz)
-
-
-def numbers(words: list[str]) -> list[Number]:
-    joined = "".join(words)
-    if len(joined) < _SHORT or max(map(len, words)) < _SHORT:
-        if "/" in joined or "_" in joined or not joined.isascii():
-            return list(map(_short_number, words))
-        try:
-            return list(map(int, words))
-        except ValueError:
-            pass
-    return list(map(number, words))
-
-
-@lru_cache(maxsize=1 << 14)
-def _short_number(word: str) -> Number:
-    return _parse(word, int)
-
-
-def _parse(word: str, integer: Callable[[str], Any]) -> Number:
-    match = _NUMBER.fullmatch(word)
-    if match is None:
-        raise unexpected(word, "a number")
-    sign, whole, below, decimals = match.groups("")
-    numerator = integer(sign + whole + decimals)
-    denominator = integer(below or "1" + "0" * len(decimals))
-    if not denominator:
-        raise Rejected(f"{brief(word)} divides by zero")
-    return numerator if integer is int and denominator == 1 else fmpq(numerator, denominator)
-
-
-def unexpected(word: str, expected: str) -> Rejected:
-    return Rejected(f"expected {expected}, found {brief(word)!r}")
-
-
-def brief(value: object) -> str:
-    """A word or number, cut to fit in a message and safe to print."""
-    text = str(fmpz(value) if isinstance(value, int) else value)
-    shown = text if len(text) <= 60 else f"{text[:28]}...{text[-28:]}"
-    return shown if shown.isprintable() else ascii(shown)[1:-1]

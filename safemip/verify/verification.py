@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 
 class Rejected(Exception):
     """The certificate does not prove its claim. The message says why."""
+
+    place: tuple[int, str] | None = None
+    """The line and any remark on its truncation, if the reading has gone on from there."""
 
 
 @dataclass(frozen=True)
@@ -40,3 +43,14 @@ class Verification:
 
 def _text(value: Fraction | None) -> str | None:
     return None if value is None else str(fmpq(value.numerator, value.denominator))
+
+
+def unexpected(word: str, expected: str) -> Rejected:
+    return Rejected(f"expected {expected}, found {brief(word)!r}")
+
+
+def brief(value: object) -> str:
+    """A word or number, cut to fit in a message and safe to print."""
+    text = str(fmpz(value) if isinstance(value, int) else value)
+    shown = text if len(text) <= 60 else f"{text[:28]}...{text[-28:]}"
+    return shown if shown.isprintable() else ascii(shown)[1:-1]

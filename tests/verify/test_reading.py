@@ -10,7 +10,7 @@ from flint import fmpq
 
 import safemip.verify
 from safemip.model.errors import FileError
-from safemip.verify import tokens
+from safemip.verify import numerals, tokens
 from safemip.verify.verification import Rejected
 from tests.verify.sample import SAMPLE, edited, sample_model
 
@@ -44,20 +44,40 @@ def test_words_and_comments_may_span_pieces(verify, monkeypatch):
         assert verify(edited(SAMPLE, "b G 1 1", "b G 2 1")).line == 22
 
 
+def read(word):
+    values, divisors = numerals.ratios([word, "1"], f"{word} 1")
+    return fmpq(values[0]) / (divisors[0] if divisors else 1)
+
+
 @pytest.mark.parametrize(
     ("word", "value"),
     [("-12", -12), ("+3", 3), ("-4/6", fmpq(-2, 3)), ("-.25", fmpq(-1, 4)), ("7.", 7)],
 )
 def test_numbers(word, value):
-    assert tokens.numbers([word, "1"]) == [value, 1]
+    assert read(word) == value
 
 
 @pytest.mark.parametrize(
-    "word", ["1_0", "1e999999999", "1/-2", "--1", "1-", "-", ".", "nan", "\u0663"]
+    "word",
+    [
+        "1_0",
+        "1e999999999",
+        "1/-2",
+        "1/+2",
+        "1/",
+        "/2",
+        "1/2/3",
+        "--1",
+        "1-",
+        "-",
+        ".",
+        "nan",
+        "\u0663",
+    ],
 )
 def test_other_words_are_not_numbers(word):
     with pytest.raises(Rejected, match="expected a number"):
-        tokens.numbers([word, "1"])
+        read(word)
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from safemip.cli import options
-from safemip.cli.output import ExitCode, show, show_json, warn
+from safemip.cli.verify_request import Request, carry_out
 
 
 def command(
@@ -23,30 +22,17 @@ def command(
     relax: Annotated[bool, typer.Option("--relax", help="Take the model's LP relaxation.")] = False,
     maximize: options.Maximize = False,
     minimize: options.Minimize = False,
+    workers: Annotated[
+        int,
+        typer.Option(metavar="N", min=1, help="Check on N processes: up to 256, or one per core."),
+    ] = 1,
     json: options.Json = False,
 ) -> int:
     """Check a certificate exactly.
 
     It proves optimality, a range, infeasibility or unboundedness.
     """
-    from safemip.verify import verify_certificate
-
     sense = options.forced_sense(maximize, minimize)
-    problem = None
-    if model is not None:
-        from safemip.formats import read_problem
-
-        problem = read_problem(model, warn)
-        if sense is not None:
-            problem = replace(problem, maximize=sense)
-        if relax:
-            problem = problem.relaxation()
-    elif relax or sense is not None:
+    if model is None and (relax or sense is not None):
         raise typer.BadParameter("--relax, --maximize and --minimize need --model.")
-
-    verification = verify_certificate(certificate, problem)
-    if json:
-        show_json(verification.to_json())
-    else:
-        show([f"{'valid' if verification else 'invalid'}: {verification.reason}"])
-    return ExitCode.PROVEN if verification else ExitCode.REFUTED
+    return carry_out(Request(certificate, model, relax, sense, workers, json))

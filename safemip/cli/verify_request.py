@@ -1,0 +1,41 @@
+"""Carries out `safemip verify`, once its command line has been read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from safemip.cli.output import ExitCode, show, show_json, warn
+from safemip.cli.progress_bar import progress_bar
+
+
+@dataclass(frozen=True)
+class Request:
+    certificate: Path
+    model: Path | None = None
+    relax: bool = False
+    maximize: bool | None = None
+    """`None` leaves the sense to the model's file."""
+    workers: int = 1
+    as_json: bool = False
+
+
+def carry_out(request: Request) -> int:
+    from safemip.verify import verify_certificate
+
+    problem = None
+    if request.model is not None:
+        from safemip.formats import read_problem
+
+        problem = read_problem(request.model, warn)
+        if request.maximize is not None:
+            problem = replace(problem, maximize=request.maximize)
+        if request.relax:
+            problem = problem.relaxation()
+    with progress_bar("derivations", wanted=not request.as_json) as progress:
+        verification = verify_certificate(request.certificate, problem, request.workers, progress)
+    if request.as_json:
+        show_json(verification.to_json())
+    else:
+        show([f"{'valid' if verification else 'invalid'}: {verification.reason}"])
+    return ExitCode.PROVEN if verification else ExitCode.REFUTED

@@ -1,0 +1,112 @@
+"""What a rule of inference may use: the problem, the best solution and earlier constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import compress
+from operator import itemgetter, mul
+
+from flint import fmpq
+
+from safemip.verify.constraint import Constraint, Vector
+from safemip.verify.numerals import Number, natural, over_one_denominator, ratios
+from safemip.verify.program import Program
+from safemip.verify.verification import Rejected
+
+
+class Context:
+    """The state before the derivation whose index is `index`.
+
+    A constraint's key is its index as text, which saves converting those that a line cites.
+    """
+
+    def __init__(self, program: Program, best: fmpq | None) -> None:
+        self.program = program
+        self.best = best
+        self.index = len(program.constraints)
+        self.known = {str(k): constraint for k, constraint in enumerate(program.constraints)}
+        self._given = set(self.known)
+        self._columns = list(range(len(program.names)))
+        self._sums: list[Number] = [0] * len(program.names)  # all zero between lines
+
+    def key(self, word: str) -> str:
+        """The key in `known` of the constraint that `word` cites."""
+        key = word if word in self.known else str(natural(word, self.index))
+        if key not in self.known:
+            raise Rejected(f"it cites constraint {key} after that one's last use")
+        return key
+
+    def combine(self, text: str) -> tuple[Constraint, set[str]]:
+        """The sum that a count and pairs of index and multiplier give, and its derived premises."""
+        words = text.split()
+        keys = words[1::2]
+        count = len(keys)
+        if words[0] != str(count) or count > self.index or len(words) != 1 + 2 * count:
+            count = natural(words[0], self.index + 1)
+            if len(words) != 1 + 2 * count:
+                raise Rejected(f"it does not have {count} multipliers")
+        try:
+            premises = itemgetter(*keys)(self.known) if count > 1 else [self.known[keys[0]]]
+        except LookupError:
+            keys = list(map(self.key, keys))
+            premises = [self.known[key] for key in keys]
+        cited = set(keys)
+        if len(cited) < count:
+            raise Rejected("a constraint is listed twice")
+        multipliers, divisors = ratios(words[2::2], text)
+        scale = 1
+        for premise in premises:
+            if premise.scale != 1:
+                scales = [premise.scale for premise in premises]
+                divisors = list(map(mul, scales, divisors)) if divisors else scales
+                break
+        if divisors:
+            multipliers, scale = over_one_denominator(multipliers, divisors)
+        return self._add(premises, multipliers, scale), cited - self._given
+
+    def _add(
+        self, premises: Sequence[Constraint], multipliers: list[Number], scale: int
+    ) -> Constraint:
+        sums = self._sums
+        rhs: Number = 0
+        at_least = at_most = False
+        entries = 0
+        for premise, multiplier in zip(premises, multipliers):  # noqa: B905
+            if multiplier > 0:
+                if premise.sense > 0:
+                    at_least = True
+                elif premise.sense:
+                    at_most = True
+            elif not multiplier:
+                continue
+            elif premise.sense < 0:
+                at_least = True
+            elif premise.sense:
+                at_most = True
+            if premise.rhs:
+                rhs += multiplier * premise.rhs
+            if premise.unit is not None:
+                sums[premise.unit] += multiplier
+                continue
+            entries += len(premise.coefs)
+            if premise.uniform is not None:
+                term = multiplier * premise.uniform
+                for j in premise.coefs:
+                    sums[j] += term
+            else:
+                for j, a in premise.coefs.items():
+                    sums[j] += multiplier * a
+        coefs: Vector = {}
+        if 5 * entries + 15 * len(premises) > len(sums):  # Then a scan of all columns is quicker.
+            for j in compress(self._columns, sums):
+                coefs[j] = sums[j]
+            self._sums = [0] * len(sums)
+        else:
+            for premise in premises:
+                for j in premise.coefs:
+                    if sums[j]:
+                        coefs[j] = sums[j]
+                    sums[j] = 0
+        if at_least and at_most:
+            raise Rejected("the signs of its multipliers add inequalities of opposite senses")
+        return Constraint(coefs, at_least - at_most, rhs, scale)
