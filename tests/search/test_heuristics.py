@@ -10,6 +10,7 @@ from safemip.search.heuristics import schedule, sub_mip
 from safemip.search.heuristics.first_points import FeasibilityJump, Propagation, Pump
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
+from safemip.verify.certificate import verify_certificate
 from tests.search.cuts.models import BINARY, build
 from tests.search.presolve.models import side_by_side
 from tests.search.structured_mips import structured_mip
@@ -54,3 +55,13 @@ def test_independent_parts_add_up_whether_or_not_their_searches_end(work, monkey
     outcome = solve(side_by_side(parts))
     assert (outcome.status, outcome.objective) == ("optimal", optimum)
     assert bool(outcome.statistics["counts"].get("components")) == bool(work)
+
+
+@pytest.mark.parametrize("family", ["knapsacks", "lot_sizing"])
+def test_independent_parts_are_proven_one_by_one(family, tmp_path):
+    # The second has costs on continuous columns, so that its parts have no cutoff.
+    problem, path = side_by_side([structured_mip(family, k) for k in range(3)]), tmp_path / "proof"
+    outcome = solve(problem, Settings(certificate=path))
+    assert outcome.statistics["counts"]["components"]
+    assert verify_certificate(path, problem).claim == "optimal"
+    assert solve(problem, Settings(debug_point=outcome.point)).objective == outcome.objective

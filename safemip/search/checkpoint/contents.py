@@ -29,6 +29,7 @@ from safemip.search.packing.stage_data import (
 from safemip.search.packing.trees import pack_paths, unpack_paths
 from safemip.search.reformulation.change import Change
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.stage import Step
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,10 @@ def unpack_solve(data: Plain, monitor: Monitor, log: ProofLog) -> tuple[Position
     if data["stage"] is not None:
         position.stage = unpack_stage(data["stage"], log)
         for step in position.stage.steps:
-            if isinstance(step, Change) and not log.has_defined(
-                step.first_defined, len(step.forms)
-            ):
+            if isinstance(step, Step):
+                continue
+            defined = step.forms if isinstance(step, Change) else step.sums
+            if not log.has_defined(step.first_defined, len(defined)):
                 raise ValueError("its proof log lacks the columns that it names")
         _unpack_search(data, position, position.stage.problem.num_cols)
     point = None if data["point"] is None else numbers.many(data["point"])

@@ -91,6 +91,7 @@ def _check_merge(step: Plain, columns: int) -> int:
         "groups": [([[_below(columns)]], [lambda sign: type(sign) is int and abs(sign) == 1])],
     }
     _check(step, shape, "steps")
+    _check(step.get("proof", [0, -1]), (_below(1 << 30), _fact), "proof")
     merged = [j for copies, _ in step["groups"] for copy in copies for j in copy]
     _require(len(set(merged)) == len(merged), "groups")
     for copies, signs in step["groups"]:

@@ -12,6 +12,8 @@ from flint import fmpq
 
 from safemip.bounds.float_lp import Doubles
 from safemip.model.problem import Problem
+from safemip.proof.facts import Facts
+from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.search.bounding.engine import Engine
 from safemip.search.bounding.exact_node import exact_lp_work
@@ -58,10 +60,15 @@ _WAIT_PER_NONZERO = 6e4
 
 
 def search_part(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
-    """The `PartSearch`. It is imported late, as it is built on this module."""
+    """The `PartSearch`. It states no proof."""
+    return search_stage(Stage(problem, Facts.original(problem), ProofLog()), to_beat, work, budget)
+
+
+def search_stage(part: Stage, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+    """`search_within`, which is imported late, as it is built on this module."""
     from safemip.search.driver.parts import search_within
 
-    return search_within(problem, to_beat, work, budget)
+    return search_within(part, to_beat, work, budget)
 
 
 class BranchAndBound:

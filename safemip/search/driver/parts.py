@@ -1,4 +1,4 @@
-"""A whole search within another, on a smaller problem, with limited work and no proof log."""
+"""A whole search within another, on a smaller problem and with limited work."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ from collections.abc import Callable
 from flint import fmpq
 
 from safemip.model.outcome import Status
-from safemip.model.problem import Problem
-from safemip.proof.log import ProofLog
+from safemip.proof.log import NO_FACT
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.search.bounding.proven_lp import RelaxationUnbounded
 from safemip.search.driver.position import Position
@@ -18,6 +17,7 @@ from safemip.search.state.incumbent import Incumbent
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.part import Part
 from safemip.search.state.settings import Settings
+from safemip.search.state.stage import Stage
 
 # The search's clock leaves these out. As every long loop checks its budget, each one ends.
 _WORK_PER_CHECK = 2e3
@@ -44,9 +44,10 @@ class _Allowance(Budget):
             raise LimitReached(Status.NODE_LIMIT)
 
 
-def search_within(problem: Problem, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
-    """Raises `LimitReached` only for `budget`."""
-    allowance, incumbent = _Allowance(budget, work), Incumbent(problem)
+def search_within(part: Stage, to_beat: fmpq | None, work: float, budget: Budget) -> Part:
+    """`part` has no steps. Raises `LimitReached` only for `budget`."""
+    problem = part.problem
+    allowance, incumbent = _Allowance(budget, work), Incumbent(problem, is_partial=True)
     incumbent.value = to_beat
     monitor = Monitor(incumbent, Settings(), allowance, 1)
     position = Position(record=Record(is_part=True))
@@ -56,10 +57,12 @@ def search_within(problem: Problem, to_beat: fmpq | None, work: float, budget: B
         return position.effort + current + _WORK_PER_STAGE * (1 + monitor.counts["restarts"])
 
     allowance.spent = spent
+    stages, fact = Stages(monitor, part.log, position), NO_FACT
     try:
-        Stages(monitor, ProofLog(), position).run()
+        stages.run(part.facts)
+        fact = stages.conclusion()
     except (LimitReached, RelaxationUnbounded):
         budget.check()
     total = spent() + _WORK_PER_ENTRY * (problem.num_nonzeros + problem.num_cols)
     allowance.spent, incumbent.on_improvement = float, None
-    return Part(incumbent.point, position.finished, total)
+    return Part(incumbent.point, position.finished, total, fact)

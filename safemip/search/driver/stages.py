@@ -16,7 +16,7 @@ from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.engine import BeyondDoubles
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp
-from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled, search_part
+from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled, search_stage
 from safemip.search.driver.components import Components
 from safemip.search.driver.position import Position
 from safemip.search.reformulation.equations import with_residues, with_sums
@@ -55,13 +55,16 @@ class Stages:
         self._position = position
         self._team = team
         self._reviewer: Reviewer | None = None
-        self._components = Components(search_part, monitor.budget)
+        self._components = Components(search_stage, monitor.budget)
 
-    def run(self) -> None:
-        """Search from the position to the end. Raises `LimitReached` and `RelaxationUnbounded`."""
+    def run(self, facts: Facts | None = None) -> None:
+        """Search from the position to the end. Raises `LimitReached` and `RelaxationUnbounded`.
+
+        `facts` are those of the problem, if the log is a view of another's.
+        """
         position, monitor = self._position, self._monitor
         if position.stage is None and not position.finished:
-            facts = Facts.original(self._problem)
+            facts = facts or Facts.original(self._problem)
             self._presolve(Stage(self._problem, facts, self._log), ProvenLp(self._problem, facts))
             self._merge_twins()
         while not position.finished:
@@ -98,11 +101,12 @@ class Stages:
                 lp.problem, lp.facts, monitor.budget, monitor.tallies
             )
             position.history = None if history is None else history[stage.steps[-1].columns]
-            if not self._log.active and (fixed := self._components.fixed(stage.problem)):
+            if rest := self._components.without_parts(stage):
                 monitor.counts["components"] = self._components.solved
-                stage = stage.presolved(fixed, stage.facts, monitor.budget, monitor.tallies)
+                stage = rest.presolved(rest.problem, rest.facts, monitor.budget, monitor.tallies)
                 history, position.stage = position.history, stage
-                position.history = None if history is None else history[stage.steps[-1].columns]
+                if history is not None:
+                    position.history = history[rest.steps[-1].columns][stage.steps[-1].columns]
         except Refuted as refuted:
             monitor.closed["presolve"] += 1
             position.fact, monitor.earlier_bound = refuted.fact, monitor.incumbent.value

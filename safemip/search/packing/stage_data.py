@@ -68,13 +68,18 @@ def unpack_splits(data: list[Any]) -> list[ObjectiveSplit]:
 
 def _pack_any(step: Step | Change | Merge) -> Plain:
     if isinstance(step, Merge):
-        return {"input_columns": step.inputs, "groups": list(map(list, step.groups))}
+        return {
+            "input_columns": step.inputs,
+            "groups": list(map(list, step.groups)),
+            "proof": [step.first_defined, step.objective_link],
+        }
     return _pack_change(step) if isinstance(step, Change) else _pack_step(step)
 
 
 def _unpack_any(data: Plain) -> Step | Change | Merge:
     if "groups" in data:
-        return Merge(data["input_columns"], [Group(*group) for group in data["groups"]])
+        groups = [Group(*group) for group in data["groups"]]
+        return Merge(data["input_columns"], groups, *data.get("proof", ()))
     return _unpack_change(data) if "forms" in data else _unpack_step(data)
 
 

@@ -77,7 +77,7 @@ class Cutoff:
         if self.granularity is not None:
             self.limit = self.round_up(self.best) - self.granularity
         elif self._incumbent.is_partial and self.stage.log.active:
-            return True  # No fact could state a limit, so only bounds that reach `best` close nodes.
+            return True  # No fact could state a limit, so a node must reach `best` to close.
         else:
             self.limit = self.best
         self.limit_above = double_above(self.limit)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from flint import fmpq
 
 from safemip.model.problem import Point, Problem
+from safemip.proof.facts import Fact
+from safemip.proof.log import NO_FACT
 from safemip.runtime.budget import Budget
 
 
@@ -17,6 +19,8 @@ class Part(NamedTuple):
     is_solved: bool
     """It is proven that no point is better than that, or than the value to beat."""
     work: float
+    fact: Fact = NO_FACT
+    """If it was solved with a log: that no point is better, or an absurd fact if it has none."""
 
 
 PartSearch = Callable[[Problem, fmpq | None, float, Budget], Part]

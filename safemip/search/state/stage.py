@@ -20,6 +20,7 @@ from safemip.search.presolve import presolve
 from safemip.search.presolve.postsolve import Postsolve
 from safemip.search.reformulation.change import Change, Changed
 from safemip.search.state.cut_pool import CutPool
+from safemip.search.symmetry.merge_proof import derive_merge
 from safemip.search.symmetry.merging import Merge, merge_twins
 
 
@@ -93,15 +94,17 @@ class Stage:
         return Stage(changed.problem, changed.facts, changed.log, (*self.steps, changed.change))
 
     def merged(self) -> Stage | None:
-        """The stage with its interchangeable rows merged, if it has many and proves nothing."""
-        if self.log.active or (merged := merge_twins(self.problem)) is None:
+        """The stage with its interchangeable rows merged, if it has many."""
+        if (merged := merge_twins(self.problem)) is None:
             return None
-        problem, merge = merged
-        return Stage(problem, Facts.original(problem), self.log, (*self.steps, merge))
+        facts, log, merge = Facts.original(merged.problem), self.log, merged.merge
+        if log.active:
+            facts, log, merge = derive_merge(self.problem, self.facts, log, merged)
+        return Stage(merged.problem, facts, log, (*self.steps, merge))
 
     def presolved(self, problem: Problem, facts: Facts, budget: Budget, tallies: Tallies) -> Stage:
         """The next stage, from this one's problem with the bounds and rows proven since."""
-        reduced = presolve(problem, facts, self.log, budget, tallies=tallies)
+        reduced = presolve(problem, facts, self.log, budget, True, tallies)
         if reduced.infeasible:
             raise Refuted(reduced.refutation)
         step = Step(reduced.columns, reduced.postsolve, reduced.objective_link)

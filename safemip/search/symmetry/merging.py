@@ -41,14 +41,18 @@ class Merge(NamedTuple):
 
     inputs: int
     groups: list[Group]
+    first_defined: int = 0
+    """The log's number for the first sum."""
+    objective_link: Fact = NO_FACT
 
     @property
     def scale(self) -> fmpq:
         return ONE
 
     @property
-    def objective_link(self) -> Fact:
-        return NO_FACT
+    def sums(self) -> list[tuple[int, ...]]:
+        """The columns of each sum, which takes the place of the first."""
+        return [part for group in self.groups for part in zip(*group.copies, strict=True)]
 
     @property
     def columns(self) -> list[int]:
@@ -68,18 +72,24 @@ class Merge(NamedTuple):
 
     def project(self, point: Point) -> Point:
         sums = list(point)
-        for group in self.groups:
-            for columns in zip(*group.copies, strict=True):
-                sums[columns[0]] = sum(filter(None, map(point.__getitem__, columns)), ZERO)
+        for columns in self.sums:
+            sums[columns[0]] = sum(filter(None, map(point.__getitem__, columns)), ZERO)
         return [sums[j] for j in self.columns]
 
     def view(self, log: ProofLog, cost: Sequence[fmpq]) -> ProofLog:
-        if log.active:
-            raise ValueError("a proof log cannot follow merged rows")
-        return log
+        defined = {columns[0]: self.inputs + k for k, columns in enumerate(self.sums)}
+        log = log.with_defined(self.first_defined, len(defined))
+        return log.restrict([defined.get(j, j) for j in self.columns], cost)
 
 
-def merge_twins(problem: Problem) -> tuple[Problem, Merge] | None:
+class Merged(NamedTuple):
+    problem: Problem
+    merge: Merge
+    rows: list[list[int]]
+    """The input's rows that each row is the sum of."""
+
+
+def merge_twins(problem: Problem) -> Merged | None:
     """The merged problem, if there is much to merge."""
     lengths = np.fromiter(map(len, problem.row_cols), np.int32, problem.num_rows)
     index = np.fromiter(chain.from_iterable(problem.row_cols), np.int32, int(lengths.sum()))
@@ -93,13 +103,15 @@ def merge_twins(problem: Problem) -> tuple[Problem, Merge] | None:
         for j, a in zip(cols, coefs, strict=True):
             free[j][i] = a
     lower, upper, lhs, rhs = map(list, (problem.lower, problem.upper, problem.lhs, problem.rhs))
-    groups, gone_rows = [], set()
+    groups, rows = [], {i: [i] for i in range(problem.num_rows)}
     for twins in suspects:
         if not _are_twins(problem, twins, free):
             continue
         (row, *others), copies = twins, [list(copy) for copy in twins.values()]
         groups.append(Group(copies, [int(free[j][row]) for j in copies[0]]))
-        gone_rows.update(others)
+        rows[row] = list(twins)
+        for i in others:
+            del rows[i]
         for limits, places in ((lower, copies[0]), (upper, copies[0]), (lhs, [row]), (rhs, [row])):
             for k in places:
                 limits[k] = None if (limit := limits[k]) is None else limit * len(copies)
@@ -109,8 +121,7 @@ def merge_twins(problem: Problem) -> tuple[Problem, Merge] | None:
         return None
     merge = Merge(problem.num_cols, groups)
     widened = replace(problem, lower=lower, upper=upper, lhs=lhs, rhs=rhs)
-    rows = [i for i in range(problem.num_rows) if i not in gone_rows]
-    return _restricted(widened, rows, merge.columns), merge
+    return Merged(_restricted(widened, list(rows), merge.columns), merge, list(rows.values()))
 
 
 def _are_twins(problem: Problem, twins: Twins, free: Entries) -> bool:

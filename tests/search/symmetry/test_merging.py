@@ -29,7 +29,7 @@ def test_points_go_both_ways_at_the_same_cost(lying, monkeypatch):
         problem = symmetric_mip("slots", seed)
         if (result := merge_twins(problem)) is None:
             continue
-        merged, merge = result
+        merged, merge, _ = result
         merges += 1
         points, sums = enumerate_problem(problem).points, enumerate_problem(merged).points
         assert {tuple(merge.project(x)) for x in points} == set(map(tuple, sums))

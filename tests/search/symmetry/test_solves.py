@@ -1,4 +1,4 @@
-"""Whole solves of symmetric models agree with a verified certificate, which uses no symmetry."""
+"""Whole solves of symmetric models agree with a verified certificate, which permutes nothing."""
 
 from collections import Counter
 from dataclasses import replace
@@ -13,6 +13,7 @@ from safemip.search.parallel import pacing
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
 from safemip.search.symmetry.graph import Graph
+from safemip.verify.certificate import verify_certificate
 from tests.search.cuts.models import BINARY, build
 from tests.search.differential import SYMMETRIC_MODES, compare_symmetric, set_mode
 from tests.search.parallel.pools import InlinePool
@@ -53,9 +54,19 @@ def test_symmetry_shrinks_the_tree_unless_a_log_is_active(monkeypatch, tmp_path)
     plain = solve(CAPS)
     assert plain.objective == -9 and plain.nodes < 600
     for settings in (Settings(certificate=tmp_path / "proof"), Settings(debug_point=plain.point)):
-        for problem in (CAPS, symmetric_mip("tree_slots", 0))[: 1 + bool(settings.certificate)]:
-            counts = solve(problem, replace(settings, node_limit=20)).statistics["counts"]
-            assert not counts.get("symmetries") and not counts.get("merges")
+        assert not solve(CAPS, replace(settings, node_limit=20)).statistics["counts"]["symmetries"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_merged_rows_are_derived(seed, monkeypatch, tmp_path):
+    set_mode(monkeypatch, "idle")
+    problem, path = symmetric_mip("tree_slots", seed), tmp_path / "proof"
+    settings = Settings(certificate=path, checkpoint=tmp_path / "run.ckpt")
+    assert solve(problem, replace(settings, node_limit=0)).statistics["counts"]["merges"]
+    outcome = solve(problem, settings)
+    assert verify_certificate(path, problem).claim == outcome.status
+    if outcome.point is not None:
+        assert solve(problem, Settings(debug_point=outcome.point)).objective == outcome.objective
 
 
 def test_a_search_may_pass_between_checkpoints_and_workers(monkeypatch, tmp_path):
