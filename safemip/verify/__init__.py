@@ -1,7 +1,11 @@
 """The trusted checker of certificates: exact arithmetic only, and nothing of the solver.
 
-Read `tokens` (text to numbers), `program` (the problem that a certificate states), `derivations`
-(the rules of inference), `matching` (that problem against a model) and `certificate` (the claim).
+The mathematics, in the order in which to read it: `numerals`, `constraint`, `program` (the problem
+that a certificate states), `context` (sums of constraints), `rules` (of inference), `assumptions`,
+`matching` (the problem against a model) and `certificate` (the claim).
+
+The plumbing: `tokens` and `steps` cut the file up, `derivations` applies the rules to a batch of
+steps, and `schedule` shares the batches with `workers`.
 
 Must be right.
 """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-Basis = set[str] | tuple[str, ...] | None
+Basis = list[str] | tuple[str, ...] | None
 """The keys of the premises whose assumptions a line inherits; or of two branches, each followed by
 the assumption of which it is relieved; or `None` for a line that is itself an assumption."""
 
@@ -20,7 +20,7 @@ class Assumptions:
         of = self._of
         for index, basis in enumerate(bases, start):
             found = _NONE
-            if isinstance(basis, set):
+            if isinstance(basis, list):
                 if len(basis) > 4:
                     found = found.union(*filter(None, map(of.get, basis)))
                 else:

@@ -36,8 +36,11 @@ class Context:
             raise Rejected(f"it cites constraint {key} after that one's last use")
         return key
 
-    def combine(self, text: str) -> tuple[Constraint, set[str]]:
-        """The sum that a count and pairs of index and multiplier give, and its derived premises."""
+    def combine(self, text: str) -> tuple[Constraint, list[str]]:
+        """The sum that a count and pairs of index and multiplier give, and the keys it cites.
+
+        Those of the CON section, which rest on no assumption, may be left out.
+        """
         words = text.split()
         keys = words[1::2]
         count = len(keys)
@@ -62,7 +65,13 @@ class Context:
                 break
         if divisors:
             multipliers, scale = over_one_denominator(multipliers, divisors)
-        return self._add(premises, multipliers, scale), cited - self._given
+        if count > 4:
+            keys = list(cited - self._given)
+        if count == 1 and len(premises[0].coefs) == 1 and (multiplier := multipliers[0]):
+            (bound,), ((j, a),) = premises, premises[0].coefs.items()
+            sense = bound.sense if multiplier > 0 else -bound.sense
+            return Constraint({j: multiplier * a}, sense, multiplier * bound.rhs, scale), keys
+        return self._add(premises, multipliers, scale), keys
 
     def _add(
         self, premises: Sequence[Constraint], multipliers: list[Number], scale: int

@@ -121,7 +121,7 @@ def _half_spaces(
             if not coefs and side <= 0:
                 continue
             if first != 1:
-                side = fmpq(side) / abs(first)
+                side = fmpq(side) / (first if first > 0 else -first)
             if whole and side.denominator != 1:
                 side = fmpq(fmpq(side).ceil())
             if key not in strongest or side > strongest[key][0]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import repeat
 from math import lcm
-from operator import mul
+from operator import floordiv, mul
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -16,6 +17,9 @@ from safemip.verify.verification import Rejected, brief, unexpected
 Number = int | fmpq  # Python's integers are the faster while short, and the two mix exactly.
 
 _SHORT = 600  # Python converts so many digits under any setting, and faster than flint
+_SMALL: dict[str, Number] = {
+    str(k): k for k in range(-1024, 1025)
+}  # A look-up is faster than `int`.
 _LONG_DENOMINATOR = 1 << 1000
 _NUMBER = re.compile(r"(?:(-)|\+)?(?=\.?[0-9])([0-9]*)(?:/([0-9]+)|\.([0-9]*))?")
 
@@ -36,6 +40,11 @@ def number(word: str) -> Number:
 
 def ratios(words: list[str], text: str) -> tuple[list[Number], list[int] | None]:
     """`words`, which are all in `text`, as values and positive divisors; `None` if all are 1."""
+    if words and words[0] in _SMALL and words[-1] in _SMALL:
+        try:
+            return [*map(_SMALL.__getitem__, words)], None
+        except KeyError:
+            pass
     short = len(text) < _SHORT or max(map(len, words), default=0) < _SHORT
     if short and text.isascii() and "_" not in text:  # Then `int` takes only a sign and digits.
         try:
@@ -58,13 +67,12 @@ def over_one_denominator(values: list[Number], divisors: list[int]) -> tuple[lis
     """The numerators of `values / divisors` and their denominator, which is 1 rather than long."""
     if len(divisors) == 1:
         return values, divisors[0]
-    common, distinct = 1, set(divisors)
-    for divisor in distinct:
+    common = 1
+    for divisor in set(divisors):
         common = lcm(common, divisor)
         if common > _LONG_DENOMINATOR:
             return [a if d == 1 else fmpq(a) / d for a, d in zip(values, divisors, strict=True)], 1
-    factors = {divisor: common // divisor for divisor in distinct}
-    return list(map(mul, values, map(factors.__getitem__, divisors))), common
+    return list(map(mul, values, map(floordiv, repeat(common), divisors))), common
 
 
 @lru_cache(maxsize=1 << 14)

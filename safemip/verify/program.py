@@ -51,7 +51,7 @@ class Program:
                 tokens.put_back(line)
                 return
             self.labels.append(label := words.pop(0))
-            self.constraints.append(self._from_words(words, line.replace(label, "", 1)))
+            self.constraints.append(self._from_words(words, line.lstrip()[len(label) :]))
             if len(self.labels) == count:
                 return
 

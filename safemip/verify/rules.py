@@ -83,7 +83,7 @@ def _cut_off(context: Context, stated: Constraint, text: str) -> Basis:
     step = 1 if program.is_integral(program.objective) else 0  # the least improvement
     if not stated.admits((best - program.direction * step) * stated.scale):
         raise Rejected(f"its cutoff is better than the best solution, {brief(best)}")
-    return set()
+    return []
 
 
 def shortfall(context: Context, derived: Constraint, stated: Constraint) -> str:

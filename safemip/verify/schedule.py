@@ -6,6 +6,7 @@ the file is the one raised, so the verdict does not depend on who checked what.
 
 from __future__ import annotations
 
+import pickle
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -27,7 +28,8 @@ from safemip.verify.workers import Worker, encode
 Progress = Callable[[int, int], object]
 """Called with the number of derivations that have been checked, and the number in all."""
 
-_WORTH_WORKERS = 1 << 21  # characters still to come
+_WORTH_A_WORKER = 1 << 21  # characters still to come
+_COPYING = 1  # and so many more for each character of the problem, of which it needs a copy
 _QUEUED = 3  # batches for one worker
 _UNSETTLED = 12  # batches for each process
 
@@ -45,11 +47,12 @@ def check_derivations(
                 schedule.settle(0)
                 raise steps
             schedule.hand_out(steps)
-            schedule.settle(_UNSETTLED * workers)
+            schedule.settle(_UNSETTLED * (1 + len(schedule.workers)))
             read, head = read + len(steps), steps[-1][1]
             to_come = (tokens.characters - before) * (count - read) // read
-            if workers > 1 and not schedule.workers and to_come > _WORTH_WORKERS + before:
-                schedule.start_workers(workers - 1, stack)
+            useful = min(workers - 1, to_come // (_WORTH_A_WORKER + _COPYING * before))
+            if useful and not schedule.workers:
+                schedule.start_workers(useful, stack)
         schedule.settle(0)
     return program.parse(head), schedule.assumptions.last
 
@@ -67,14 +70,14 @@ class _Schedule:
     def start_workers(self, count: int, stack: ExitStack) -> None:
         """Each begins with a copy of what this process knows."""
         self.workers = [stack.enter_context(closing(Worker())) for _ in range(count)]
-        state = encode(self._own)
+        state = pickle.dumps(self._own)
         for worker in self.workers:
             worker.tell(state)
 
     def hand_out(self, steps: list[Step]) -> None:
         start, stop = self._index, self._index + len(steps)
         self._index = stop
-        chosen = min(self.workers, key=Worker.backlog, default=None)
+        chosen = min(self.workers, key=lambda worker: worker.backlog(), default=None)
         if chosen is not None and chosen.backlog() >= _QUEUED:
             chosen = None
         if self.workers:

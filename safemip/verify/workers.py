@@ -7,6 +7,7 @@ again. The child ends when its input does, and so when its parent does, however 
 from __future__ import annotations
 
 import gc
+import io
 import os
 import pickle
 import subprocess
@@ -19,11 +20,18 @@ from typing import IO
 from safemip.model.errors import SafeMIPError
 from safemip.verify.derivations import Derivations, Report
 
+if sys.platform == "linux":
+    import fcntl
+
 _START = "import sys; sys.path[:] = sys.argv[1:]; import safemip.verify.workers as w; w.serve()"
 
 
 def encode(message: object) -> bytes:
-    return pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    """A pickle of plain data, without the slow search for objects that it holds twice."""
+    pickler = pickle.Pickler(buffer := io.BytesIO())
+    pickler.fast = True
+    pickler.dump(message)
+    return buffer.getvalue()
 
 
 class Worker:
@@ -42,8 +50,11 @@ class Worker:
         self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
         self._reports: SimpleQueue[bytes | None] = SimpleQueue()
         self._awaited = 0
-        Thread(target=self._write, args=(process.stdin,), daemon=True).start()
-        Thread(target=self._read, args=(process.stdout,), daemon=True).start()
+        for job, pipe in ((self._write, process.stdin), (self._read, process.stdout)):
+            if sys.platform == "linux" and pipe:  # Each refill waits for the interpreter lock.
+                with suppress(OSError):
+                    fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+            Thread(target=job, args=(pipe,), daemon=True).start()
 
     def tell(self, message: bytes) -> None:
         self._outbox.put(message)

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from safemip.cli.application import dispatch
-from safemip.cli.commands import solve
-from safemip.cli.shortcut import plain_request
+from safemip.cli.commands import solve, verify
+from safemip.cli.shortcut import plain_request, plain_verify_request
 
 
 @pytest.mark.parametrize(
@@ -34,6 +34,20 @@ def test_agrees_with_typer(line, monkeypatch):
 )
 def test_leaves_the_rest_to_typer(line):
     assert plain_request(line.split()) is None
+
+
+@pytest.mark.parametrize("line", ["p.vipr", "--json p.vipr --workers 2 --model m.lp --relax"])
+def test_verify_agrees_with_typer(line, monkeypatch):
+    requests = []
+    monkeypatch.setattr(verify, "carry_out", requests.append)
+    dispatch(["verify", *line.split()])
+    assert requests == [plain_verify_request(line.split())]
+
+
+@pytest.mark.parametrize("line", ["", "p --relax", "p --quiet", "p --workers 0", "p --maximize"])
+def test_verify_leaves_the_rest_to_typer(line):
+    assert plain_verify_request(line.split()) is None
+    assert plain_request(["m", "--model", "m"]) is None
 
 
 def test_a_small_solve_leaves_the_slow_imports_out():
