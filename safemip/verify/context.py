@@ -56,7 +56,7 @@ class Context:
         cited = set(keys)
         if len(cited) < count:
             raise Rejected("a constraint is listed twice")
-        multipliers, divisors = ratios(words[2::2], text)
+        multipliers, divisors = ratios(words[2::2])
         scale = 1
         for premise in premises:
             if premise.scale != 1:

@@ -38,14 +38,15 @@ def number(word: str) -> Number:
     return _short_number(word) if len(word) < _SHORT else _parse(word, fmpz)
 
 
-def ratios(words: list[str], text: str) -> tuple[list[Number], list[int] | None]:
-    """`words`, which are all in `text`, as values and positive divisors; `None` if all are 1."""
+def ratios(words: list[str]) -> tuple[list[Number], list[int] | None]:
+    """The numbers `words` as values and positive divisors, with `None` for divisors of 1."""
     if words and words[0] in _SMALL and words[-1] in _SMALL:
         try:
             return [*map(_SMALL.__getitem__, words)], None
         except KeyError:
             pass
-    short = len(text) < _SHORT or max(map(len, words), default=0) < _SHORT
+    text = "".join(words)
+    short = len(text) < _SHORT or max(map(len, words)) < _SHORT
     if short and text.isascii() and "_" not in text:  # Then `int` takes only a sign and digits.
         try:
             if "/" not in text:
@@ -61,6 +62,18 @@ def ratios(words: list[str], text: str) -> tuple[list[Number], list[int] | None]
         except ValueError:
             pass
     return list(map(number, words)), None
+
+
+def multiple(word: str, factor: int) -> Number:
+    """The number `word` times `factor`, as an `int` where that is cheap to see."""
+    if word in _SMALL:
+        return _SMALL[word] * factor
+    (value,), divisors = ratios([word])
+    value *= factor
+    if divisors is None:
+        return value
+    whole, rest = divmod(value.numerator, divisors[0])
+    return fmpq(value.numerator, divisors[0]) if rest else int(whole)
 
 
 def over_one_denominator(values: list[Number], divisors: list[int]) -> tuple[list[Number], int]:

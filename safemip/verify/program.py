@@ -8,7 +8,7 @@ from operator import itemgetter
 from flint import fmpq
 
 from safemip.verify.constraint import SENSES, Constraint
-from safemip.verify.numerals import Number, natural, number, over_one_denominator, ratios
+from safemip.verify.numerals import Number, multiple, natural, number, over_one_denominator, ratios
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, brief, unexpected
 
@@ -50,8 +50,8 @@ class Program:
             if odd or pairs < 0 or words[3] != str(pairs) or words[0][0] == "%":
                 tokens.put_back(line)
                 return
-            self.labels.append(label := words.pop(0))
-            self.constraints.append(self._from_words(words, line.lstrip()[len(label) :]))
+            self.labels.append(words.pop(0))
+            self.constraints.append(self._from_words(words))
             if len(self.labels) == count:
                 return
 
@@ -65,32 +65,30 @@ class Program:
         return label, " ".join([sense, rhs, count, *pairs])
 
     def parse(self, head: str) -> Constraint:
-        return self._from_words(head.split(), head)
+        return self._from_words(head.split())
 
-    def _from_words(self, words: list[str], text: str) -> Constraint:
+    def _from_words(self, words: list[str]) -> Constraint:
         sense, count = SENSES.get(words[0]), words[2]
         if sense is None:
             raise unexpected(words[0], "the sense G, E or L")
-        if count == "1" and len(words) == 5 and words[3] in self._columns:  # the commonest kind
-            j, (values, divisors) = self._columns[words[3]], ratios([words[4], words[1]], text)
-            if divisors is None and (a := values[0]):
-                return Constraint({j: a}, sense, values[1], 1, j if a == 1 else None)
+        if count == "1" and len(words) == 5 and words[4] == "1" and words[3] in self._columns:
+            j = self._columns[words[3]]
+            return Constraint({j: 1}, sense, multiple(words[1], 1), 1, j)
         if count == "OBJ" and len(words) == 3:
             return self.on_objective(sense, number(words[1]))
         if len(words) != 3 + 2 * natural(count, len(self.names) + 1):
             raise Rejected(f"it does not have {count} coefficients")
         columns = self._to_columns(words[3::2])
-        (values, divisors), scale = ratios([*words[4::2], words[1]], text), 1
+        (values, divisors), scale = ratios(words[4::2]), 1
         if divisors:
             values, scale = over_one_denominator(values, divisors)
-        rhs = values.pop()
         coefs = dict(zip(columns, values))  # noqa: B905
         if len(coefs) < len(columns):
             raise Rejected("a variable is listed twice")
         if not all(values):
             coefs = {j: a for j, a in coefs.items() if a}
         uniform = values[0] if coefs and values.count(values[0]) == len(values) else None
-        return Constraint(coefs, sense, rhs, scale, None, uniform)
+        return Constraint(coefs, sense, multiple(words[1], scale), scale, None, uniform)
 
     def _to_columns(self, words: list[str]) -> Sequence[int]:
         try:
@@ -107,7 +105,7 @@ class Program:
     def read_vector(self, tokens: Tokens) -> Constraint:
         count = tokens.word()
         words = ["E", "0", count, *tokens.take(2 * natural(count, len(self.names) + 1))]
-        return self._from_words(words, " ".join(words))
+        return self._from_words(words)
 
     def read_solution(self, tokens: Tokens) -> Constraint:
         """The next vector, which must be a feasible point."""

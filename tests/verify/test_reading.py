@@ -45,7 +45,7 @@ def test_words_and_comments_may_span_pieces(verify, monkeypatch):
 
 
 def read(word):
-    values, divisors = numerals.ratios([word, "1"], f"{word} 1")
+    values, divisors = numerals.ratios([word, "1"])
     return fmpq(values[0]) / (divisors[0] if divisors else 1)
 
 
