@@ -82,7 +82,7 @@ def solve(
         start: A guess at a good point, which is repaired or dropped if it is not feasible: a
             solution file, a `Result`, values by variable or name, or a value for each variable.
         certificate: Where to write a VIPR proof of the answer, for `safemip.verify`.
-        workers: The number of processes that search.
+        workers: The number of processes that search, and that write the certificate.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on.
         checkpoint: A file that the search is saved to, and resumed from if it exists.
         callback: Called with a `Progress` at each new incumbent and a few times a second. A true
@@ -107,6 +107,7 @@ def solve(
         scheduler=_scheduler(scheduler),
         checkpoint=as_output(checkpoint, "checkpoint", model, start, certificate),
         announce=partial(report, verbose=verbose),
+        report_writing=partial(report, verbose=verbose),
     )
     try:
         model = as_model(model, verbose, budget)

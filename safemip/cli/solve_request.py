@@ -113,6 +113,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         checkpoint=request.checkpoint,
         debug_point=_optimum(request.debug_solution, problem) if request.debug_solution else None,
         announce=tell,
+        report_writing=None if request.quiet else tell,
     )
     with libraries_silenced():
         return solve(problem, settings, budget)

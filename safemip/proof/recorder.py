@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from collections.abc import Iterable
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from typing import IO
@@ -24,13 +24,14 @@ from safemip.proof.writing.expansion import Expansion
 from safemip.proof.writing.form import Form
 from safemip.proof.writing.listing import write_derivations
 from safemip.proof.writing.originals import Originals
+from safemip.proof.writing.passes import Poll, link_proof
 from safemip.proof.writing.preamble import claim_sections, problem_sections, vector
-from safemip.proof.writing.replay import Replay
-from safemip.proof.writing.spool import Spool
+from safemip.proof.writing.shares import Source
 from safemip.proof.writing.stated_fact import Statement
-from safemip.proof.writing.usage import Usage
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.runtime.files import atomic_write
+
+_REPLAY_SHARE = 0.8  # of the time that writing takes
 
 
 class Recorder(RecordingLog):
@@ -60,31 +61,38 @@ class Recorder(RecordingLog):
         point: Point | None,
         lower: fmpq | None,
         budget: Budget | None = None,
+        workers: int = 1,
+        progress: Poll | None = None,
     ) -> None:
         """Write a certificate that the optimum lies between `lower` and the value of `point`.
 
         Both ends leave out the objective's constant, and either may be `None`. With neither, and
         a conclusion, the certificate is one of infeasibility. Of `budget` only an interruption
-        counts. Raises `ProofError` if a claim that the conclusion uses does not follow.
+        counts. `progress` hears the share that is done. Raises `ProofError` if a claim that the
+        conclusion uses does not follow.
         """
-        poll = _interruption(budget)
         originals = Originals(self.problem)
         upper = None if point is None else self.problem.objective_value(point) - self.problem.offset
         infeasible = point is None and lower is None and conclusion != NO_FACT
         claim = ["RTP infeas", "SOL 0"] if infeasible else claim_sections(point, lower, upper)
         if lower is not None and upper is not None and lower > upper:
             raise ProofError(f"the bound {lower} exceeds the value {upper} of the point")
-        with closing(BlockFile()) as lines:
-            spool = Spool(lines, originals.lines)
-            if infeasible:
-                self._conclude(originals, spool, conclusion, Statement(Form({}), ONE), None, poll)
-            elif lower is not None:
-                goal = Statement(originals.objective, fmpq(lower))
-                self._conclude(originals, spool, conclusion, goal, upper, poll)
+        source, expansion = self._source()
+        with ExitStack() as stack:
+            links = None
+            if infeasible or lower is not None:
+                goal = Statement(Form({}), ONE)
+                if lower is not None:
+                    goal = Statement(originals.objective, fmpq(lower))
+                poll = _poll(budget, progress, 0, _REPLAY_SHARE)
+                links = link_proof(source, originals, conclusion, goal, upper, workers, poll, stack)
             with atomic_write(path) as out:
                 _write_lines(out, chain(problem_sections(originals, "VER 1.0"), claim))
-                restate = self._expansion().restate if self._has_definitions() else None
-                write_derivations(spool, out, poll, restate)
+                if links is None:
+                    _write_lines(out, ["DER 0"])
+                else:
+                    poll = _poll(budget, progress, _REPLAY_SHARE, 1)
+                    write_derivations(links, out, poll, expansion and expansion.restate)
 
     def has_defined(self, first: int, count: int) -> bool:
         return self.problem.num_cols <= first <= self.journal.columns - count
@@ -112,50 +120,14 @@ class Recorder(RecordingLog):
     def close(self) -> None:
         self.journal.file.close()
 
-    def _has_definitions(self) -> bool:
-        return self.journal.columns > self.problem.num_cols
-
-    def _expansion(self) -> Expansion:
+    def _source(self) -> tuple[Source, Expansion | None]:
+        """The records so far, and the columns that they define, if any."""
         self.journal.flush()
-        return Expansion(self.problem.integer, definitions_in(self.journal.file))
-
-    def _replay(
-        self,
-        originals: Originals,
-        spool: Spool,
-        targets: Sequence[Fact] | None,
-        poll: Callable[[], None],
-    ) -> Replay:
-        self.journal.flush()
-        usage = Usage(self.journal.file, self.journal.originals, targets, poll)
-        integer = self._expansion().integer if self._has_definitions() else self.problem.integer
-        replay = Replay(originals, list(integer), usage, spool, may_round=spool.file is not None)
-        replay.run(self.journal.file, poll)
-        return replay
-
-    def _conclude(
-        self,
-        originals: Originals,
-        spool: Spool,
-        conclusion: Fact,
-        goal: Statement,
-        best: fmpq | None,
-        poll: Callable[[], None],
-    ) -> None:
-        """Spool the lines behind `conclusion`, and `goal` as the last."""
-        if not goal.coefs and not goal.absurd:
-            spool.combine(goal, [])
-            return
-        replay = self._replay(originals, spool, [conclusion], poll)
-        proven = replay.live.statement(conclusion)
-        if not (proven.absurd or (proven.coefs == goal.coefs and proven.rhs >= goal.rhs)):
-            raise ProofError(f"the conclusion states {proven!r}, which does not give {goal!r}")
-        if assumed := spool.assumptions(proven):
-            raise ProofError(f"the conclusion rests on the assumptions {sorted(assumed)[:8]}")
-        cutoff = replay.least_cutoff
-        if cutoff is not None and (best is None or cutoff < best):
-            raise ProofError(f"no point backs the cutoff {cutoff}")
-        spool.combine(goal, [(proven, ONE)])
+        file, integer, expansion = self.journal.file, self.problem.integer, None
+        if self.journal.columns > self.problem.num_cols:
+            expansion = Expansion(integer, definitions_in(file))
+            integer = expansion.integer
+        return Source(self.problem, list(integer), file.descriptor(), list(file.blocks)), expansion
 
 
 def write_unbounded(path: str | Path, problem: Problem, point: Point, ray: Point) -> None:
@@ -169,11 +141,13 @@ def _write_lines(out: IO[bytes], lines: Iterable[str]) -> None:
     out.write("".join(f"{line}\n" for line in lines).encode())
 
 
-def _interruption(budget: Budget | None) -> Callable[[], None]:
-    """A poll that ignores the time limit."""
+def _poll(budget: Budget | None, progress: Poll | None, start: float, end: float) -> Poll:
+    """For the part of the work from `start` to `end`. It ignores the time limit."""
 
-    def poll() -> None:
+    def poll(share: float) -> None:
         if budget is not None and budget.stopped is Status.INTERRUPTED:
             raise LimitReached(Status.INTERRUPTED)
+        if progress is not None:
+            progress(start + share * (end - start))
 
     return poll

@@ -63,7 +63,7 @@ def solve(
         if settings.certificate is not None:
             from safemip.search.certify import write_certificate
 
-            write_certificate(settings.certificate, log, outcome, conclusion, budget)
+            write_certificate(settings, log, outcome, conclusion, budget)
     if problem.maximize:
         _negate(outcome)
     outcome.seconds = budget.elapsed()

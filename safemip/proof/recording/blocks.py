@@ -28,12 +28,15 @@ class Block(NamedTuple):
 
 
 class BlockFile:
-    """An unnamed temporary file, or the file at `path` cut back to its first `length` bytes."""
+    """An unnamed temporary file, or the file at `path` cut back to its first `length` bytes.
 
-    def __init__(self, path: str | Path | None = None, length: int = 0) -> None:
+    In another process, `path` may be an inherited `descriptor`.
+    """
+
+    def __init__(self, path: str | Path | int | None = None, length: int = 0) -> None:
         self.blocks: list[Block] = []
         self.length = 0
-        self._name = tempfile.gettempdir() if path is None else path
+        self._name = path if isinstance(path, str | Path) else tempfile.gettempdir()
         with self._reporting():
             self._file = _open(path, length)
             self.close = weakref.finalize(self, _discard, self._file)
@@ -59,11 +62,16 @@ class BlockFile:
         """The file from `start`, an earlier `length`, to its end."""
         return self.read(Block(0, 0, start, self.length - start))
 
+    def descriptor(self) -> int:
+        """Through which the blocks so far can be read."""
+        with self._reporting():
+            self._file.flush()
+        return self._file.fileno()
+
     def sync(self) -> None:
         """Make the blocks so far survive a crash."""
         with self._reporting():
-            self._file.flush()
-            os.fsync(self._file.fileno())
+            os.fsync(self.descriptor())
 
     def _register(self, first: int, stop: int, size: int) -> None:
         self.blocks.append(Block(first, stop, self.length + _HEADER.size, size))
@@ -83,7 +91,7 @@ def exported_blocks(data: bytes) -> list[tuple[int, int, bytes]]:
     return list(_parse(BytesIO(data), len(data), "exported records"))
 
 
-def _open(path: str | Path | None, length: int) -> IO[bytes]:
+def _open(path: str | Path | int | None, length: int) -> IO[bytes]:
     if path is None:
         return tempfile.TemporaryFile(prefix="safemip-")
     return open(path, "r+b" if length else "w+b")

@@ -51,6 +51,12 @@ cdef inline uint64_t magnitude(int64_t value) noexcept:
     return -value if value < 0 else value
 
 
+cdef inline uint64_t greatest_divisor(uint64_t a, uint64_t b) noexcept:
+    while b:
+        a, b = b, a % b
+    return a
+
+
 cdef inline void clear(uint64_t* x, int limbs) noexcept:
     cdef int k
     for k in range(limbs):

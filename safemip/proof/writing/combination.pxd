@@ -9,12 +9,16 @@ from safemip.proof.log cimport Fact
 from safemip.proof.words.spelling cimport Ratio
 from safemip.proof.recording.records cimport Record
 from safemip.proof.words.wide cimport negate
+from safemip.proof.writing.stated_fact cimport Statement
 
 cdef enum:
     LIMBS = 4            # of a coefficient or a multiplier
     SIDE_LIMBS = 8       # of a right side
     FRACTION_BITS = 128  # of a right side
     EXACT = 0            # as a precision: the weights as they were recorded
+    # Sums have under 2**31 terms, so these leave room for every carry and the sign.
+    TERM_BITS = 64 * LIMBS - 34
+    VALUE_BITS = 64 * (SIDE_LIMBS - LIMBS) - FRACTION_BITS - 34
 
 
 cdef struct Wide:
@@ -33,40 +37,51 @@ cdef struct Premise:
     Entry unit
     int count, exponent, bits
     uint64_t denominator
+    uint64_t mantissa, factor  # the sum has its integer entries times `mantissa * factor << shift`
+    int shift
     Wide multiplier  # of its statement, in the scaled sum
+
+
+cdef struct Allowed:
+    long long loaded  # the number of the last premises that allowed any
+    PyObject* strongest
+    PyObject* weakest
 
 
 cdef struct Column:
     Wide total
-    long long summed      # the number of the last sum that touched it
-    long long allowed[2]  # the number of the last premises that allowed its lower or upper bound
-    PyObject* bound[2]
+    long long summed  # the number of the last sum that touched it
+    PyObject* bound   # the one chosen to cancel it, or NULL
+    Allowed allowed[2]  # its lower and upper bounds
 
 
 @cython.final
 cdef class Combination:
     cdef LiveFacts live
-    cdef int own_columns  # those after them are defined ones
-    cdef Buffer premise_space
+    cdef Buffer premise_space, cited
     cdef Premise* premises
-    cdef int count
-    cdef Premise target    # its multiplier is the scale of an exact sum
+    cdef int count, loaded_count  # sums may add premises after the loaded ones
+    cdef Premise target    # its multiplier is the scale of the sum
+    cdef list lemmas       # allowed rows that the certificate has anyway
     cdef Column* columns
-    cdef int* support      # the columns on which the sum is not zero
+    cdef int* support      # the columns that the sum has touched, less those that cancelled at once
     cdef int length
     cdef Side rhs
     cdef bint rounded      # the sum is of rounded weights
+    cdef double largest    # about the largest term of a sum of rounded weights
     cdef int unit          # an exact sum is scaled by `common / 2**unit`
-    cdef uint64_t common
+    cdef uint64_t common   # zero if that does not fit
     cdef long long loads, sums
 
     cdef bint load(self, Record* record, const Fact* cited, list words, Form target) except -1
+    cdef bint use_only(self, Statement lemma) except -1
     cdef bint add_up(self, int precision) except -1
-    cdef PyObject* bound_for(self, int column) except? NULL
+    cdef bint add_units(self, Statement row, const Wide* multiplier) except -1
 
 
-cdef Wide scaled_entry(Combination combination, const Entry* entry) noexcept
+cdef Wide scaled_entry(const Premise* premise, const Entry* entry) noexcept
 cdef bint add_to_side(Side* side, const Wide* multiplier, double value) noexcept
+cdef double about(const uint64_t* x, int limbs) noexcept
 
 
 cdef inline Wide absolute(const Wide* x) noexcept:

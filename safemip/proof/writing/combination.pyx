@@ -11,18 +11,14 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
+from safemip.proof.recording.records cimport ABSURD, OBJECTIVE, premise_count, weights_of
 from safemip.proof.words.buffer cimport reserve
 from safemip.proof.words.spelling cimport read_ratio
-from safemip.proof.recording.records cimport premise_count, weights_of
-from safemip.proof.writing.stated_fact cimport Statement
 from safemip.proof.words.wide cimport (
-    add_product, add_small, bit_length, clear, high_product, magnitude, sign, split_double,
+    add, add_product, add_small, bit_length, clear, greatest_divisor, high_product, magnitude, sign,
+    split_double,
 )
-
-cdef enum:
-    # Sums have under 2**31 terms, so these leave room for every carry and the sign.
-    TERM_BITS = 64 * LIMBS - 34
-    VALUE_BITS = 64 * (SIDE_LIMBS - LIMBS) - FRACTION_BITS - 34
+from safemip.proof.writing.archive cimport cited_by
 
 
 @cython.final
@@ -31,76 +27,122 @@ cdef class Combination:
 
     def __init__(self, LiveFacts live, int columns):
         self.live = live
-        self.own_columns = live.originals.problem.num_cols
         self.columns = <Column*> allocate(columns, sizeof(Column))
         self.support = <int*> allocate(columns, sizeof(int))
 
     def __dealloc__(self):
         free(self.premise_space.data)
+        free(self.cited.data)
         free(self.columns)
         free(self.support)
 
     cdef bint load(self, Record* record, const Fact* cited, list words, Form target) except -1:
         """Take the premises of a record, with its `words` if it is exact. Sums will subtract `target`."""
-        cdef Statement statement
-        cdef Premise* premise
-        cdef int k
         self.loads += 1
-        self.count = record.weighted
-        self.premises = <Premise*> reserve(&self.premise_space, self.count * sizeof(Premise))
-        for k in range(self.count):
-            premise, statement = self.premises + k, self.live.statement(cited[k])
-            premise.statement = <PyObject*> statement
-            if statement.absurd or not read_weight(record, words, k, &premise.weight):
-                return False
-            if statement.column >= 0:
-                describe_bound(premise, statement.column, statement.upper)
-            elif not describe(premise, statement.shared_form):
-                return False
-        for k in range(self.count, premise_count(record)):
-            statement = self.live.find(cited[k])
-            if statement is not None and statement.column >= 0:
-                allow(self, statement)
+        self.count, self.lemmas = 0, None
         self.target.weight, self.target.count = Ratio(1, 0, 1), 0
         self.target.exponent, self.target.bits, self.target.denominator = 0, 0, 1
-        return (target is None or describe(&self.target, target)) and find_scale(self)
+        if not take_premises(self, record, cited, words):
+            return False
+        if target is not None and not describe(&self.target, target):
+            return False
+        self.loaded_count = self.count
+        find_scale(self)
+        return True
+
+    cdef bint use_only(self, Statement lemma) except -1:
+        """Put one row in the place of the weighted premises."""
+        self.count = 0
+        if not take(self, lemma, Ratio(1, 0, 1)):
+            return False
+        self.loaded_count = 1
+        find_scale(self)
+        return True
 
     cdef bint add_up(self, int precision) except -1:
         """Form the sum. A `precision` in bits rounds the weights, if that makes them shorter."""
         cdef int unit = self.unit, k, column, kept = 0
         cdef double negligible = 0
-        if precision != EXACT:
-            unit = rounding_unit(self, precision, &negligible)
-        self.rounded = precision != EXACT and (unit > self.unit or self.common > 1)
+        self.count = self.loaded_count
+        self.rounded = precision != EXACT and find_rounding(self, precision, &unit, &negligible)
+        if not (self.rounded or self.common):
+            return False
         self.sums += 1
         self.length = 0
         clear(self.rhs.limb, SIDE_LIMBS)
         for k in range(self.count):
-            if not add_premise(self, self.premises + k, unit, negligible):
+            if not (
+                add_premise(self, self.premises + k, unit, negligible, False) and add_to_side(
+                    &self.rhs, &self.premises[k].multiplier,
+                    (<Statement> self.premises[k].statement).rhs_below,
+                )
+            ):
                 return False
-        if precision == EXACT and not add_exactly(self, &self.target, True):
-            return False
+        if self.target.count or not self.rounded:
+            if not (add_premise(self, &self.target, unit, 0, True) and self.target.mantissa):
+                return False
         for k in range(self.length):
             column = self.support[k]
             if sign(self.columns[column].total.limb, LIMBS):
                 self.support[kept] = column
                 kept += 1
+            else:
+                self.columns[column].summed = 0
         self.length = kept
         return True
 
-    cdef PyObject* bound_for(self, int column) except? NULL:
-        """The bound that cancels a column of the sum, or NULL.
+    cdef bint add_units(self, Statement row, const Wide* multiplier) except -1:
+        """Add a multiple of a row whose coefficients are 1 and -1. Totals may then be zero."""
+        cdef Entry entry
+        if not (take(self, row, Ratio(1, 0, 1)) and add_to_side(&self.rhs, multiplier, row.rhs_below)):
+            return False
+        self.premises[self.count - 1].multiplier = multiplier[0]
+        for entry in row.shared_form.entries[:row.shared_form.count]:
+            add(touched(self, entry.column).total.limb, multiplier.limb, LIMBS, entry.mantissa < 0)
+        return True
 
-        Rounded weights can flip a sign, and then the model's own bound may serve.
-        """
-        cdef Column* entry = self.columns + column
-        cdef bint upper = not entry.total.limb[LIMBS - 1] >> 63
-        if entry.allowed[upper] == self.loads:
-            return entry.bound[upper]
-        if not self.rounded or column >= self.own_columns:
-            return NULL
-        original = self.live.find(2 * <Fact> column + upper)
-        return NULL if original is None else <PyObject*> original
+
+cdef bint take_premises(Combination self, Record* record, const Fact* cited, list words) except -1:
+    cdef Statement statement
+    cdef Record* source
+    cdef Ratio weight
+    cdef int k, member
+    cdef bint may_unfold = record.kind == ABSURD
+    for k in range(record.weighted):
+        statement = self.live.statement(cited[k])
+        if statement.absurd or not read_weight(record, words, k, &weight):
+            return False
+        # A bound on the objective is tight, and long to prove. Its premises here have room.
+        if may_unfold and statement.line < 0 and weight.mantissa == 1 and weight.denominator == 1:
+            source = self.live.archive.record_at(statement.place, &member)
+            if source.kind == OBJECTIVE and not source.exact and weight.exponent == 0:
+                may_unfold = False
+                if not take_premises(self, source, cited_by(source, &self.cited), None):
+                    return False
+                continue
+        if not take(self, statement, weight):
+            return False
+    for k in range(record.weighted, premise_count(record)):
+        statement = self.live.find(cited[k])
+        if statement is None:
+            continue
+        if statement.column >= 0:
+            allow(self, statement)
+        elif statement.line >= 0 and not statement.absurd:
+            self.lemmas = [statement, *(self.lemmas or ())]
+    return True
+
+
+cdef bint take(Combination self, Statement statement, Ratio weight) except -1:
+    self.premises = <Premise*> reserve(&self.premise_space, (self.count + 1) * sizeof(Premise))
+    cdef Premise* premise = self.premises + self.count
+    self.count += 1
+    premise.statement, premise.weight = <PyObject*> statement, weight
+    if statement.column < 0:
+        return describe(premise, statement.shared_form)
+    premise.entries, premise.unit = NULL, Entry(statement.column, 0, -1 if statement.upper else 1)
+    premise.count, premise.exponent, premise.bits, premise.denominator = 1, 0, 1, 1
+    return True
 
 
 cdef inline bint read_weight(Record* record, list words, int k, Ratio* weight) except -1:
@@ -109,11 +151,6 @@ cdef inline bint read_weight(Record* record, list words, int k, Ratio* weight) e
         return read_ratio(words[k], weight) and weight.mantissa > 0
     weight.mantissa, weight.denominator = split_double(weights_of(record)[k], &weight.exponent), 1
     return 0 < weights_of(record)[k] < INFINITY
-
-
-cdef inline void describe_bound(Premise* premise, int column, bint upper) noexcept:
-    premise.entries, premise.unit = NULL, Entry(column, 0, -1 if upper else 1)
-    premise.count, premise.exponent, premise.bits, premise.denominator = 1, 0, 1, 1
 
 
 cdef inline bint describe(Premise* premise, Form form) except -1:
@@ -125,83 +162,91 @@ cdef inline bint describe(Premise* premise, Form form) except -1:
 
 
 cdef inline void allow(Combination self, Statement bound) noexcept:
-    cdef Column* column = self.columns + bound.column
-    if (
-        column.allowed[bound.upper] != self.loads
-        or (<Statement> column.bound[bound.upper]).rhs_below < bound.rhs_below
-    ):
-        column.allowed[bound.upper] = self.loads
-        column.bound[bound.upper] = <PyObject*> bound
+    cdef Allowed* allowed = &self.columns[bound.column].allowed[bound.upper]
+    if allowed.loaded != self.loads:
+        allowed[0] = Allowed(self.loads, <PyObject*> bound, <PyObject*> bound)
+    elif (<Statement> allowed.strongest).rhs_below < bound.rhs_below:
+        allowed.strongest = <PyObject*> bound
+    elif (<Statement> allowed.weakest).rhs_below > bound.rhs_below:
+        allowed.weakest = <PyObject*> bound
 
 
-cdef bint find_scale(Combination self) noexcept:
+cdef void find_scale(Combination self) noexcept:
     """Find the factor that makes the exact sum and its multipliers whole."""
     cdef Premise* premise
-    cdef uint64_t denominator, divisor, rest
+    cdef uint64_t denominator, multiple
     cdef int k
     self.unit, self.common = self.target.exponent, self.target.denominator
     for k in range(self.count):
         premise = self.premises + k
         self.unit = min(self.unit, premise.weight.exponent + premise.exponent)
-        if high_product(premise.denominator, premise.weight.denominator):
-            return False
         denominator = premise.denominator * premise.weight.denominator
-        if denominator > 1:
-            divisor, rest = self.common, denominator
-            while rest:
-                divisor, rest = rest, divisor % rest
-            if high_product(self.common // divisor, denominator):
-                return False
-            self.common = self.common // divisor * denominator
-    return True
+        if high_product(premise.denominator, premise.weight.denominator):
+            self.common = 0
+        elif denominator > 1 and self.common:
+            multiple = self.common // greatest_divisor(self.common, denominator)
+            self.common = 0 if high_product(multiple, denominator) else multiple * denominator
 
 
-cdef int rounding_unit(Combination self, int precision, double* negligible) noexcept:
-    """The power of two to round weights to, so that each moves the sum by `negligible` at most."""
-    cdef double largest = 0
-    cdef int k, exponent, bits = 0
+cdef bint find_rounding(Combination self, int precision, int* unit, double* negligible) noexcept:
+    """A power of two to round weights to, so that each moves the sum by `negligible` at most.
+
+    The row with the longest entries would need the finest unit. So all weights are scaled to make
+    its own a power of two, which is not rounded. False if the exact weights are as short.
+    """
+    cdef double largest = 0, factor
+    cdef int k, exponent, own_exponent, bits = 0
     cdef Premise* premise
-    for k in range(self.count):
-        premise = self.premises + k
+    cdef Premise* longest = NULL
+    for k in range(-(self.target.count > 0), self.count):
+        premise = &self.target if k < 0 else self.premises + k
         premise.integer_weight = ldexp(
-            <double> premise.weight.mantissa / (premise.denominator * premise.weight.denominator),
+            <double> premise.weight.mantissa / premise.denominator / premise.weight.denominator,
             premise.weight.exponent + premise.exponent,
         )
         premise.size = ldexp(premise.integer_weight, premise.bits)
         largest = max(largest, premise.size)
     if not 1e-200 < largest < 1e200:
-        return self.unit
+        return False
     frexp(largest, &exponent)
     negligible[0] = ldexp(1, exponent - precision - 1)
-    for k in range(self.count):
-        if self.premises[k].bits > bits and self.premises[k].size >= negligible[0]:
-            bits = self.premises[k].bits
-    return exponent - precision - bits
+    for k in range(-(self.target.count > 0), self.count):
+        premise = &self.target if k < 0 else self.premises + k
+        if premise.size >= negligible[0]:
+            if longest == NULL or premise.bits > longest.bits:
+                premise, longest = longest, premise
+            if premise != NULL:
+                bits = max(bits, premise.bits)
+    factor = 0.5 / frexp(longest.integer_weight, &own_exponent)
+    own_exponent = min(own_exponent - 1, exponent - precision - bits)
+    if self.common and bit_length(self.common) - self.unit <= 3 - own_exponent:
+        return False
+    unit[0] = own_exponent
+    self.largest = ldexp(largest, -unit[0])
+    for k in range(-(self.target.count > 0), self.count):
+        premise = &self.target if k < 0 else self.premises + k
+        premise.integer_weight *= factor
+    frexp(longest.integer_weight * 1.25, &exponent)
+    longest.integer_weight = ldexp(0.5, exponent)
+    return True
 
 
-cdef bint add_premise(Combination self, Premise* premise, int unit, double negligible) noexcept:
-    cdef double whole
-    cdef uint64_t mantissa
-    cdef int shift
+cdef bint add_premise(
+    Combination self, Premise* premise, int unit, double negligible, bint subtract
+) noexcept:
+    cdef uint64_t denominator = premise.denominator * premise.weight.denominator
+    cdef double whole = 0
     if self.rounded:
-        whole = 0
         if premise.size >= negligible:
             whole = rint(ldexp(premise.integer_weight, -unit))
         if whole == INFINITY:
             return False
-        mantissa = split_double(whole, &shift)
-        if not add_row(self, premise, mantissa, shift, 1, False):
-            return False
-    elif not add_exactly(self, premise, False):
-        return False
-    return add_to_side(&self.rhs, &premise.multiplier, (<Statement> premise.statement).rhs_below)
-
-
-cdef bint add_exactly(Combination self, Premise* premise, bint subtract) noexcept:
-    cdef uint64_t denominator = premise.denominator * premise.weight.denominator
-    cdef uint64_t factor = self.common if denominator == 1 else self.common // denominator
-    cdef int shift = premise.weight.exponent + premise.exponent - self.unit
-    return add_row(self, premise, premise.weight.mantissa, shift, factor, subtract)
+        premise.mantissa, premise.factor = split_double(whole, &premise.shift), 1
+    else:
+        premise.mantissa = premise.weight.mantissa
+        premise.factor = self.common if denominator == 1 else self.common // denominator
+        premise.shift = premise.weight.exponent + premise.exponent - self.unit
+    return add_row(self, premise, premise.mantissa, premise.shift, premise.factor, subtract)
 
 
 cdef bint add_row(
@@ -225,38 +270,42 @@ cdef bint add_row(
     return True
 
 
+cdef inline Column* touched(Combination self, int index) noexcept:
+    cdef Column* column = self.columns + index
+    if column.summed != self.sums:
+        column.summed = self.sums
+        clear(column.total.limb, LIMBS)
+        self.support[self.length] = index
+        self.length += 1
+    return column
+
+
 cdef void add_entries(
     Combination self, Premise* premise, uint64_t weight, int shift, bint subtract
 ) noexcept:
     cdef const Entry* entry = premise.entries if premise.entries != NULL else &premise.unit
     cdef const Entry* end = entry + premise.count
-    cdef Column* column
-    cdef bint small = bit_length(weight) + shift + premise.bits < 63
-    cdef int64_t factor = (-1 if subtract else 1) * <int64_t> (weight << shift) if small else 0
+    cdef int64_t factor
+    if bit_length(weight) + shift + premise.bits < 63:  # entries this small have no shift
+        factor = (-1 if subtract else 1) * <int64_t> (weight << shift)
+        while entry < end:
+            add_small(touched(self, entry.column).total.limb, LIMBS, factor * entry.mantissa)
+            entry += 1
     while entry < end:
-        column = self.columns + entry.column
-        if column.summed != self.sums:
-            column.summed = self.sums
-            clear(column.total.limb, LIMBS)
-            self.support[self.length] = entry.column
-            self.length += 1
-        if small:  # entries this small have no shift
-            add_small(column.total.limb, LIMBS, factor * entry.mantissa)
-        else:
-            add_product(
-                column.total.limb, LIMBS, weight, magnitude(entry.mantissa), shift + entry.shift,
-                subtract != (entry.mantissa < 0),
-            )
+        add_product(
+            touched(self, entry.column).total.limb, LIMBS, weight, magnitude(entry.mantissa),
+            shift + entry.shift, subtract != (entry.mantissa < 0),
+        )
         entry += 1
 
 
-cdef Wide scaled_entry(Combination self, const Entry* entry) noexcept:
-    """A coefficient of the target at the scale of the exact sum."""
+cdef Wide scaled_entry(const Premise* target, const Entry* entry) noexcept:
+    """A coefficient of the target at the scale of the sum. Its mantissa or its factor is 1."""
     cdef Wide value
     clear(value.limb, LIMBS)
     add_product(
-        value.limb, LIMBS, self.common // self.target.denominator, magnitude(entry.mantissa),
-        entry.shift + self.target.exponent - self.unit, entry.mantissa < 0,
+        value.limb, LIMBS, target.mantissa * target.factor, magnitude(entry.mantissa),
+        entry.shift + target.shift, entry.mantissa < 0,
     )
     return value
 
@@ -280,3 +329,13 @@ cdef bint add_to_side(Side* side, const Wide* multiplier, double value) noexcept
                 64 * k + exponent + FRACTION_BITS, mantissa < 0,
             )
     return True
+
+
+cdef double about(const uint64_t* x, int limbs) noexcept:
+    """Near the size of `x`."""
+    cdef uint64_t flip = -(x[limbs - 1] >> 63)
+    cdef double size = 0
+    cdef int k
+    for k in range(limbs - 1, -1, -1):
+        size = size * 18446744073709551616.0 + (x[k] ^ flip)
+    return size + (flip & 1)

@@ -1,32 +1,33 @@
 cimport cython
-from cpython.ref cimport PyObject
 
-from safemip.proof.words.buffer cimport Buffer
-from safemip.proof.writing.combination cimport Combination, Wide
-from safemip.proof.writing.spool cimport Spool
+from safemip.proof.writing.combination cimport Combination, Side
+from safemip.proof.writing.completion cimport Completion
 from safemip.proof.writing.stated_fact cimport Statement
+from safemip.proof.writing.sum_lines cimport SumLines
 
 
-cdef struct Precision:
-    int level   # to try first
-    int streak  # of claims for which it was enough
-
-
-cdef struct Multiple:
-    PyObject* statement
-    Wide multiplier  # of its line
+cdef enum Goal:
+    CONTRADICTION
+    ROW
+    BOUNDS
 
 
 @cython.final
 cdef class FixedWidthProver:
     cdef Combination sum
-    cdef Spool spool
+    cdef Completion completion
+    cdef SumLines lines
     cdef list integer
-    cdef bint may_round
-    cdef Precision precision[2]   # for contradictions and for bounds
-    cdef Buffer multiples         # of the line being made
-    cdef int* order               # the claimed columns, then the rest of the support
+    cdef double margin[3]  # by goal: the bits of precision that are needed beyond the room
+    cdef int* order        # the claimed columns, then the rest of the support
     cdef char* claimed
 
+    cdef Goal goal
+    cdef list claims
+    cdef bint may_round_up  # the claimed row
+    cdef Side completed     # the right side once every column is cancelled that can be
+    cdef double room        # about what that could lose
+
+    cdef bint refute(self, Statement claim) except -1
     cdef bint prove_row(self, Statement claim, bint rounded) except -1
-    cdef bint prove_with_slack(self, list claims) except -1
+    cdef bint prove_bounds(self, list claims, list fixings, int wanted, Statement total) except -1

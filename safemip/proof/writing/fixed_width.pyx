@@ -1,120 +1,192 @@
 """Completes claims in integers of fixed width: the fast path of `rational`, which sees all it declines.
 
-Each line has whole multipliers, so it states a multiple of the claim. One more line divides and
-rounds. A contradiction or an integer bound mostly has slack, so short weights are tried first.
+Most claims hold with room to spare. That is spent on short weights first, and then on weaker bounds.
 """
 
 cimport cython
-from libc.math cimport ceil, fabs
+from libc.math cimport INFINITY, ceil, fabs, ldexp, log2
 from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
-from safemip.proof.words.buffer cimport put_char, put_decimal, put_text, reserve
+from safemip.proof.words.wide cimport add, clear, sign
 from safemip.proof.writing.combination cimport (
-    EXACT, FRACTION_BITS, LIMBS, SIDE_LIMBS, Side, absolute, add_to_side, scaled_entry,
+    EXACT, FRACTION_BITS, LIMBS, SIDE_LIMBS, Column, Wide, about, absolute, add_to_side, scaled_entry,
 )
-from safemip.proof.words.wide cimport add, clear, is_one, put_wide, sign
+from safemip.proof.writing.form cimport Entry, blank_form
+from safemip.proof.writing.spool cimport Spool
+from safemip.proof.writing.stated_fact cimport double_statement
 
 cdef enum:
-    ROUNDED_LEVELS = 4
-    BITS_A_LEVEL = 11
-    PATIENCE = 4      # successes at one precision before a lower one gets another chance
+    GENEROUS = 32     # bits of precision, at which the room is measured
+    FINEST = 46
+    STEP = 3
     SHORT_ROW = 5     # bounds come straight from a row this short
+    SHORT_DEFINED = 40  # or this short, over defined columns, which take many numbers to state
+    FEWEST_TO_ADD = 3   # fixings, which then come from their sum
+
+cdef double ENTRY_BYTES = 12, DEFINED_BYTES = 400
 
 cdef enum Verdict:
     FAILS
     FOLLOWS
     FOLLOWS_ROUNDED
 
+cdef Wide ONE
+ONE.limb[0] = 1
+
 
 @cython.final
 cdef class FixedWidthProver:
     """Proves claims from the premises loaded in `combination`. It writes nothing if it declines."""
 
-    def __init__(self, Combination combination, Spool spool, list integer, bint may_round):
-        self.sum = combination
-        self.spool = spool
-        self.integer = integer
-        self.may_round = may_round
+    def __init__(self, Combination combination, Spool spool, list integer):
+        self.sum, self.integer = combination, integer
+        self.completion, self.lines = Completion(combination), SumLines(spool)
         self.order = <int*> allocate(len(integer), sizeof(int))
         self.claimed = <char*> allocate(len(integer), sizeof(char))
 
     def __dealloc__(self):
-        free(self.multiples.data)
         free(self.order)
         free(self.claimed)
+
+    cdef bint refute(self, Statement claim) except -1:
+        self.goal = CONTRADICTION
+        if not find_sum(self):
+            return False
+        take_premises(self, None)
+        take_bounds(self, self.sum.support, 0, self.sum.length)
+        return self.lines.state(claim, &ONE, False, 0)
 
     cdef bint prove_row(self, Statement claim, bint rounded) except -1:
         """Prove a claim whose form was loaded as the target."""
         cdef Combination total = self.sum
-        cdef Side rhs
-        if not total.add_up(EXACT) or complete(self, &rhs) != 0:
+        cdef Wide coefficient
+        cdef Entry entry
+        self.goal, self.claims, self.may_round_up = ROW, [claim], rounded and is_integral(self)
+        if not find_sum(self):
             return False
-        cdef Verdict verdict = judge_briefly(
-            &rhs, &total.target.multiplier, claim.rhs_above(), rounded and is_integral(self)
-        )
-        if verdict == FAILS:
-            return False
+        cdef Wide* scale = &total.target.multiplier
+        rounded = judge_briefly(&self.completed, scale, claim.rhs_above(), self.may_round_up) != FOLLOWS
         take_premises(self, None)
         take_bounds(self, total.support, 0, total.length)
-        if verdict == FOLLOWS and is_one(total.target.multiplier.limb, LIMBS):
-            state(self, claim)
-            return True
-        cdef Wide coefficient
-        cdef int k
-        start_head(self, &rhs, total.target.count)
-        for k in range(total.target.count):
-            coefficient = scaled_entry(total, total.target.entries + k)
-            put_entry(self, total.target.entries[k].column, &coefficient)
-        divide(self, end_scaled(self), &total.target.multiplier, claim, verdict)
+        if not self.lines.state(claim, scale, rounded, row_bytes(self, claim, scale)):
+            self.lines.start_head(&self.completed, total.target.count)
+            for entry in total.target.entries[:total.target.count]:
+                coefficient = scaled_entry(&total.target, &entry)
+                self.lines.put_entry(entry.column, &coefficient)
+            self.lines.divide(self.lines.end_scaled(), scale, claim, rounded)
         return True
 
-    cdef bint prove_with_slack(self, list claims) except -1:
-        """Prove one contradiction or any number of bounds, with the shortest weights that do."""
-        cdef bint bounds = not (<Statement> claims[0]).absurd
-        cdef bint adaptive = self.may_round and self.sum.count > 2
-        cdef int level = self.precision[bounds].level if adaptive else ROUNDED_LEVELS
-        while True:
-            if self.sum.add_up(BITS_A_LEVEL * (level + 1) if level < ROUNDED_LEVELS else EXACT):
-                if prove_bounds(self, claims) if bounds else refute(self, claims[0]):
-                    break
-                if not self.sum.rounded:
-                    return False
-            if level == ROUNDED_LEVELS:
-                return False
-            level += 1
-        if adaptive:
-            adapt(&self.precision[bounds], level)
-        return True
+    cdef bint prove_bounds(self, list claims, list fixings, int wanted, Statement total) except -1:
+        """Prove `claims`, the first `wanted` of `fixings`, and the sum `total` of all those, if any."""
+        cdef Statement claim
+        cdef bint found = True
+        self.goal, self.claims = BOUNDS, fixings + claims
+        for claim in self.claims:
+            found &= not self.claimed[claim.column]
+            self.claimed[claim.column] = True
+        found = found and find_sum(self)
+        if found:
+            put_claimed_first(self)
+        for claim in self.claims:
+            self.claimed[claim.column] = False
+        if found:
+            if total is None and wanted >= FEWEST_TO_ADD and not are_units(self, wanted):
+                total = sum_of(fixings)
+            state_bounds(self, len(fixings), wanted, total)
+        return found
 
 
-cdef void adapt(Precision* precision, int needed) noexcept:
-    precision.streak += 1
-    if needed > precision.level:
-        precision[0] = Precision(precision.level + 1, 0)
-    elif precision.streak == PATIENCE:
-        precision[0] = Precision(max(0, precision.level - 1), 0)
+# Finding a short sum
 
 
-cdef int complete(FixedWidthProver self, Side* rhs) except -1:
-    """The right side once each column with a usable bound is cancelled. Counts the others."""
+cdef bint find_sum(FixedWidthProver self) except -1:
+    cdef int precision = shortest_precision(self)
+    if precision < 0:
+        return False
+    cdef bint changed = self.completion.weaken(0.999 * self.room, self.claimed)
+    changed |= self.completion.merge_fixings()
+    return not changed or holds(self) or attempt(self, precision)
+
+
+cdef int shortest_precision(FixedWidthProver self) except -2:
+    """About the least with which the goal holds, or -1. The sum is left at it."""
     cdef Combination total = self.sum
-    cdef int k, missing = 0
-    rhs[0] = total.rhs
-    for k in range(total.length):
-        missing += not cancel(self, rhs, total.support[k])
-    return missing
+    cdef double* margin = &self.margin[<int> self.goal]
+    cdef int precision, known = GENEROUS
+    if total.loaded_count <= 1:
+        return EXACT if attempt(self, EXACT) else -1
+    if not attempt(self, known):
+        if not total.rounded:
+            return -1
+        known = FINEST
+        if not attempt(self, known):
+            return EXACT if attempt(self, EXACT) else -1
+    if not (total.rounded and self.room > 0):
+        return known
+    precision = <int> max(1.0, margin[0] + log2(total.largest / self.room))
+    margin[0] -= 0.25
+    while precision < known:
+        if attempt(self, precision):
+            return precision
+        precision += STEP
+        margin[0] += 0.5
+    margin[0] = min(max(margin[0], -5.0), 12.0)
+    return known if attempt(self, known) else -1
 
 
-cdef inline bint cancel(FixedWidthProver self, Side* rhs, int column) except -1:
-    cdef PyObject* bound = self.sum.bound_for(column)
-    return bound != NULL and add_to_side(
-        rhs, &self.sum.columns[column].total, (<Statement> bound).rhs_below
-    )
+cdef bint attempt(FixedWidthProver self, int precision) except -1:
+    if not self.sum.add_up(precision):
+        return False
+    self.completion.choose_strongest()
+    return holds(self)
+
+
+cdef bint holds(FixedWidthProver self) except -1:
+    """Whether the sum and the chosen bounds give the goal."""
+    cdef int missing = self.completion.complete(&self.completed)
+    cdef Statement claim
+    self.room = INFINITY
+    if self.goal == CONTRADICTION:
+        note_room(self, &self.completed)
+        return missing == 0 and sign(self.completed.limb, SIDE_LIMBS) > 0
+    for claim in self.claims:
+        if self.goal == ROW:
+            return missing == 0 and gives(
+                self, self.completed, &self.sum.target.multiplier, claim.rhs_above(), self.may_round_up
+            )
+        if not bound_follows(self, claim, missing):
+            return False
+    return True
+
+
+cdef bint bound_follows(FixedWidthProver self, Statement claim, int missing) except -1:
+    cdef Column* column = self.sum.columns + claim.column
+    cdef Side own, rhs = self.completed
+    if column.summed != self.sum.sums or sign(column.total.limb, LIMBS) != (-1 if claim.upper else 1):
+        return False
+    clear(own.limb, SIDE_LIMBS)
+    if missing != (not self.completion.cancel(&own, claim.column)):
+        return False
+    add(rhs.limb, own.limb, SIDE_LIMBS, True)
+    return gives(self, rhs, &column.total, claim.rhs_below, self.integer[claim.column])
+
+
+cdef bint gives(FixedWidthProver self, Side rhs, const Wide* scale, double value, bint integral) noexcept:
+    """Whether `abs(scale) * form >= rhs` gives `form >= value`."""
+    integral &= fabs(value) < 1e15
+    if not add_to_side(&rhs, scale, 1 - ceil(value) if integral else -value):
+        return False
+    note_room(self, &rhs)
+    return sign(rhs.limb, SIDE_LIMBS) >= integral
+
+
+cdef inline void note_room(FixedWidthProver self, const Side* excess) noexcept:
+    self.room = min(self.room, ldexp(about(excess.limb, SIDE_LIMBS), -FRACTION_BITS))
 
 
 cdef Verdict judge(Side rhs, const Wide* scale, double value, bint integral) noexcept:
-    """Whether `abs(scale) * form >= rhs` gives `form >= value`."""
+    """`gives`, and whether that takes rounding."""
     cdef Side excess = rhs
     if add_to_side(&excess, scale, -value) and sign(excess.limb, SIDE_LIMBS) >= 0:
         return FOLLOWS
@@ -143,201 +215,201 @@ cdef bint is_integral(FixedWidthProver self) except -1:
     return self.sum.target.exponent == 0 and self.sum.target.denominator == 1
 
 
-cdef bint refute(FixedWidthProver self, Statement claim) except -1:
-    cdef Side rhs
-    if complete(self, &rhs) != 0 or sign(rhs.limb, SIDE_LIMBS) <= 0:
-        return False
-    take_premises(self, None)
-    take_bounds(self, self.sum.support, 0, self.sum.length)
-    state(self, claim)
-    return True
+# Stating bounds
 
 
-# Bounds
-
-
-cdef bint prove_bounds(FixedWidthProver self, list claims) except -1:
-    cdef Combination total = self.sum
-    cdef Side completed
-    cdef int missing = complete(self, &completed), count = len(claims)
+cdef int put_claimed_first(FixedWidthProver self) except -1:
     cdef Statement claim
-    for claim in claims:
-        if not follows(self, claim, completed, missing):
-            return False
-    if not put_claimed_first(self, claims):
-        return False
-    if count == 1 or (total.count == 1 and total.length <= max(count, SHORT_ROW)):
-        split(self, claims, None, total.rhs, 0, total.length, count)
-    else:
-        shorten(self, claims, None, total.rhs, 0, total.length, 0, count)
-    return True
-
-
-cdef bint follows(FixedWidthProver self, Statement claim, Side completed, int missing) except -1:
-    cdef Combination total = self.sum
-    cdef Wide* coefficient = &total.columns[claim.column].total
-    cdef Side own
-    if total.columns[claim.column].summed != total.sums:
-        return False
-    if sign(coefficient.limb, LIMBS) != (-1 if claim.upper else 1):
-        return False
-    clear(own.limb, SIDE_LIMBS)
-    if missing != (not cancel(self, &own, claim.column)):
-        return False
-    add(completed.limb, own.limb, SIDE_LIMBS, True)
-    return judge(completed, coefficient, claim.rhs_below, self.integer[claim.column]) != FAILS
-
-
-cdef bint put_claimed_first(FixedWidthProver self, list claims) except -1:
-    """Fill in `order`. False if a column is claimed twice."""
-    cdef Statement claim
-    cdef int k, column, count = 0
-    for claim in claims:
-        if not self.claimed[claim.column]:
-            self.claimed[claim.column] = True
-            self.order[count] = claim.column
-            count += 1
-    cdef bint distinct = count == len(claims)
-    for k in range(self.sum.length):
-        column = self.sum.support[k]
+    cdef int column, count = 0
+    for claim in self.claims:
+        self.order[count] = claim.column
+        count += 1
+    for column in self.sum.support[:self.sum.length]:
         if not self.claimed[column]:
             self.order[count] = column
             count += 1
-        self.claimed[column] = False
-    return distinct
+    return 0
+
+
+cdef bint are_units(FixedWidthProver self, int count) noexcept:
+    cdef int column
+    for column in self.order[:count]:
+        if about(self.sum.columns[column].total.limb, LIMBS) != 1:
+            return False
+    return True
+
+
+cdef Statement sum_of(list fixings):
+    form = blank_form(len(fixings))
+    cdef Statement fixing
+    cdef double rhs = 0
+    cdef int k
+    for k, fixing in enumerate(fixings):
+        form.entries[k] = Entry(fixing.column, 0, -1 if fixing.upper else 1)
+        rhs += fixing.rhs_below
+    form.bits = 1
+    return double_statement(form, rhs)
+
+
+cdef int state_bounds(FixedWidthProver self, int fixings, int wanted, Statement total) except -1:
+    """The claims begin with so many `fixings`, whose sum is `total` if that is to be stated."""
+    cdef int count = len(self.claims), stop = self.sum.length, summed = 0 if total is None else fixings
+    cdef Side rhs = self.sum.rhs
+    cdef Statement row = None
+    if summed < count:
+        if count > 1 and not (self.sum.count == 1 and stop <= max(count, SHORT_ROW)):
+            row, stop = keep_only(self, None, &rhs, 0, stop, 0, count), count
+        if summed and count - summed > 1:
+            shorten(self, row, rhs, 0, stop, summed, count)
+        else:
+            split(self, row, rhs, 0, stop, summed, count)
+    if total is None:
+        return 0
+    if state_total(self, row, rhs, stop, summed, total):
+        clear(rhs.limb, SIDE_LIMBS)
+        add_to_side(&rhs, &ONE, total.rhs_below)
+        if 2 * wanted > summed or wanted == 1:
+            return split(self, total, rhs, 0, summed, 0, wanted)
+        return shorten(self, total, rhs, 0, summed, 0, wanted) if wanted else 0
+    split(self, row, rhs, 0, stop, 0, summed)
+    for fixing in self.claims[:summed]:
+        self.lines.take(fixing, &ONE)
+    self.lines.state(total, &ONE, False, 0)
+    return 0
+
+
+cdef bint state_total(
+    FixedWidthProver self, Statement row, Side rhs, int stop, int count, Statement total
+) except -1:
+    """Lower the first columns' coefficients to the least of them, and divide. They are 1 afterwards."""
+    cdef Column* columns = self.sum.columns
+    cdef Wide scale = absolute(&columns[self.order[0]].total), rest
+    cdef bint integral = True
+    cdef int k, column
+    for column in self.order[:count]:
+        integral &= self.integer[column] and columns[column].bound != NULL
+        rest = excess_over(&columns[column].total, &scale)
+        if sign(rest.limb, LIMBS) < 0:
+            scale = absolute(&columns[column].total)
+    for column in self.order[:count]:
+        rest = excess_over(&columns[column].total, &scale)
+        add_to_side(&rhs, &rest, (<Statement> columns[column].bound).rhs_below)
+    for k in range(count, stop):
+        self.completion.cancel(&rhs, self.order[k])
+    cdef Verdict verdict = judge_briefly(&rhs, &scale, total.rhs_below, integral)
+    if verdict == FAILS:
+        return False
+    take_premises(self, row)
+    take_bounds(self, self.order, count, stop)
+    for column in self.order[:count]:
+        rest = excess_over(&columns[column].total, &scale)
+        self.lines.take(<Statement> columns[column].bound, &rest)
+    if not self.lines.state(total, &scale, verdict != FOLLOWS, row_bytes(self, total, &scale)):
+        self.lines.start_head(&rhs, count)
+        for column in self.order[:count]:
+            rest = signed_as(&columns[column].total, &scale)
+            self.lines.put_entry(column, &rest)
+        self.lines.divide(self.lines.end_scaled(), &scale, total, verdict != FOLLOWS)
+    for column in self.order[:count]:
+        columns[column].total = signed_as(&columns[column].total, &ONE)
+    return True
+
+
+cdef inline Wide excess_over(const Wide* coefficient, const Wide* scale) noexcept:
+    cdef Wide rest = absolute(coefficient)
+    add(rest.limb, scale.limb, LIMBS, True)
+    return rest
+
+
+cdef inline Wide signed_as(const Wide* coefficient, const Wide* size) noexcept:
+    cdef Wide result
+    clear(result.limb, LIMBS)
+    add(result.limb, size.limb, LIMBS, sign(coefficient.limb, LIMBS) < 0)
+    return result
 
 
 cdef int split(
-    FixedWidthProver self, list claims, Statement row, Side rhs, int first, int stop, int claimed
+    FixedWidthProver self, Statement row, Side rhs, int first, int stop, int start, int end
 ) except -1:
-    """Prove the claims up to `claimed` from `row`, the sum over `order[first:stop]`.
+    """Prove the claims from `start` to `end` from `row`, the sum over `order[first:stop]`.
 
     Halving the row each time makes k claims cost k log k numbers beyond it.
     """
-    cdef int start = first, step = 1 if stop - first <= SHORT_ROW else (claimed - first + 1) // 2
-    while start < claimed:
-        shorten(self, claims, row, rhs, first, stop, start, min(start + step, claimed))
+    cdef bint is_defined = start < end and self.order[end - 1] >= self.sum.live.own_columns
+    cdef int step = 1 if stop - first <= (SHORT_DEFINED if is_defined else SHORT_ROW) else (end - start + 1) // 2
+    while start < end:
+        shorten(self, row, rhs, first, stop, start, min(start + step, end))
         start += step
     return 0
 
 
 cdef int shorten(
-    FixedWidthProver self, list claims, Statement row, Side rhs, int first, int stop,
-    int keep_first, int keep_stop,
+    FixedWidthProver self, Statement row, Side rhs, int first, int stop, int start, int end
 ) except -1:
-    """Cancel all of `row` but `order[keep_first:keep_stop]`, and prove the claims on those."""
-    cdef Statement claim = claims[keep_first]
-    cdef Wide scale = absolute(&self.sum.columns[claim.column].total)
-    cdef Verdict verdict = FAILS
+    """Cancel all of `row` but `order[start:end]`, and prove the claims on those."""
+    if end - start > 1:
+        row = keep_only(self, row, &rhs, first, stop, start, end)
+        return split(self, row, rhs, start, end, start, end)
+    cdef Statement claim = self.claims[start]
+    cdef Wide* coefficient = &self.sum.columns[claim.column].total
+    cdef Wide scale = absolute(coefficient)
+    take_all_but(self, row, &rhs, first, stop, start, end)
+    cdef bint rounded = judge_briefly(&rhs, &scale, claim.rhs_below, self.integer[claim.column]) != FOLLOWS
+    if not self.lines.state(claim, &scale, rounded, row_bytes(self, claim, &scale)):
+        self.lines.start_head(&rhs, 1)
+        self.lines.put_entry(claim.column, coefficient)
+        self.lines.divide(self.lines.end_scaled(), &scale, claim, rounded)
+    return 0
+
+
+cdef Statement keep_only(
+    FixedWidthProver self, Statement row, Side* rhs, int first, int stop, int start, int end
+):
+    cdef int column
+    take_all_but(self, row, rhs, first, stop, start, end)
+    self.lines.start_head(rhs, end - start)
+    for column in self.order[start:end]:
+        self.lines.put_entry(column, &self.sum.columns[column].total)
+    return self.lines.end_scaled()
+
+
+cdef int take_all_but(
+    FixedWidthProver self, Statement row, Side* rhs, int first, int stop, int start, int end
+) except -1:
     cdef int k
     for k in range(first, stop):
-        if not keep_first <= k < keep_stop:
-            cancel(self, &rhs, self.order[k])
+        if not start <= k < end:
+            self.completion.cancel(rhs, self.order[k])
     take_premises(self, row)
-    take_bounds(self, self.order, first, keep_first)
-    take_bounds(self, self.order, keep_stop, stop)
-    if keep_stop - keep_first == 1:
-        verdict = judge_briefly(&rhs, &scale, claim.rhs_below, self.integer[claim.column])
-        if verdict == FOLLOWS and is_one(scale.limb, LIMBS):
-            return state(self, claim)
-    start_head(self, &rhs, keep_stop - keep_first)
-    for k in range(keep_first, keep_stop):
-        put_entry(self, self.order[k], &self.sum.columns[self.order[k]].total)
-    row = end_scaled(self)
-    if keep_stop - keep_first == 1:
-        return divide(self, row, &scale, claim, verdict)
-    return split(self, claims, row, rhs, keep_first, keep_stop, keep_stop)
-
-
-# Lines
-
-
-cdef int take(FixedWidthProver self, Statement statement, const Wide* weight) except -1:
-    """Add a multiple of a statement to the line being made, which may cite each line once."""
-    cdef Statement owner = statement if statement.twin is None else statement.twin
-    cdef Multiple* multiple
-    if owner.cited_by != self.spool.stop:
-        owner.cited_by, owner.slot = self.spool.stop, self.multiples.size // sizeof(Multiple)
-        multiple = <Multiple*> reserve(&self.multiples, sizeof(Multiple))
-        self.multiples.size += sizeof(Multiple)
-        multiple.statement = <PyObject*> owner
-        clear(multiple.multiplier.limb, LIMBS)
-    multiple = <Multiple*> self.multiples.data + owner.slot
-    add(multiple.multiplier.limb, weight.limb, LIMBS, statement.sign < 0)
-    return 0
+    take_bounds(self, self.order, first, start)
+    return take_bounds(self, self.order, end, stop)
 
 
 cdef int take_premises(FixedWidthProver self, Statement row) except -1:
     """Take `row`, or the weighted premises if it is None."""
-    cdef Wide one
     cdef int k
     if row is not None:
-        clear(one.limb, LIMBS)
-        one.limb[0] = 1
-        return take(self, row, &one)
+        return self.lines.take(row, &ONE)
     for k in range(self.sum.count):
-        take(self, <Statement> self.sum.premises[k].statement, &self.sum.premises[k].multiplier)
+        self.lines.take(<Statement> self.sum.premises[k].statement, &self.sum.premises[k].multiplier)
     return 0
 
 
 cdef int take_bounds(FixedWidthProver self, const int* columns, int first, int stop) except -1:
     cdef Wide weight
-    cdef int k
-    for k in range(first, stop):
-        weight = absolute(&self.sum.columns[columns[k]].total)
-        take(self, <Statement> self.sum.bound_for(columns[k]), &weight)
+    cdef int column
+    for column in columns[first:stop]:
+        if self.sum.columns[column].bound != NULL:
+            weight = absolute(&self.sum.columns[column].total)
+            self.lines.take(<Statement> self.sum.columns[column].bound, &weight)
     return 0
 
 
-cdef int end_line(FixedWidthProver self, Statement statement) except -1:
-    cdef Multiple* multiples = <Multiple*> self.multiples.data
-    cdef Spool spool = self.spool
-    cdef size_t k
-    for k in range(self.multiples.size // sizeof(Multiple)):
-        if sign(multiples[k].multiplier.limb, LIMBS):
-            spool.cite(<Statement> multiples[k].statement)
-            put_wide(&spool.multipliers, multiples[k].multiplier.limb, LIMBS, statement.sign < 0, 0)
-            put_char(&spool.multipliers, c' ')
-    self.multiples.size = 0
-    return spool.close_line(statement, b" { lin", True)
-
-
-cdef int state(FixedWidthProver self, Statement claim) except -1:
-    claim.put_head(&self.spool.head)
-    return end_line(self, claim)
-
-
-cdef int start_head(FixedWidthProver self, const Side* rhs, int count) except -1:
-    put_text(&self.spool.head, b"G ")
-    put_wide(&self.spool.head, rhs.limb, SIDE_LIMBS, False, FRACTION_BITS)
-    put_char(&self.spool.head, c' ')
-    return put_decimal(&self.spool.head, count)
-
-
-cdef int put_entry(FixedWidthProver self, int column, const Wide* coefficient) except -1:
-    put_char(&self.spool.head, c' ')
-    put_decimal(&self.spool.head, column)
-    put_char(&self.spool.head, c' ')
-    return put_wide(&self.spool.head, coefficient.limb, LIMBS, False, 0)
-
-
-cdef Statement end_scaled(FixedWidthProver self):
-    """End a line whose head is printed. The statement holds only its number and assumptions."""
-    cdef Statement scaled = Statement.__new__(Statement)
-    scaled.sign = 1
-    end_line(self, scaled)
-    return scaled
-
-
-cdef int divide(
-    FixedWidthProver self, Statement scaled, const Wide* scale, Statement claim, Verdict verdict
-) except -1:
-    cdef Spool spool = self.spool
-    spool.cite(scaled)
-    put_text(&spool.multipliers, b"1" if claim.sign > 0 else b"-1")
-    if not is_one(scale.limb, LIMBS):
-        put_char(&spool.multipliers, c'/')
-        put_wide(&spool.multipliers, scale.limb, LIMBS, False, 0)
-    put_char(&spool.multipliers, c' ')
-    claim.put_head(&spool.head)
-    return spool.close_line(claim, b" { rnd" if verdict == FOLLOWS_ROUNDED else b" { lin", True)
+cdef double row_bytes(FixedWidthProver self, Statement claim, const Wide* scale) noexcept:
+    """About what it takes to state a multiple of the claim."""
+    cdef int count = 1 if claim.column >= 0 else claim.shared_form.count
+    cdef int last = claim.column if claim.column >= 0 or not count else claim.shared_form.entries[count - 1].column
+    cdef double digits = 0.3 * log2(about(scale.limb, LIMBS))
+    return (count + 1) * (ENTRY_BYTES / 2 + digits) + (
+        DEFINED_BYTES * (1 + digits / 6) if last >= self.sum.live.own_columns else 0
+    )

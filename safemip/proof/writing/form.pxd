@@ -24,10 +24,12 @@ cdef class Form:
     cdef bint packed, unpackable
 
     cdef bint pack(self) except -1
+    cdef bint equals(self, Form other) except -1
     cdef bint starts_negative(self) except -1
     cdef int put(self, Buffer* text, bint negated) except -1
 
 
 cdef bint are_opposite_and_integral(Form one, Form other, list integer) except -1
 cdef Form double_form(const Term* terms, int count)
+cdef Form blank_form(int count)
 cdef Form read_form(list words)

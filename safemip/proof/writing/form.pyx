@@ -3,11 +3,12 @@
 cimport cython
 from libc.math cimport isfinite
 from libc.stdlib cimport atoi, free
+from libc.string cimport memcmp
 
 from safemip.runtime.memory cimport allocate
 from safemip.proof.words.buffer cimport put_char, put_decimal, put_text
 from safemip.proof.words.spelling cimport Ratio, Small, put_pairs, read_number, read_ratio, read_small
-from safemip.proof.words.wide cimport bit_length, magnitude, put_dyadic, split_double
+from safemip.proof.words.wide cimport bit_length, greatest_divisor, magnitude, put_dyadic, split_double
 
 from math import lcm
 
@@ -71,6 +72,15 @@ cdef class Form:
         self.packed, self.unpackable = True, False
         return True
 
+    cdef bint equals(self, Form other) except -1:
+        if (
+            self.packed and other.packed and self.count == other.count
+            and self.exponent == other.exponent and self.denominator == other.denominator
+            and memcmp(self.entries, other.entries, self.count * sizeof(Entry)) == 0
+        ):
+            return True
+        return self.coefs == other.coefs
+
     cdef bint starts_negative(self) except -1:
         """Whether the coefficient of the lowest column is negative."""
         cdef int k, lowest = 0
@@ -106,15 +116,13 @@ cdef class Form:
 cdef bint pack_small(Form form) except -1:
     """`pack` in machine words, if they hold every product on the way."""
     cdef Small small
-    cdef uint64_t common = 1, divisor, rest, factor, sizes = 0
+    cdef uint64_t common = 1, divisor, factor, sizes = 0
     cdef int k = 0
     for a in form.exact_coefs.values():
         if not read_small(a, &small):
             return False
         if small.denominator != 1:
-            divisor, rest = common, small.denominator
-            while rest:
-                divisor, rest = rest, divisor % rest
+            divisor = greatest_divisor(common, small.denominator)
             if bit_length(common // divisor) + bit_length(small.denominator) > MANTISSA_BITS:
                 return False
             common = common // divisor * small.denominator

@@ -1,11 +1,11 @@
 from collections.abc import Callable
 from typing import IO
 
-from safemip.proof.writing.spool import Spool
+from safemip.proof.writing.linking import Links
 
 def write_derivations(
-    spool: Spool,
+    links: Links,
     out: IO[bytes],
-    poll: Callable[[], None],
+    poll: Callable[[float], None],
     restate: Callable[[bytes], bytes] | None = None,
 ) -> None: ...

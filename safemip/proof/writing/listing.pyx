@@ -1,112 +1,152 @@
-"""Prints the DER section: the spooled lines that the last one uses, with their last-use indices."""
+"""Prints the DER section: the linked lines that the last one uses, with their last-use indices."""
 
+cimport cython
 from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
 from safemip.proof.words.buffer cimport Buffer, put, put_char, put_decimal, put_text, reserve, take
-from safemip.proof.writing.spool cimport Line, Spool
+from safemip.proof.words.spelling cimport put_number, read_number
+from safemip.proof.writing.linking cimport Links, renamed
+from safemip.proof.writing.spool cimport COPY, SUM, Line, cited_in, lines_in
 
 
-def write_derivations(Spool spool, out, poll, restate=None):
-    """Write the section to the binary file `out`, calling `poll` between blocks.
+def write_derivations(Links links, out, poll, restate=None):
+    """Write the section to the binary file `out`. `poll` hears the share that is done.
 
     Each line's head goes through `restate`, if that is given.
     """
-    spool.flush()
-    cdef Listing listing = Listing(spool.first, spool.stop, restate)
-    for block in reversed(spool.file.blocks):
-        poll()
-        listing.mark(spool.file.read(block), block.first, block.stop)
-    out.write(b"DER %d\n" % listing.renumber())
-    for block in spool.file.blocks:
-        poll()
-        out.write(listing.text_of(spool.file.read(block), block.first, block.stop))
+    cdef Listing listing = Listing(links, restate)
+    blocks = [
+        (file, block, shift)
+        for (file, _), shift in zip(links.spools, links.shifts) for block in reversed(file.blocks)
+    ]
+    for file, block, shift in reversed(blocks):
+        poll(0)
+        listing.mark(file.read(block), block.stop - block.first, shift)
+    out.write(b"DER %d\n" % listing.count)
+    for done, (file, block, shift) in enumerate(blocks):
+        poll(done / len(blocks))
+        out.write(listing.text_of(file.read(block), block.stop - block.first, shift))
 
 
+@cython.final
 cdef class Listing:
-    cdef int first, stop
-    cdef int* last_use  # zero for a line that is dropped
-    cdef int* index     # in the certificate
-    cdef Buffer text
+    cdef Links links
+    cdef int count      # of the lines that are kept
+    cdef int* rank      # of a kept line, counted from the end
+    cdef int* last_use  # the rank of the last line to cite it
+    cdef int* cited_by  # the rank of the latest line that was printed with it
+    cdef Buffer text, lines
     cdef object restate
 
-    def __cinit__(self, int first, int stop, restate):
-        self.first, self.stop, self.restate = first, stop, restate
-        self.last_use = <int*> allocate(stop, sizeof(int))
-        self.index = <int*> allocate(stop, sizeof(int))
-        if stop > first:
-            self.last_use[stop - 1] = -1
+    def __cinit__(self, Links links, restate):
+        self.links, self.restate = links, restate
+        self.rank = <int*> allocate(links.stop, sizeof(int))
+        self.last_use = <int*> allocate(links.stop, sizeof(int))
+        self.cited_by = <int*> allocate(links.stop, sizeof(int))
+        self.last_use[links.last] = -1
 
     def __dealloc__(self):
+        free(self.rank)
         free(self.last_use)
-        free(self.index)
+        free(self.cited_by)
         free(self.text.data)
+        free(self.lines.data)
 
-    cdef int mark(self, bytes data, int first, int stop) except -1:
-        """Walk backwards through one block, keeping what the kept lines cite."""
-        cdef Line** lines = <Line**> reserve(&self.text, (stop - first) * sizeof(Line*))
-        cdef char* place = data
-        cdef int* cited
-        cdef int number, k
-        for number in range(first, stop):
-            lines[number - first] = <Line*> place
-            place += (<Line*> place).size
-        for number in range(stop - 1, first - 1, -1):
-            if self.last_use[number]:
-                cited = <int*> (lines[number - first] + 1)
-                for k in range(lines[number - first].cited):
-                    if not self.last_use[cited[k]]:
-                        self.last_use[cited[k]] = number
+    cdef int mark(self, bytes data, int count, int shift) except -1:
+        """Walk backwards through the proof, keeping what the kept lines cite."""
+        cdef Line* line
+        cdef int name
+        for line in lines_in(data, &self.lines)[:count]:
+            if self.last_use[line.name + shift]:
+                self.count += 1
+                self.rank[line.name + shift] = self.count
+                for name in cited_in(line)[:line.cited]:
+                    if name >= self.links.first:
+                        name = self.links.stand_in[name + shift]
+                        if not self.last_use[name]:
+                            self.last_use[name] = self.count
         return 0
 
-    cdef int renumber(self) noexcept:
-        """Give the kept lines consecutive indices, and count the derived ones."""
-        cdef int number, count = 0
-        for number in range(self.stop):
-            self.index[number] = count
-            count += number < self.first or self.last_use[number] != 0
-        return count - self.first
-
-    cdef bytes text_of(self, bytes data, int first, int stop):
-        cdef char* place = data
-        cdef int number
-        for number in range(first, stop):
-            if self.last_use[number]:
-                self.put_line(<Line*> place, number)
-            place += (<Line*> place).size
+    cdef bytes text_of(self, bytes data, int count, int shift):
+        cdef Line** lines = lines_in(data, &self.lines)
+        cdef int k
+        for k in range(count - 1, -1, -1):
+            if self.rank[lines[k].name + shift]:
+                self.put_line(lines[k], lines[k].name + shift, shift)
         return take(&self.text)
 
-    cdef int put_line(self, Line* line, int number) except -1:
+    cdef inline int ranked(self, int rank) noexcept:
+        return self.links.first + self.count - rank
+
+    cdef inline int index(self, int name) noexcept:
+        return name if name < self.links.first else self.ranked(self.rank[name])
+
+    cdef int put_line(self, Line* line, int name, int shift) except -1:
         cdef Buffer* text = &self.text
-        cdef int* cited = <int*> (line + 1)
-        cdef char* source = <char*> (cited + line.cited)
-        cdef char* target
-        cdef int k
+        cdef int* cited = cited_in(line)
+        cdef char* head = <char*> (cited + line.cited)
+        cdef int k, other
         put_char(text, c'd')
-        put_decimal(text, self.index[number])
+        put_decimal(text, self.index(name))
         put_char(text, c' ')
         if self.restate is None:
-            put(text, source, line.head_size)
+            put(text, head, line.head_size)
         else:
-            put_text(text, self.restate(source[:line.head_size]))
-        source += line.head_size
-        if line.weighted:
-            put_char(text, c' ')
-            put_decimal(text, line.cited)
-        for k in range(line.cited):
-            put_char(text, c' ')
-            put_decimal(text, self.index[cited[k]])
-            if line.weighted:
-                target = reserve(text, line.size)
-                target[0] = c' '
-                while source[0] != c' ':
-                    target += 1
-                    target[0] = source[0]
-                    source += 1
-                source += 1
-                text.size = target + 1 - text.data
-        if self.last_use[number] < 0:
+            put_text(text, self.restate(head[:line.head_size]))
+        if line.rule == SUM or line.rule == COPY:
+            self.put_sum(line, head + line.head_size, self.rank[name], shift)
+        else:
+            for k in range(line.cited):
+                other = k ^ 2 if k & 1 and self.links.crossed and name in self.links.crossed else k
+                put_char(text, c' ')
+                put_decimal(text, self.index(self.stand_in(cited[other], shift)))
+        if self.last_use[name] < 0:
             return put_text(text, b" } -1\n")
         put_text(text, b" } ")
-        put_decimal(text, self.index[self.last_use[number]])
+        put_decimal(text, self.ranked(self.last_use[name]))
         return put_char(text, c'\n')
+
+    cdef inline int stand_in(self, int name, int shift) noexcept:
+        return self.links.stand_in[renamed(self.links, name, shift)]
+
+    cdef int put_sum(self, Line* line, const char* multipliers, int rank, int shift) except -1:
+        cdef Buffer* text = &self.text
+        cdef size_t start = text.size
+        cdef const char* source = multipliers
+        cdef char* target
+        cdef int name
+        put_char(text, c' ')
+        put_decimal(text, line.cited)
+        reserve(text, line.size + 12 * <size_t> line.cited)
+        for name in cited_in(line)[:line.cited]:
+            name = self.stand_in(name, shift)
+            if self.cited_by[name] == rank:
+                text.size = start
+                return self.put_merged_sum(line, multipliers, shift)
+            self.cited_by[name] = rank
+            put_char(text, c' ')
+            put_decimal(text, self.index(name))
+            target = text.data + text.size
+            target[0] = c' '
+            while source[0] != c' ':
+                target += 1
+                target[0] = source[0]
+                source += 1
+            source += 1
+            text.size = target + 1 - text.data
+        return 0
+
+    cdef int put_merged_sum(self, Line* line, const char* multipliers, int shift) except -1:
+        """Two premises have the same stand-in, and a line may be cited only once."""
+        cdef dict merged = {}
+        cdef list words = multipliers[:<char*> line + line.size - multipliers].split()
+        cdef int k
+        for k in range(line.cited):
+            index = self.index(self.stand_in(cited_in(line)[k], shift))
+            merged[index] = merged.get(index, 0) + read_number(words[k])
+        put_text(&self.text, b" %d" % len(merged))
+        for index, weight in merged.items():
+            put_text(&self.text, b" %d " % index)
+            put_number(&self.text, weight)
+        return 0

@@ -1,19 +1,30 @@
 cimport cython
 
 from safemip.proof.log cimport Fact
-from safemip.proof.writing.stated_fact cimport Statement
-from safemip.proof.writing.usage cimport Usage
+from safemip.proof.recording.records cimport Record
+from safemip.proof.words.buffer cimport Buffer
+from safemip.proof.writing.archive cimport Archive
+from safemip.proof.writing.stated_fact cimport Fixings, Statement
 
 
 @cython.final
 cdef class LiveFacts:
     cdef object originals
-    cdef Usage usage
+    cdef Archive archive
     cdef list original_statements  # False until first used
-    cdef list held, held_until, free_slots
-    cdef int number                # of the current record
+    cdef int own_columns           # those after them are defined ones
+    cdef int* slot                 # by place: one more than its index in `held`, or zero
+    cdef list held, free_slots
+    cdef dict fixings              # by the place of a record, None if it has too few
+    cdef Record* current           # only facts recorded before it may be cited
+    cdef Buffer cited
 
     cpdef Statement statement(self, Fact fact)
     cdef Statement find(self, Fact fact)
-    cdef int hold(self, Fact fact, Statement statement) except -1
-    cdef int end_record(self, const Fact* cited, int count) except -1
+    cdef Statement own_bound(self, int column, bint upper)
+    cdef Statement release(self, Fact place)
+    cdef Fixings release_fixings(self, Fact place)
+
+
+cdef list words_of(Record* record)
+cdef bint is_weaker(Statement one, Statement other) except -1

@@ -1,60 +1,219 @@
-"""Holds the statement of each fact from its record until its last use."""
+"""Reads what a fact states when it is first asked for, and holds that until its record is replayed."""
 
 cimport cython
+from libc.math cimport fabs, floor
+from libc.stdlib cimport free
+
+from safemip.runtime.memory cimport allocate
+from safemip.proof.recording.records cimport (
+    ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, COST, CUTOFF, JOIN, OBJECTIVE, Term, payload_of, read_facts,
+)
+from safemip.proof.words.spelling cimport read_number
+from safemip.proof.writing.archive cimport cited_by
+from safemip.proof.writing.form cimport Entry, Form, blank_form, double_form, read_form
+from safemip.proof.writing.stated_fact cimport (
+    absurd_statement, bound_statement, double_statement, read_statement,
+)
 
 from safemip.model.errors import ProofError
+
+cdef enum:
+    FEWEST_FIXINGS = 3
 
 
 @cython.final
 cdef class LiveFacts:
-    """A fact's entry in `usage.last_use` is `-1 - slot` while it is held, and zero afterwards."""
+    def __init__(self, originals, Archive archive):
+        self.originals, self.archive = originals, archive
+        self.original_statements = [False] * archive.originals
+        self.own_columns = originals.problem.num_cols
+        self.slot = <int*> allocate(archive.places, sizeof(int))
+        self.held, self.free_slots, self.fixings = [], [], {}
 
-    def __init__(self, originals, Usage usage):
-        self.originals = originals
-        self.usage = usage
-        self.original_statements = [False] * usage.originals
-        self.held, self.held_until, self.free_slots = [], [], []
-        self.number = usage.records
+    def __dealloc__(self):
+        free(self.slot)
+        free(self.cited.data)
 
     cpdef Statement statement(self, Fact fact):
-        """What a held fact states."""
         cdef Statement found = self.find(fact)
         if found is None:
             raise ProofError(f"fact {fact} is an infinite bound or side")
         return found
 
     cdef Statement find(self, Fact fact):
-        if 0 <= fact < self.usage.originals:
+        """`statement`, or None for an infinite bound or side."""
+        if 0 <= fact < self.archive.originals:
             if self.original_statements[fact] is False:
                 self.original_statements[fact] = self.originals.statement(fact)
             return <Statement> self.original_statements[fact]
-        cdef Fact place = self.usage.place(fact)
-        if place < 0 or self.usage.last_use[place] >= 0:
-            raise ProofError(f"it cites fact {fact}, which was not recorded before it")
-        return <Statement> self.held[-1 - self.usage.last_use[place]]
+        cdef Fact place = self.archive.place(fact)
+        if place < 0 or not self.slot[place]:
+            read(self, fact)
+        return <Statement> self.held[self.slot[place] - 1]
 
-    cdef int hold(self, Fact fact, Statement statement) except -1:
-        cdef int* entry = self.usage.last_use + self.usage.place(fact)
-        if not self.free_slots:
-            self.free_slots.append(len(self.held))
-            self.held.append(None)
-            self.held_until.append(None)
-        cdef int slot = self.free_slots.pop()
-        self.held[slot], self.held_until[slot] = statement, entry[0]
-        entry[0] = -1 - slot
-        return 0
+    cdef Statement own_bound(self, int column, bint upper):
+        """The model's, which any claim may use. None if it has none."""
+        return self.find(2 * <Fact> column + upper) if column < self.own_columns else None
 
-    cdef int end_record(self, const Fact* cited, int count) except -1:
-        """Forget the facts that the current record was the last to use."""
-        cdef int* entry
-        cdef int k, slot
-        for k in range(count):
-            if cited[k] >= self.usage.originals:
-                entry = self.usage.last_use + self.usage.place(cited[k])
-                slot = -1 - entry[0]
-                if slot >= 0 and <int> self.held_until[slot] == self.number:
-                    self.held[slot] = None
-                    self.free_slots.append(slot)
-                    entry[0] = 0
-        self.number += 1
-        return 0
+    cdef Statement release(self, Fact place):
+        """Forget a fact, and return its statement if that was held."""
+        cdef int slot = self.slot[place] - 1
+        if slot < 0:
+            return None
+        cdef Statement statement = self.held[slot]
+        self.held[slot], self.slot[place] = None, 0
+        self.free_slots.append(slot)
+        return statement
+
+    cdef Fixings release_fixings(self, Fact place):
+        return self.fixings.pop(place, None)
+
+
+cdef int read(LiveFacts live, Fact fact) except -1:
+    """Hold a fact, and first the sides of a join, which may be joins to any depth."""
+    cdef Archive archive = live.archive
+    cdef Record* record = recorded_before(archive, fact, live.current)
+    cdef Fact cited[4]
+    cdef Statement left, right
+    if not needs_sides(archive, record, fact):
+        return hold(live, fact, stated(live, record, fact))
+    cdef list stack = [fact]
+    while stack:
+        fact = stack.pop()
+        record = recorded_before(archive, fact, NULL)
+        if live.slot[archive.place(fact)]:
+            continue
+        read_facts(record, cited)
+        waiting = [
+            side for side in (cited[0], cited[2])
+            if not 0 <= side < archive.originals
+            and needs_sides(archive, recorded_before(archive, side, record), side)
+            and not live.slot[archive.place(side)]
+        ]
+        if waiting:
+            stack += [fact, *waiting]
+        else:
+            left, right = live.statement(cited[0]), live.statement(cited[2])
+            hold(live, fact, (left if is_weaker(left, right) else right).copy())
+    return 0
+
+
+cdef inline bint needs_sides(Archive archive, Record* record, Fact fact) noexcept:
+    return record.kind == JOIN and not archive.absurd[archive.place(fact)]
+
+
+cdef Record* recorded_before(Archive archive, Fact fact, Record* citing) except NULL:
+    cdef Fact place = archive.place(fact)
+    cdef int member
+    if place < 0 and citing == NULL:
+        raise ProofError(f"fact {fact} was never recorded")
+    if place < 0 or (citing != NULL and archive.record_at(place, &member) >= citing):
+        raise ProofError(f"it cites fact {fact}, which was not recorded before it")
+    return archive.record_at(place, &member)
+
+
+cdef int hold(LiveFacts live, Fact fact, Statement statement) except -1:
+    statement.place = live.archive.place(fact)
+    if live.free_slots:
+        live.slot[statement.place] = live.free_slots.pop() + 1
+        live.held[live.slot[statement.place] - 1] = statement
+    else:
+        live.held.append(statement)
+        live.slot[statement.place] = len(live.held)
+    return 0
+
+
+cdef list words_of(Record* record):
+    """The numbers of an exact record, or None."""
+    return payload_of(record)[:record.size - record.payload_start].split() if record.exact else None
+
+
+cdef Statement stated(LiveFacts live, Record* record, Fact fact):
+    cdef Fact place = live.archive.place(fact)
+    cdef Term* terms = <Term*> payload_of(record)
+    cdef Statement statement
+    cdef int member
+    if live.archive.absurd[place]:
+        return absurd_statement()
+    if record.kind != BOUNDS and record.kind != ASSUMED_BOUND:
+        return stated_row(live, record)
+    live.archive.record_at(place, &member)
+    statement = bound_statement(terms[member].column, terms[member].upper, terms[member].value)
+    statement.assumed = record.kind == ASSUMED_BOUND
+    if record.facts >= FEWEST_FIXINGS and is_fixing(live, terms + member):
+        if place - member not in live.fixings:
+            live.fixings[place - member] = fixings_among(live, terms, record.facts)
+        statement.fixings = live.fixings[place - member]
+    return statement
+
+
+cdef Statement stated_row(LiveFacts live, Record* record):
+    cdef Term* terms = <Term*> payload_of(record)
+    cdef list words = words_of(record)
+    cdef Statement statement
+    cdef Form form
+    if record.kind == CUTOFF:
+        statement = Statement(live.originals.negated_objective, -read_number(words[0]))
+        statement.sign = -1
+        return statement
+    if record.kind == OBJECTIVE:
+        form = live.statement(cited_by(record, &live.cited)[record.cited - 1]).shared_form
+    elif not record.exact:
+        form = double_form(terms + 1, (record.size - record.payload_start) // sizeof(Term) - 1)
+    else:
+        form = read_form(words[record.weighted + 1:])
+        if record.kind == COST and form.coefs == live.originals.objective.coefs:
+            form = live.originals.objective
+    if record.exact:
+        statement = read_statement(form, words[record.weighted])
+    else:
+        statement = double_statement(form, terms.value)
+    # Checkers want the sides of a split as `a'x <= b` and `a'x >= b + 1`.
+    if record.kind == ASSUMED_ROW:
+        statement.assumed = True
+        statement.sign = -1 if (form.starts_negative() if form.count else not statement.absurd) else 1
+    return statement
+
+
+cdef bint is_fixing(LiveFacts live, const Term* term) except -1:
+    """Only at a small whole value, so that the sum of many is exact."""
+    cdef Statement opposite = live.own_bound(term.column, not term.upper)
+    return (
+        opposite is not None and opposite.rhs_is_double
+        and opposite.rhs_below == (term.value if term.upper else -term.value)
+        and fabs(term.value) < 1e6 and term.value == floor(term.value)
+    )
+
+
+cdef Fixings fixings_among(LiveFacts live, const Term* terms, int count):
+    cdef Form form = blank_form(count)
+    cdef double rhs = 0
+    cdef int k, sign, last = -1
+    cdef bint ascending = True
+    form.count, form.bits = 0, 1
+    for k in range(count):
+        if is_fixing(live, terms + k):
+            sign = -1 if terms[k].upper else 1
+            form.entries[form.count] = Entry(terms[k].column, 0, sign)
+            form.count += 1
+            rhs += sign * terms[k].value
+            ascending &= terms[k].column > last
+            last = terms[k].column
+    if form.count < FEWEST_FIXINGS or not (
+        ascending or len({form.entries[k].column for k in range(form.count)}) == form.count
+    ):
+        return None
+    cdef Fixings fixings = Fixings()
+    fixings.total = double_statement(form, rhs)
+    fixings.total.sign = -1 if form.starts_negative() else 1
+    return fixings
+
+
+cdef bint is_weaker(Statement one, Statement other) except -1:
+    if other.absurd != one.absurd:
+        return other.absurd
+    if one.form is not other.form and not one.shared_form.equals(other.shared_form):
+        raise ProofError(f"{one!r} and {other!r} differ in their coefficients")
+    if one.rhs_below != other.rhs_below or (one.rhs_is_double and other.rhs_is_double):
+        return one.rhs_below <= other.rhs_below
+    return one.rhs <= other.rhs

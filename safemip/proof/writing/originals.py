@@ -58,7 +58,7 @@ class Originals:
         statement = Statement(Form(coefs), side if sign > 0 else self._negated(side))
         statement.line, statement.sign = line, sign
         if sense == "E":
-            statement.twin = self._equations.get(line)
+            statement.is_equation, statement.twin = True, self._equations.get(line)
             self._equations.setdefault(line, statement)
         return statement
 

@@ -6,7 +6,7 @@ column, which is a positive multiple of its lower bound if positive and of its u
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from flint import fmpq
 
@@ -22,11 +22,17 @@ _DIRECT_COLUMNS = 3  # more claimed columns than this share their summed row
 
 
 class Premises:
-    """A weighted sum of statements, and the bounds that may complete it."""
+    """A weighted sum of statements, and the bounds that may complete it besides the model's own."""
 
     def __init__(
-        self, terms: Terms, bounds: Iterable[Statement], integer: Sequence[bool], spool: Spool
+        self,
+        terms: Terms,
+        bounds: Iterable[Statement],
+        own_bound: Callable[[int, bool], Statement | None],
+        integer: Sequence[bool],
+        spool: Spool,
     ) -> None:
+        self._own_bound = own_bound
         self._integer = integer
         self._spool = spool
         self._terms = terms
@@ -68,6 +74,12 @@ class Premises:
         if rival is None or bound.rhs / size > rival[0].rhs / rival[1]:
             self._bounds[key] = bound, size
 
+    def _bound(self, column: int, upper: bool) -> tuple[Statement, fmpq] | None:
+        found, own = self._bounds.get((column, upper)), self._own_bound(column, upper)
+        if own is not None and (found is None or own.rhs * found[1] >= found[0].rhs):
+            return own, ONE
+        return found
+
     def _complete(self, total: Statement, target: Mapping[int, fmpq]) -> tuple[Terms, fmpq]:
         """The multiples of bounds that turn `total` into `target`, and the right side then."""
         gaps = {j: -a for j, a in total.coefs.items()}
@@ -79,7 +91,7 @@ class Premises:
             if not gap:
                 continue
             upper = gap < ZERO
-            found = self._bounds.get((j, upper))
+            found = self._bound(j, upper)
             if found is None:
                 side = "upper" if upper else "lower"
                 raise ProofError(f"it needs {abs(gap)} times the {side} bound of column {j}")
@@ -152,9 +164,9 @@ class Premises:
         for premise in [premise for premise, _ in self._terms] + self._allowed:
             if premise.absurd:
                 return [(premise, ONE)]
-        for (j, upper), (low, a) in self._bounds.items():
-            if not upper and (j, True) in self._bounds:
-                high, b = self._bounds[j, True]
+        for j in dict.fromkeys([j for j, _ in self._bounds] + [*self._sum.coefs]):
+            if (lower := self._bound(j, False)) and (upper := self._bound(j, True)):
+                (low, a), (high, b) = lower, upper
                 if low.rhs / a > -high.rhs / b:
                     return [(low, 1 / a), (high, 1 / b)]
         try:

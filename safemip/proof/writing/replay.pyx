@@ -1,26 +1,28 @@
-"""The forward pass over the records: it turns each wanted one into exact lines, or refuses it."""
+"""The pass over the records, from the last to the first: each that a line cites becomes exact lines.
+
+Going backwards, it knows what the rest of the certificate has asked for, and proves nothing else.
+"""
 
 cimport cython
 from libc.math cimport floor, isfinite
+from libc.stdlib cimport free
 
+from safemip.proof.log cimport Fact
+from safemip.proof.recording.records cimport (
+    ABSURD, BOUNDS, COST, CUTOFF, DEFINITION, JOIN, ROUNDED_ROW, Record, premise_count, weights_of,
+)
+from safemip.proof.words.buffer cimport Buffer
+from safemip.proof.words.spelling cimport read_number
+from safemip.proof.writing.archive cimport Archive, cited_by
 from safemip.proof.writing.combination cimport Combination
 from safemip.proof.writing.fixed_width cimport FixedWidthProver
-from safemip.proof.writing.form cimport Form, are_opposite_and_integral, double_form, read_form
-from safemip.proof.writing.live_facts cimport LiveFacts
-from safemip.proof.log cimport Fact
-from safemip.proof.words.spelling cimport read_number
-from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE,
-    ROUNDED_ROW, Record, Term, payload_of, premise_count, weights_of,
-)
-from safemip.proof.writing.spool cimport Spool
-from safemip.proof.writing.stated_fact cimport (
-    Statement, absurd_statement, bound_statement, double_statement, read_statement,
-)
-from safemip.proof.writing.usage cimport Usage
+from safemip.proof.writing.form cimport Entry, Form, are_opposite_and_integral
+from safemip.proof.writing.live_facts cimport LiveFacts, is_weaker, words_of
+from safemip.proof.writing.spool cimport ASSUMPTION, EVEN_SPLIT, GIVEN, SOLUTION, SPLIT, Spool
+from safemip.proof.writing.stated_fact cimport Fixings, Statement, bound_statement
 
 from safemip.model.errors import ProofError
-from safemip.model.numbers import from_double
+from safemip.model.numbers import ONE, from_double
 from safemip.proof.writing.rational import Premises, check_split
 
 KINDS = (
@@ -31,137 +33,132 @@ KINDS = (
 
 @cython.final
 cdef class Replay:
-    """Spools the lines of the records that `usage` wants.
+    """Spools the lines behind what `spool` cites. `integer` marks own and defined columns."""
 
-    `integer` marks the model's columns and the defined ones.
-    With `may_round`, a claim may be proven from rounded weights and the model's own bounds.
-    """
-
-    cdef object originals
+    cdef Archive archive
     cdef list integer
-    cdef Usage usage
     cdef Spool spool
     cdef Combination combination
     cdef FixedWidthProver prover
+    cdef Buffer cited
+    cdef object given
     cdef readonly LiveFacts live
     cdef readonly object least_cutoff
 
-    def __init__(self, originals, list integer, Usage usage, Spool spool, bint may_round):
-        self.originals = originals
-        self.integer = integer
-        self.usage = usage
-        self.spool = spool
-        self.live = LiveFacts(originals, usage)
-        self.combination = Combination(self.live, len(self.integer))
-        self.prover = FixedWidthProver(self.combination, spool, self.integer, may_round)
+    def __init__(self, originals, list integer, Archive archive, Spool spool):
+        self.archive, self.integer, self.spool = archive, integer, spool
+        self.live = LiveFacts(originals, archive)
+        self.combination = Combination(self.live, len(integer))
+        self.prover = FixedWidthProver(self.combination, spool, integer)
 
-    def run(self, file, poll):
-        cdef bytes data
-        cdef Record* record
-        cdef Py_ssize_t offset
-        cdef Fact fact
-        for block in file.blocks:
-            poll()
-            data, fact, offset = file.read(block), block.first, 0
-            while offset < len(data):
-                record = <Record*> (<char*> data + offset)
-                if self.usage.wanted(record, self.usage.place(fact)):
-                    try:
-                        self.replay(record, fact)
-                    except ProofError as error:
-                        raise ProofError(f"{name(record, fact)} does not follow: {error}") from None
-                fact += record.facts
-                offset += record.size
+    def __dealloc__(self):
+        free(self.cited.data)
 
-    cdef int replay(self, Record* record, Fact fact) except -1:
-        cdef Fact* cited = self.usage.cited_by(record)
-        cdef list words = None
-        cdef Statement statement
-        if record.exact:
-            words = payload_of(record)[:record.size - record.payload_start].split()
-        if record.kind == BOUNDS:
-            self.prove_bounds(record, cited, fact)
-        elif record.kind == JOIN:
-            self.live.hold(fact, self.join(cited))
-        else:
-            statement = self.stated(record, cited, words)
-            if record.kind == ASSUMED_BOUND or record.kind == ASSUMED_ROW:
-                self.spool.assume(statement, fact)
-            elif record.kind == CUTOFF:
-                self.cut_off(statement)
-            elif record.kind == DEFINITION:
-                self.spool.combine(statement, [])
-            elif record.kind != COST:
-                self.prove_row(record, cited, words, statement)
-            self.live.hold(fact, statement)
-        return self.live.end_record(cited, record.cited)
-
-    cdef Statement stated(self, Record* record, const Fact* cited, list words):
-        """The inequality that a record of one fact states."""
-        cdef Term* terms = <Term*> payload_of(record)
-        cdef Form form
-        if record.kind == ABSURD:
-            return absurd_statement()
-        if record.kind == ASSUMED_BOUND:
-            return bound_statement(terms.column, terms.upper, terms.value)
-        if record.kind == CUTOFF:
-            return Statement(self.originals.negated_objective, -read_number(words[0]))
-        if record.kind == OBJECTIVE:
-            form = self.live.statement(cited[record.cited - 1]).shared_form
-        elif not record.exact:
-            form = double_form(terms + 1, (record.size - record.payload_start) // sizeof(Term) - 1)
-        else:
-            form = read_form(words[record.weighted + 1:])
-            if record.kind == COST and form.coefs == self.originals.objective.coefs:
-                form = self.originals.objective
-        cdef Statement statement = (
-            read_statement(form, words[record.weighted]) if record.exact
-            else double_statement(form, terms.value)
-        )
-        # Checkers want the sides of a split as `a'x <= b` and `a'x >= b + 1`.
-        if record.kind == ASSUMED_ROW:
-            negative = form.starts_negative() if form.count else not statement.absurd
-            statement.sign = -1 if negative else 1
+    def want(self, Fact fact):
+        """Have a line made for `fact`, and return its statement."""
+        cdef Statement statement = self.live.statement(fact)
+        self.spool.name(statement)
         return statement
 
-    cdef int cut_off(self, Statement statement) except -1:
-        statement.sign = -1
-        self.spool.cut_off(statement)
-        if self.least_cutoff is None or -statement.rhs < self.least_cutoff:
-            self.least_cutoff = -statement.rhs
-        return 0
+    def run(self, poll, given=frozenset()):
+        """`poll` hears the share that is done. Other spools have the lines of the `given` facts."""
+        cdef Record* record
+        cdef Fact fact, first
+        cdef int member
+        self.given = given
+        self.spool.end_record()
+        for done, block in enumerate(reversed(self.archive.blocks)):
+            poll(done / len(self.archive.blocks))
+            self.archive.rest(done)
+            fact, first = block.stop, block.first
+            while fact > first:
+                record = self.archive.record_at(self.archive.place(fact - 1), &member)
+                fact -= record.facts
+                try:
+                    self.replay(record, fact)
+                except ProofError as error:
+                    raise ProofError(f"{name(record, fact)} does not follow: {error}") from None
+        self.spool.flush()
 
-    cdef int prove_row(
-        self, Record* record, const Fact* cited, list words, Statement claim
-    ) except -1:
-        cdef bint rounded = record.kind == ROUNDED_ROW, proven = False
-        cdef Form target = None if record.kind == ABSURD else claim.shared_form
-        if self.combination.load(record, cited, words, target):
-            if target is None:
-                proven = self.prover.prove_with_slack([claim])
-            else:
-                proven = self.prover.prove_row(claim, rounded)
-        if not proven:
+    cdef int replay(self, Record* record, Fact fact) except -1:
+        cdef Fact place = self.archive.place(fact)
+        cdef Statement claim
+        self.live.current = record
+        if record.kind == BOUNDS:
+            self.replay_bounds(record, fact, place)
+        elif self.live.slot[place]:
+            claim = self.live.release(place)
+            if self.is_owed(claim, fact):
+                self.replay_claim(record, claim)
+        return self.spool.end_record()
+
+    cdef bint is_owed(self, Statement claim, Fact fact) except -1:
+        if claim.line >= 0 and self.given and fact in self.given:
+            self.spool.close_line(claim, b"", GIVEN)
+            return False
+        return claim.line >= 0
+
+    cdef int replay_claim(self, Record* record, Statement claim) except -1:
+        cdef Fact* cited = cited_by(record, &self.cited)
+        cdef bint rounded = record.kind == ROUNDED_ROW
+        cdef list words = words_of(record)
+        if record.kind == JOIN:
+            self.join(cited, claim)
+        elif claim.assumed:
+            self.spool.state(claim, b" { asm", ASSUMPTION)
+        elif record.kind == CUTOFF:
+            self.spool.state(claim, b" { sol", SOLUTION)
+            if self.least_cutoff is None or -claim.rhs < self.least_cutoff:
+                self.least_cutoff = -claim.rhs
+        elif record.kind == DEFINITION or record.kind == COST:
+            self.spool.combine(claim, [])
+        elif not self.prove_briefly(record, cited, words, claim):
             self.premises(record, cited, words).prove_row(claim, rounded)
         return 0
 
-    cdef int prove_bounds(self, Record* record, const Fact* cited, Fact fact) except -1:
-        cdef Term* terms = <Term*> payload_of(record)
-        cdef int* last_use = self.usage.last_use + self.usage.place(fact)
-        cdef list claims = []
-        cdef int k, done = 0
+    cdef bint prove_briefly(self, Record* record, const Fact* cited, list words, Statement claim) except -1:
+        cdef Combination combination = self.combination
+        if record.kind != ABSURD:
+            return (
+                combination.load(record, cited, words, claim.shared_form)
+                and self.prover.prove_row(claim, record.kind == ROUNDED_ROW)
+            )
+        if not combination.load(record, cited, words, None):
+            return False
+        if combination.lemmas:
+            for lemma in combination.lemmas:
+                if combination.use_only(lemma) and self.prover.refute(claim):
+                    return True
+            combination.load(record, cited, words, None)
+        return self.prover.refute(claim)
+
+    cdef int replay_bounds(self, Record* record, Fact fact, Fact place) except -1:
+        cdef list claims = None, members = None
+        cdef Statement claim
+        cdef int k
         for k in range(record.facts):
-            if last_use[k]:
-                claims.append(bound_statement(terms[k].column, terms[k].upper, terms[k].value))
-        if not (
-            self.combination.load(record, cited, None, None)
-            and self.prover.prove_with_slack(claims)
-        ):
-            self.premises(record, cited, None).prove_bounds(claims)
-        for k in range(record.facts):
-            if last_use[k]:
-                self.live.hold(fact + k, claims[done])
-                done += 1
+            if self.live.slot[place + k]:
+                if claims is None:
+                    claims, members = [], []
+                claim = self.live.release(place + k)
+                if self.is_owed(claim, fact + k):
+                    (claims if claim.fixings is None else members).append(claim)
+        if claims is None:
+            return 0
+        cdef Fixings fixings = self.live.release_fixings(place)
+        cdef Statement total = None if fixings is None or fixings.total.line < 0 else fixings.total
+        cdef int wanted = len(members)
+        if total is not None:
+            members += other_members(self.live, total.shared_form, members)
+        if not (claims or members):
+            return 0
+        cdef Fact* cited = cited_by(record, &self.cited)
+        if self.combination.load(record, cited, None, None):
+            if self.prover.prove_bounds(claims, members, wanted, total):
+                return 0
+        self.premises(record, cited, None).prove_bounds(claims + members)
+        if total is not None:
+            self.spool.combine(total, [(member, ONE) for member in members])
         return 0
 
     cdef object premises(self, Record* record, const Fact* cited, list words):
@@ -174,18 +171,48 @@ cdef class Replay:
             bound = self.live.find(cited[k])
             if bound is not None:
                 bounds.append(bound)
-        return Premises(terms, bounds, self.integer, self.spool)
+        return Premises(terms, bounds, self.own_bound, self.integer, self.spool)
 
-    cdef Statement join(self, const Fact* cited):
+    def own_bound(self, int column, bint upper):
+        return self.live.own_bound(column, upper)
+
+    cdef int join(self, const Fact* cited, Statement joined) except -1:
         cdef Statement left = self.live.statement(cited[0]), one_side = self.live.statement(cited[1])
         cdef Statement right = self.live.statement(cited[2]), other_side = self.live.statement(cited[3])
+        cdef Statement restated
         if not (one_side.assumed and other_side.assumed):
             raise ProofError(f"facts {cited[1]} and {cited[3]} are not both assumptions")
         if not is_plain_split(one_side, other_side, self.integer):
             check_split(one_side, other_side, self.integer)
-        if is_weaker(left, right):
-            return self.spool.join(left, one_side, right, other_side)
-        return self.spool.join(right, other_side, left, one_side)
+        if not is_weaker(left, right):
+            left, one_side, right, other_side = right, other_side, left, one_side
+        if left.is_equation:  # which must not stand in for an inequality
+            restated = left.copy()
+            self.spool.combine(restated, [(left, ONE)])
+            left = restated
+        if right.is_equation or (right.sign != left.sign and not right.absurd):
+            restated = left.copy()
+            self.spool.combine(restated, [(right, ONE)])
+            right = restated
+        self.spool.cite(left)
+        self.spool.cite(one_side)
+        self.spool.cite(right)
+        self.spool.cite(other_side)
+        is_even = right.absurd == left.absurd and right.sign == left.sign
+        return self.spool.state(joined, b" { uns", EVEN_SPLIT if is_even else SPLIT)
+
+
+cdef list other_members(LiveFacts live, Form total, list members):
+    """The fixings that `total` adds up, but for `members`."""
+    cdef set known = {(<Statement> member).column for member in members}
+    cdef list others = []
+    cdef Entry entry
+    cdef double value
+    for entry in total.entries[:total.count]:
+        if not known or entry.column not in known:
+            value = -entry.mantissa * live.own_bound(entry.column, entry.mantissa > 0).rhs_below
+            others.append(bound_statement(entry.column, entry.mantissa < 0, value))
+    return others
 
 
 cdef str name(Record* record, Fact fact):
@@ -210,13 +237,3 @@ cdef bint is_plain_split(Statement one, Statement other, list integer) except -1
     if one.column >= 0:
         return one.column == other.column and one.upper != other.upper and integer[one.column]
     return are_opposite_and_integral(one.form, other.form, integer)
-
-
-cdef bint is_weaker(Statement one, Statement other) except -1:
-    if other.absurd or one.absurd:
-        return other.absurd
-    if one.form is not other.form and one.coefs != other.coefs:
-        raise ProofError(f"{one!r} and {other!r} differ in their coefficients")
-    if one.rhs_below != other.rhs_below:
-        return one.rhs_below < other.rhs_below
-    return one.rhs <= other.rhs

@@ -1,33 +1,49 @@
 cimport cython
+
 from safemip.proof.words.buffer cimport Buffer
-from safemip.proof.log cimport Fact
-from safemip.proof.writing.stated_fact cimport Assumptions, Statement
+from safemip.proof.writing.stated_fact cimport Statement
 
 
-# One derived line: this, the lines that it cites as ints, its head up to the name of its reason,
-# and its multipliers if it has any, each followed by a blank.
+cdef enum Rule:
+    SUM
+    COPY         # a sum that restates its one premise, which may stand in for it
+    ASSUMPTION
+    SOLUTION
+    SPLIT        # the first branch may stand in for it, if that did not use its assumption
+    EVEN_SPLIT   # so may the second
+    GIVEN        # by another spool
+
+
+# One derived line: this, the names that it cites as ints, its head up to the name of its reason,
+# and the multipliers of a sum, each followed by a blank.
 cdef struct Line:
+    long long place  # of its fact, or -1
+    int name
+    int rule
     int size
     int cited
     int head_size
-    int weighted
 
 
 @cython.final
 cdef class Spool:
-    cdef readonly object file      # None if lines are only counted
-    cdef readonly int first, stop  # the numbers of the derived lines
-    cdef int first_pending
-    cdef Buffer pending
+    cdef readonly object file
+    cdef readonly int first, stop  # the names of the derived lines
+    cdef long long made
+    cdef int filed                 # how many lines the file has
+    cdef Buffer pending            # lines for the file, the last of the certificate first
+    cdef Buffer staged, starts     # the lines of the current record, in their true order
     cdef Buffer head, cited, multipliers  # of the line being made
-    cdef Buffer assumed            # the fact of each assumption
-    cdef Buffer seen               # for each assumption, the last line that took it over
-    cdef Buffer gathered           # the assumptions of the line being made
-    cdef Assumptions largest       # among those of the lines that it cites
 
+    cdef int name(self, Statement statement) except -1
     cdef int cite(self, Statement premise) except -1
-    cdef int inherit(self, Assumptions assumptions, int without) except -1
-    cdef int close_line(self, Statement statement, bytes reason, bint weighted) except -1
-    cdef int assume(self, Statement statement, Fact fact) except -1
-    cdef Statement join(self, Statement left, Statement left_assumption, Statement right, Statement right_assumption)
-    cpdef flush(self)
+    cdef int close_line(self, Statement statement, bytes reason, Rule rule) except -1
+    cdef int state(self, Statement statement, bytes reason, Rule rule) except -1
+    cpdef int end_record(self) except -1
+
+
+cdef Line** lines_in(bytes block, Buffer* space) except NULL
+
+
+cdef inline int* cited_in(Line* line) noexcept:
+    return <int*> (line + 1)

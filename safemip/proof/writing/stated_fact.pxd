@@ -5,13 +5,6 @@ from safemip.proof.writing.form cimport Form
 
 
 @cython.final
-cdef class Assumptions:
-    cdef int count
-    cdef int* members  # numbered by the spool
-    cdef bint contains(self, int member) noexcept
-
-
-@cython.final
 cdef class Statement:
     cdef Form shared_form         # None for a bound until it is asked for
     cdef object exact_rhs         # None if `rhs_below` is exact, until it is asked for
@@ -19,15 +12,27 @@ cdef class Statement:
     cdef bint rhs_is_double
     cdef readonly int column      # of a bound `x >= b` or `-x >= b`, else -1
     cdef readonly bint upper, absurd
-    cdef public int line          # where the certificate states it
+    cdef public int line          # the spool's name for its line; -1 until that is cited or made
+    cdef long long place          # of its fact, or -1
     cdef public int sign          # -1 if that line has both sides negated
     cdef public Statement twin    # the other half of an equation, if that owns the shared line
-    cdef Assumptions assumptions  # None if there are none
+    cdef public bint is_equation  # its line is one
     cdef bint assumed
-    cdef int cited_by, slot       # the last line to cite it in fixed width, and where
+    cdef Fixings fixings          # those that this bound is one of, or None
+    cdef long long cited_by       # the last line to cite it in fixed width
+    cdef int slot                 # where in that line
 
     cdef double rhs_above(self) noexcept
     cdef int put_head(self, Buffer* text) except -1
+
+
+@cython.final
+cdef class Fixings:
+    cdef Statement total
+    cdef long long seen_by  # the last sum that would cite a member; the rest is about that sum
+    cdef int unproven       # members that nothing else has cited
+    cdef int heaviest       # the column with the largest multiplier
+    cdef double weight      # about that multiplier
 
 
 cdef Statement bound_statement(int column, bint upper, double value)

@@ -6,6 +6,7 @@ class Statement:
     line: int
     sign: int
     twin: Statement | None
+    is_equation: bool
     def __init__(self, form: Form, rhs: fmpq) -> None: ...
     @property
     def form(self) -> Form: ...

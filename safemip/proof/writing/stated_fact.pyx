@@ -1,8 +1,7 @@
-"""What a fact states, on which line of the certificate, and under which assumptions."""
+"""What a fact states, and on which line of the certificate."""
 
 cimport cython
 from libc.math cimport INFINITY, isfinite, ldexp, nextafter
-from libc.stdlib cimport free
 
 from safemip.proof.words.buffer cimport put_char, put_decimal, put_text
 from safemip.proof.words.spelling cimport Ratio, Small, put_number, read_number, read_ratio, read_small
@@ -13,24 +12,22 @@ from safemip.model.numbers import ONE, double_below, from_double
 
 
 @cython.final
-cdef class Assumptions:
-    """The assumptions on which a statement rests. Never changed, so statements share them."""
+@cython.no_gc
+cdef class Fixings:
+    """Bounds of one record that each fix a column at the model's opposite bound.
 
-    def __dealloc__(self):
-        free(self.members)
-
-    cdef bint contains(self, int member) noexcept:
-        cdef int k
-        for k in range(self.count):
-            if self.members[k] == member:
-                return True
-        return False
+    Their sum `total` gives them all. So a line that cites those opposite bounds anyway can cite
+    the sum in their place, and they need no lines of their own.
+    """
 
 
 @cython.final
 @cython.no_gc
 cdef class Statement:
     """The inequality `form >= rhs`."""
+
+    def __cinit__(self):
+        self.line = self.place = self.cited_by = -1
 
     def __init__(self, Form form not None, rhs):
         cdef Small small

@@ -40,6 +40,8 @@ class Settings:
     """An optimal point. The first deduction that cuts it off raises `ProofError`."""
     announce: Callable[[str], None] | None = None
     """Hears that the solve resumes from its checkpoint."""
+    report_writing: Callable[[str], None] | None = None
+    """Hears every few seconds how much of the certificate is written."""
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)

@@ -1,0 +1,4 @@
+from safemip.proof.writing.combination import Combination
+
+class Completion:
+    def __init__(self, combination: Combination) -> None: ...

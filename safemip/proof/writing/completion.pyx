@@ -1,0 +1,161 @@
+"""Chooses the bounds that cancel the columns of a sum, so that few of them need lines of their own.
+
+The choices are made in doubles. The prover checks the sum again afterwards.
+"""
+
+cimport cython
+from libc.stdlib cimport free, qsort
+
+from safemip.proof.words.buffer cimport put
+from safemip.proof.words.wide cimport sign
+from safemip.proof.writing.combination cimport LIMBS, Allowed, Column, Wide, about, absolute, add_to_side
+from safemip.proof.writing.form cimport Entry
+from safemip.proof.writing.stated_fact cimport Fixings, Statement
+
+# About what each takes in bytes. A bound's own lines count in part, since others may share them.
+cdef double CITATION = 9, OWN_LINES = 60, ENTRY = 12
+# A bound that is cited elsewhere has its lines anyway, so it gives way only after the others.
+cdef double ALREADY_PROVEN = 30
+
+
+cdef struct Saving:
+    double rank, loss
+    int column
+    PyObject* bound
+
+
+@cython.final
+cdef class Completion:
+    def __init__(self, Combination combination):
+        self.sum = combination
+
+    def __dealloc__(self):
+        free(self.savings.data)
+
+    cdef int choose_strongest(self) except -1:
+        cdef int column
+        for column in self.sum.support[:self.sum.length]:
+            choose(self.sum, column)
+        return 0
+
+    cdef int complete(self, Side* rhs) except -1:
+        """The right side once each column with a usable bound is cancelled. Counts the others."""
+        cdef int column, missing = 0
+        rhs[0] = self.sum.rhs
+        for column in self.sum.support[:self.sum.length]:
+            missing += not self.cancel(rhs, column)
+        return missing
+
+    cdef bint cancel(self, Side* rhs, int index) noexcept:
+        cdef Column* column = self.sum.columns + index
+        if column.bound == NULL:
+            return not sign(column.total.limb, LIMBS)
+        return (<Statement> column.bound).rhs_below == 0 or add_to_side(
+            rhs, &column.total, (<Statement> column.bound).rhs_below
+        )
+
+    cdef bint weaken(self, double room, const char* spared) except -1:
+        """Let derived bounds give way to weaker ones, at a loss of `room` in all. True if any did."""
+        cdef Combination total = self.sum
+        cdef Statement bound, weaker
+        cdef Column* column
+        cdef Saving saving
+        cdef int index
+        cdef bint changed = False
+        self.savings.size = 0
+        for index in total.support[:total.length]:
+            column = total.columns + index
+            if column.bound == NULL or (<Statement> column.bound).place < 0 or spared[index]:
+                continue
+            bound = <Statement> column.bound
+            weaker = <Statement> column.allowed[bound.upper].weakest
+            if weaker is bound:
+                weaker = total.live.own_bound(index, bound.upper)
+            if weaker is not None:
+                saving.loss = about(column.total.limb, LIMBS) * (bound.rhs_below - weaker.rhs_below)
+                saving.rank = saving.loss * (1 if bound.line < 0 else ALREADY_PROVEN)
+                saving.column, saving.bound = index, <PyObject*> weaker
+                if saving.loss < room:
+                    put(&self.savings, &saving, sizeof(Saving))
+        if self.savings.size > sizeof(Saving):
+            qsort(self.savings.data, self.savings.size // sizeof(Saving), sizeof(Saving), by_rank)
+        for saving in (<Saving*> self.savings.data)[:self.savings.size // sizeof(Saving)]:
+            if saving.loss < room:
+                room -= saving.loss
+                total.columns[saving.column].bound, changed = saving.bound, True
+        return changed
+
+    cdef bint merge_fixings(self) except -1:
+        """Cite the sum of a record's fixings in the place of each, where that is shorter."""
+        cdef Combination total = self.sum
+        cdef list met = None
+        cdef Fixings fixings
+        cdef Column* column
+        cdef double weight
+        cdef int index
+        cdef bint changed = False
+        for index in total.support[:total.length]:
+            column = total.columns + index
+            if column.bound == NULL or (<Statement> column.bound).fixings is None:
+                continue
+            fixings = (<Statement> column.bound).fixings
+            if fixings.seen_by != total.sums:
+                fixings.seen_by, fixings.unproven, fixings.weight = total.sums, 0, 0
+                met = [] if met is None else met
+                met.append(fixings)
+            fixings.unproven += (<Statement> column.bound).line < 0
+            weight = about(column.total.limb, LIMBS)
+            if weight > fixings.weight:
+                fixings.weight, fixings.heaviest = weight, index
+        for fixings in met or ():
+            if is_shorter(total, fixings):
+                merge(total, fixings)
+                changed = True
+        return changed
+
+
+cdef inline int choose(Combination total, int index) except -1:
+    cdef Column* column = total.columns + index
+    cdef int direction = sign(column.total.limb, LIMBS)
+    cdef Allowed* allowed = &column.allowed[direction > 0]
+    column.bound = NULL
+    if direction == 0:
+        return 0
+    cdef Statement own = total.live.own_bound(index, direction > 0)
+    if allowed.loaded == total.loads and (
+        own is None or own.rhs_below < (<Statement> allowed.strongest).rhs_below
+    ):
+        column.bound = allowed.strongest
+    elif own is not None:
+        column.bound = <PyObject*> own
+    return 0
+
+
+cdef bint is_shorter(Combination total, Fixings fixings) noexcept:
+    cdef Entry entry
+    cdef double saved = OWN_LINES * fixings.unproven - 2 * CITATION
+    if fixings.total.line < 0:
+        saved -= ENTRY * fixings.total.shared_form.count / 2
+    for entry in fixings.total.shared_form.entries[:fixings.total.shared_form.count]:
+        if saved < 0:
+            break
+        if total.columns[entry.column].summed != total.sums:
+            saved -= CITATION
+    return saved >= 0
+
+
+cdef int merge(Combination total, Fixings fixings) except -1:
+    cdef Wide multiplier = absolute(&total.columns[fixings.heaviest].total)
+    cdef Entry entry
+    total.add_units(fixings.total, &multiplier)
+    for entry in fixings.total.shared_form.entries[:fixings.total.shared_form.count]:
+        choose(total, entry.column)
+    return 0
+
+
+cdef int by_rank(const void* a, const void* b) noexcept nogil:
+    cdef const Saving* left = <const Saving*> a
+    cdef const Saving* right = <const Saving*> b
+    if left.rank != right.rank:
+        return -1 if left.rank < right.rank else 1
+    return left.column - right.column
