@@ -1,4 +1,4 @@
-"""From a log to linked lines: the replay, here or in several processes, and the checks on its end."""
+"""From a log to linked lines: the replay, in one process or several, and the checks on its end."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def link_proof(
     poll: Poll,
     stack: ExitStack,
 ) -> Links:
-    """The lines behind `conclusion`, with `goal` as the last. Their files last as long as `stack`."""
+    """The lines behind `conclusion`, with `goal` as the last. `stack` holds their files."""
     archive, file = source.archive(), stack.enter_context(closing(BlockFile()))
     spool = Spool(file, originals.lines)
     replay = Replay(originals, source.integer, archive, spool)

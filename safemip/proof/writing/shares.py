@@ -66,7 +66,7 @@ def spool_share(
 
 
 class Helper:
-    """A process that spools the lines behind `facts`. It ends with `stack`, or with this process."""
+    """A process that spools the lines behind `facts`. It ends with `stack` or its parent."""
 
     def __init__(self, source: Source, facts: list[Fact], stack: ExitStack) -> None:
         self.facts = facts
