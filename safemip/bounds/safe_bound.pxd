@@ -29,5 +29,5 @@ cdef class SafeBound:
     cdef void combine_rows(self, const double* y) noexcept
     cdef double minimize_over(self, Box box) noexcept
     cdef bint find_exact_columns(self) noexcept
-    cdef int state_rows(self, ProofLog log) except -1
-    cdef int state_bounds(self, ProofLog log, Box box) except -1
+    cdef int state_rows(self, ProofLog log, double scale) except -1
+    cdef int state_bounds(self, ProofLog log, Box box, Box root) except -1

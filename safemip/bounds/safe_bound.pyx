@@ -19,6 +19,8 @@ from safemip.runtime.memory cimport allocate, resize
 from safemip.bounds.rounding cimport error_of, is_tame
 from safemip.bounds.sums cimport add_product, sum_below
 
+cdef double MAY_TURN = 0.1  # a reduced cost, relative to its terms
+
 
 cdef class SafeBound:
     """Bounds `cost'x` over `rows`, which may change between calls."""
@@ -167,27 +169,36 @@ cdef class SafeBound:
                 self.reduced[j].magnitudes = 0
         return exact
 
-    cdef int state_rows(self, ProofLog log) except -1:
-        """Begin a set of premises with the rows of the last `evaluate`."""
+    cdef int state_rows(self, ProofLog log, double scale) except -1:
+        """Begin a set of premises with the rows of the last `evaluate`, times a power of two."""
         cdef int i
         log.begin()
         for i in range(self.rows.count):
             if self.y[i] > 0:
-                log.weigh(self.rows.lhs_fact[i], self.y[i])
+                log.weigh(self.rows.lhs_fact[i], scale * self.y[i])
             elif self.y[i] < 0:
-                log.weigh(self.rows.rhs_fact[i], -self.y[i])
+                log.weigh(self.rows.rhs_fact[i], scale * -self.y[i])
         return 0
 
-    cdef int state_bounds(self, ProofLog log, Box box) except -1:
-        """Allow the finite bounds that the exact reduced costs may need."""
+    cdef int state_bounds(self, ProofLog log, Box box, Box root) except -1:
+        """Allow the bounds that the exact reduced costs may need, and some for a shorter proof.
+
+        Those are the root's, which may do instead, and the opposite one where shorter multipliers
+        could turn the sign.
+        """
         cdef int j
-        cdef double radius
+        cdef double r, radius, doubt
         for j in range(self.columns):
             if self.reduced[j].magnitudes == 0:
                 continue
-            radius = error_of(self.reduced[j].magnitudes)
-            if self.reduced[j].value >= -radius and box.lower[j] > -INFINITY:
+            r, radius = self.reduced[j].value, error_of(self.reduced[j].magnitudes)
+            doubt = MAY_TURN * self.reduced[j].magnitudes
+            if r >= -radius and box.lower[j] > root.lower[j]:
                 log.allow(box.lower_fact[j])
-            if self.reduced[j].value <= radius and box.upper[j] < INFINITY:
+            if r <= radius and box.upper[j] < root.upper[j]:
                 log.allow(box.upper_fact[j])
+            if r >= -doubt and root.lower[j] > -INFINITY:
+                log.allow(root.lower_fact[j])
+            if r <= doubt and root.upper[j] < INFINITY:
+                log.allow(root.upper_fact[j])
         return 0

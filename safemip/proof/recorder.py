@@ -48,7 +48,7 @@ class Recorder(RecordingLog):
         if problem.maximize:
             raise ValueError("a proof log needs a minimisation")
         originals = 2 * (problem.num_cols + problem.num_rows)
-        journal = Journal(BlockFile(path, length), originals, segment)
+        journal = Journal(BlockFile(path, length), originals, segment, problem.num_cols)
         journal.columns = problem.num_cols + len(definitions_in(journal.file))
         super().__init__(journal, range(problem.num_cols), problem.cost)
         self.problem = problem

@@ -8,6 +8,7 @@ from safemip.proof.recording.records cimport Kind, Term
 cdef class Journal:
     cdef readonly object file
     cdef readonly Fact originals
+    cdef Fact own_columns
     cdef public int columns          # the model's own, and those defined so far
     cdef Fact first_fact, next_fact  # those of the records in `pending`
     cdef Buffer pending

@@ -18,11 +18,11 @@ cdef enum:
 cdef class Journal:
     """Numbers its facts in `segment`, after any that `file` holds there already."""
 
-    def __init__(self, file, Fact originals, Fact segment):
+    def __init__(self, file, Fact originals, Fact segment, int own_columns):
         if not 0 <= segment < SEGMENTS:
             raise ValueError(f"the segment must be at least 0 and under {SEGMENTS}")
         self.file = file
-        self.originals = originals
+        self.originals, self.own_columns = originals, own_columns
         self.first_fact = self.next_fact = end_of_segment(self, segment)
 
     def __dealloc__(self):
@@ -45,7 +45,7 @@ cdef class Journal:
         return 0
 
     cdef int allow(self, Fact bound) except -1:
-        if bound >= 0:
+        if bound >= 2 * self.own_columns:  # The writer may always use the model's own.
             put(&self.allowed, &bound, sizeof(Fact))
             self.extensible = False
         return 0

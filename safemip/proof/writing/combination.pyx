@@ -107,7 +107,7 @@ cdef bint take_premises(Combination self, Record* record, const Fact* cited, lis
     cdef Record* source
     cdef Ratio weight
     cdef int k, member
-    cdef bint may_unfold = record.kind == ABSURD
+    cdef bint may_unfold = record.kind == ABSURD or (record.kind == OBJECTIVE and record.exact)
     for k in range(record.weighted):
         statement = self.live.statement(cited[k])
         if statement.absurd or not read_weight(record, words, k, &weight):

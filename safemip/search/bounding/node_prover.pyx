@@ -92,12 +92,15 @@ cdef class NodeProver:
             self.remedy = "bound"
         else:
             return False
+        cdef Fact row = -1, clause = -1
+        if self.domain.depth:
+            row = self.learner.learn(self.cutoff, self.cutoff_fact)
+            clause = self.clauses.learn_from_lp(self.cutoff, self.cutoff_fact, row)
         if self.domain.recording:
             self._state()
+            self.domain.log.allow(row)
+            self.clauses.allow_clause(clause)
             self.fact = self.domain.log.claim_absurd()
-        if self.domain.depth:
-            self.learner.learn(self.cutoff, self.cutoff_fact)
-            self.clauses.learn_from_lp(self.cutoff, self.cutoff_fact)
         return True
 
     cdef double _evaluate(self, const double* y, bint with_cost) except? -1:
@@ -144,18 +147,18 @@ cdef class NodeProver:
 
     cdef int _state(self) except -1:
         """Stage the premises of the last evaluation, with the cutoff if it had the costs."""
-        self.safe.state_rows(self.domain.log)
+        self.safe.state_rows(self.domain.log, 1)
         if self.safe.with_cost:
             self.domain.log.weigh(self.cutoff_fact, 1)
-        self.safe.state_bounds(self.domain.log, self.domain)
+        self.safe.state_bounds(self.domain.log, self.domain, self.domain.root)
         return 0
 
     def claim_bound(self):
         """The fact `cost'x >= bound`, right after the LP that gave a finite `bound`."""
         if not self.domain.recording:
             return -1
-        self.safe.state_rows(self.domain.log)
-        self.safe.state_bounds(self.domain.log, self.domain)
+        self.safe.state_rows(self.domain.log, 1)
+        self.safe.state_bounds(self.domain.log, self.domain, self.domain.root)
         return self.domain.log.claim_objective(self.bound)
 
     def reuse_duals(self, y):

@@ -30,7 +30,8 @@ cdef class ClauseLearner:
     cdef int longest, length, pause, skipped
     cdef readonly long long learnt
 
-    cdef int learn_from_lp(self, double cutoff, Fact cutoff_fact) except -1
+    cdef Fact learn_from_lp(self, double cutoff, Fact cutoff_fact, Fact row) except -2
+    cdef int allow_clause(self, Fact clause) except -1
     cpdef int learn_from_propagation(self) except -1
     cdef bint _begin(self) except -1
     cdef int _finish(self, bint found) except -1
@@ -40,4 +41,4 @@ cdef class ClauseLearner:
     cdef int _drop_causes(self, double spare) noexcept
     cdef bint _resolve(self) noexcept
     cdef int _restate(self) except -1
-    cdef int _add_clause(self, Fact absurd, list assumptions) except -1
+    cdef Fact _add_clause(self, Fact absurd, Fact denial) except -2

@@ -3,7 +3,7 @@
 A refutation needs only some of the node's bound changes. Each of those is replaced by the changes
 that implied it, back to the last decision's first unique implication point. Every such step is
 checked with the error bounds of propagation itself, so the binaries that remain are refuted at the
-root. The proof assumes them afresh, repeats the steps, and frees the assumptions one split at a time.
+root. The proof assumes that the clause fails, repeats the steps, and ends with a split on its sum.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -12,6 +12,7 @@ from libc.string cimport memcpy, memset
 
 from safemip.runtime.memory cimport allocate, resize
 from safemip.bounds.sums cimport Sum, add_product, sum_above
+from safemip.proof.log cimport ProofLog
 from safemip.search.propagation.domain cimport Change, Propagator
 from safemip.search.propagation.premises cimport state_constraint
 
@@ -43,15 +44,18 @@ cdef class ClauseLearner:
         free(self.index)
         free(self.value)
 
-    cdef int learn_from_lp(self, double cutoff, Fact cutoff_fact) except -1:
-        """Learn from the safe bound's last evaluation, which refuted the current node."""
+    cdef Fact learn_from_lp(self, double cutoff, Fact cutoff_fact, Fact row) except -2:
+        """Learn from the safe bound's last evaluation, which refuted the current node.
+
+        `row` is the fact of its conflict row. Returns that of the clause. Either may be -1.
+        """
         cdef Domain domain = self.domain
         cdef SafeBound safe = self.safe
         cdef Change* change
         cdef double r, level = cutoff if safe.with_cost else 0
         cdef int j, k, position
         if not self._begin():
-            return 0
+            return -1
         self.cause_count = 0
         for position in range(self.first, domain.trail_size):
             change = &domain.trail[position]
@@ -68,18 +72,28 @@ cdef class ClauseLearner:
             (self.trial.upper if change.upper else self.trial.lower)[change.column] = change.value
             self.state[self.causes[k].position] = LITERAL
         if not (safe.minimize_over(self.trial) > level and self._resolve()):
-            return self._finish(False)
-        assumptions, absurd = [], -1
+            self._finish(False)
+            return -1
+        cdef Fact denial = -1, absurd = -1
         if domain.log.active:
-            assumptions = _assume_literals(self)
+            denial = _deny_clause(self)
             self._restate()
-            safe.state_rows(domain.log)
+            safe.state_rows(domain.log, 1)
             if safe.with_cost:
                 domain.log.weigh(cutoff_fact, 1)
-            safe.state_bounds(domain.log, self.trial)
+            safe.state_bounds(domain.log, self.trial, domain.root)
+            domain.log.allow(row)
             absurd = domain.log.claim_absurd()
-        self._add_clause(absurd, assumptions)
-        return self._finish(True)
+        self._finish(True)
+        return self._add_clause(absurd, denial)
+
+    cdef int allow_clause(self, Fact clause) except -1:
+        """Stage the clause that was just learnt, if any, as another way to refute this node."""
+        cdef Domain domain = self.domain
+        cdef int k
+        for k in range(self.length if clause >= 0 else 0):
+            domain.log.allow((domain.upper_fact if self.value[k] > 0 else domain.lower_fact)[self.index[k]])
+        return domain.log.allow(clause)
 
     cpdef int learn_from_propagation(self) except -1:
         """Learn from the constraint that has just emptied the domain."""
@@ -94,13 +108,13 @@ cdef class ClauseLearner:
             self.state[self.causes[k].position] = LITERAL
         if not self._resolve():
             return self._finish(False)
-        assumptions, absurd = [], -1
+        cdef Fact denial = -1, absurd = -1
         if domain.log.active:
-            assumptions = _assume_literals(self)
+            denial = _deny_clause(self)
             self._restate()
             state_constraint(domain.log, rows, constraint, self.trial)
             absurd = domain.log.claim_absurd()
-        self._add_clause(absurd, assumptions)
+        self._add_clause(absurd, denial)
         return self._finish(True)
 
     cdef bint _begin(self) except -1:
@@ -249,51 +263,58 @@ cdef class ClauseLearner:
                 )
         return 0
 
-    cdef int _add_clause(self, Fact absurd, list assumptions) except -1:
+    cdef Fact _add_clause(self, Fact absurd, Fact denial) except -2:
         cdef Domain domain = self.domain
-        cdef Box root = domain.root
-        cdef Fact opposite, fact = absurd
-        cdef double side = 1
-        cdef int k, other
-        for k in range(self.length):
-            side -= self.value[k] < 0
-        for k in range(len(assumptions)):
-            opposite = domain.log.assume_bound(self.index[k], self.value[k] < 0, self.value[k] > 0)
-            domain.log.begin()
-            domain.log.weigh(opposite, 1)
-            for other in range(self.length):
-                domain.log.allow(
-                    (root.lower_fact if self.value[other] > 0 else root.upper_fact)[self.index[other]]
-                )
-            fact = domain.log.join(
-                fact, assumptions[k],
-                domain.log.claim_row(self.length, self.index, self.value, side, False), opposite,
-            )
-        self.constraints.add(domain, self.length, self.index, self.value, side, fact)
+        cdef Fact holds, fact = -1
+        if domain.log.active:
+            holds = _assume_sum(self, True)
+            fact = domain.log.join(absurd, denial, holds, holds)
+        self.constraints.add(domain, self.length, self.index, self.value, _side(self), fact)
         self.pseudocosts.blame(self.length, self.index)
         self.learnt += 1
-        return 0
+        return fact
 
 
 cdef inline Rows _reasons(Domain domain, int source):
     return (<Propagator>domain.propagators[source]).reasons
 
 
-cdef list _assume_literals(ClauseLearner learner):
-    """Make the trial box the root's with the literals assumed, and return the assumptions."""
+cdef int _side(ClauseLearner learner) noexcept:
+    cdef int k, side = 1
+    for k in range(learner.length):
+        side -= learner.value[k] < 0
+    return side
+
+
+cdef Fact _assume_sum(ClauseLearner learner, bint holds) except -2:
+    """One side of the split on whether the clause holds."""
+    cdef int k, sign = 1 if holds else -1
+    return learner.domain.log.assume(
+        [learner.index[k] for k in range(learner.length)],
+        [sign * <int> learner.value[k] for k in range(learner.length)],
+        _side(learner) if holds else 1 - _side(learner),
+    )
+
+
+cdef Fact _deny_clause(ClauseLearner learner) except -2:
+    """Assume that the clause fails, and make the trial box the root's with what that fixes."""
     cdef Box root = learner.domain.root, trial = learner.trial
-    cdef list assumptions = []
+    cdef ProofLog log = learner.domain.log
+    cdef Fact denial = _assume_sum(learner, False)
     cdef bint upper
     cdef int j, k
     learner._reset_trial()
     memcpy(trial.lower_fact, root.lower_fact, root.columns * sizeof(Fact))
     memcpy(trial.upper_fact, root.upper_fact, root.columns * sizeof(Fact))
+    log.begin()
+    log.weigh(denial, 1)
+    for k in range(learner.length):
+        log.allow((root.lower_fact if learner.value[k] > 0 else root.upper_fact)[learner.index[k]])
     for k in range(learner.length):
         j, upper = learner.index[k], learner.value[k] > 0
-        assumptions.append(learner.domain.log.assume_bound(j, upper, not upper))
         (trial.upper if upper else trial.lower)[j] = not upper
-        (trial.upper_fact if upper else trial.lower_fact)[j] = assumptions[k]
-    return assumptions
+        (trial.upper_fact if upper else trial.lower_fact)[j] = log.claim_bound(j, upper, not upper)
+    return denial
 
 
 cdef int _by_falling_gain(const void* a, const void* b) noexcept nogil:

@@ -15,4 +15,4 @@ cdef class ConflictLearner:
     cdef int longest, capacity
     cdef readonly long long learnt
 
-    cdef int learn(self, double cutoff, Fact cutoff_fact) except -1
+    cdef Fact learn(self, double cutoff, Fact cutoff_fact) except -2

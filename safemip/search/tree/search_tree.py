@@ -9,6 +9,7 @@ from typing import Any
 
 from sortedcontainers import SortedList
 
+from safemip.model.numbers import ONE, from_double
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
 from safemip.search.tree.node import Node, pass_up
@@ -144,8 +145,12 @@ class Tree:
 
     def claim_bound(self) -> Fact:
         """End the search, with the fact that `cost'x` is at least `bound()` or the incumbent's."""
+        lowest, weakened = self.bound(), {}
         for node in list(self):
-            self._pass_up(node, node.bound_fact)
+            fact = node.bound_fact
+            if node.bound > lowest and fact not in weakened:  # Less to prove makes a shorter proof.
+                weakened[fact] = self.log.derive_objective(from_double(lowest), [(fact, ONE)])
+            self._pass_up(node, weakened.get(fact, fact))
         assert self.conclusion is not None
         return self.conclusion
 

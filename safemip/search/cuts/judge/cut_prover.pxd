@@ -51,6 +51,7 @@ cdef class CutProver:
     cdef int touch(self, Vector cut, const int** columns) except -1
     cdef (double, double) admissible(self, int column) noexcept
     cdef bint conclude(self, Vector cut, double unit) except -1
+    cdef int give_up(self, double amount) except -1
     cdef double last_conclusion(self, Vector cut) noexcept
     cdef int submit(self, str origin) except -1
 

@@ -213,6 +213,14 @@ cdef class CutProver:
             self._record(unit, rounded)
         return True
 
+    cdef int give_up(self, double amount) except -1:
+        """Lower the right side of the last conclusion to a whole number, by about `amount`."""
+        if 1 <= amount < INFINITY and isfinite(self._rhs):
+            self._rhs = floor(self._rhs - amount)
+            if self._logging:
+                self._derivation.rhs = self._rhs
+        return 0
+
     cdef double last_conclusion(self, Vector cut) noexcept:
         """Copy its coefficients into `cut`, and return its right side."""
         assign(cut, self._proven)

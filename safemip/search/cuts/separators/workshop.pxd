@@ -19,5 +19,5 @@ cdef class Workshop:
     cdef double efficacy(self, Vector cut, double rhs) noexcept
     cdef double thin_out(self, Vector cut, double rhs) noexcept
     cdef double natural_unit(self, Vector cut, double rhs, double largest) noexcept
-    cdef bint round_to(self, Vector cut, double unit, bint fine) noexcept
+    cdef bint round_to(self, Vector cut, double unit, double finest) noexcept
     cdef int tighten(self) except -1

@@ -16,6 +16,9 @@ cdef double NOISE = 1e-11  # like the next, relative to the largest coefficient
 cdef double SMALLEST = 1e-6
 cdef int FINE_BITS = 30  # of the largest coefficient, when there is no natural unit
 cdef double LARGEST_NATURAL = 1e8
+# A proof grows with the digits of a cut, and shrinks with the room that the cut leaves it.
+cdef double COARSE = 0.004  # a unit, relative to a coefficient or to the violation
+cdef double GIVEN_UP = 0.002  # of the violation
 
 
 cdef class Workshop:
@@ -32,17 +35,21 @@ cdef class Workshop:
     cdef bint finish(self, Vector cut, double rhs) except -1:
         """Submit a cut near `cut'x >= rhs`, whose premises the prover holds. `cut` is spent."""
         cdef int exponent
-        cdef double unit, largest = self.thin_out(cut, rhs)
+        cdef double unit, finest, largest = self.thin_out(cut, rhs)
         if not 0 < largest < INFINITY:
             return False
         unit = self.natural_unit(cut, rhs, largest)
         if not (
-            unit > 0 and self.round_to(cut, unit, False) and self.prover.conclude(self.whole, unit)
+            unit > 0 and self.round_to(cut, unit, 0) and self.prover.conclude(self.whole, unit)
         ):
             frexp(largest, &exponent)
-            unit = ldexp(1, exponent - FINE_BITS)
-            if not (self.round_to(cut, unit, True) and self.prover.conclude(self.whole, unit)):
+            finest = unit = ldexp(1, exponent - FINE_BITS)
+            if self.prover.is_logging():
+                unit = max(finest, coarsest_unit(self, cut, rhs))
+            if not (self.round_to(cut, unit, finest) and self.prover.conclude(self.whole, unit)):
                 return False
+            if self.prover.is_logging():
+                self.prover.give_up(GIVEN_UP * violation(self, cut, rhs) / unit)
         self.tighten()
         return self.submit()
 
@@ -107,14 +114,15 @@ cdef class Workshop:
                 factor = clearing_factor(factor, cut.value[column] / smallest, 1e4)
         return smallest / factor if 0 < factor * largest <= LARGEST_NATURAL * smallest else 0
 
-    cdef bint round_to(self, Vector cut, double unit, bint fine) noexcept:
+    cdef bint round_to(self, Vector cut, double unit, double finest) noexcept:
         """Set `whole` to about `cut / unit`, such that the prover needs no infinite bound.
 
-        Only a `fine` unit is small enough to be given away for that.
+        A natural unit, which has no `finest`, is too large to be given away for that.
         """
+        cdef bint fine = finest > 0
         cdef const int* touched
         cdef Variable* variable
-        cdef double value, whole, least, most, smallest = ceil(ldexp(SMALLEST, FINE_BITS))
+        cdef double value, whole, least, most, smallest = ceil(ldexp(SMALLEST, FINE_BITS) * finest / unit)
         cdef int k, column, count = self.prover.touch(cut, &touched)
         clear(self.whole)
         for k in range(count):
@@ -173,3 +181,27 @@ cdef class Workshop:
         prover.weigh_split(DOWN, largest - need)
         prover.conclude(self.whole, 1)
         return 0
+
+
+cdef double violation(Workshop self, Vector cut, double rhs) noexcept:
+    cdef int column
+    for column in cut.index[: cut.count]:
+        rhs -= cut.value[column] * self.vertex.variables[column].value
+    return rhs
+
+
+cdef double coarsest_unit(Workshop self, Vector cut, double rhs) except? -1:
+    """A power of two whose multiples stay near the cut, at the vertex and over the box."""
+    cdef const int* touched
+    cdef Variable* variable
+    cdef double depth = violation(self, cut, rhs), unit = INFINITY, distances = 0
+    cdef int column, exponent, count = self.prover.touch(cut, &touched)
+    for column in touched[:count]:
+        variable = &self.vertex.variables[column]
+        if cut.value[column] != 0:
+            unit = min(unit, max(fabs(cut.value[column]), depth / (variable.upper - variable.lower)))
+        if cut.value[column] != 0 or variable.upper - variable.lower == INFINITY:
+            distances += min(variable.value - variable.lower, variable.upper - variable.value)
+    unit = COARSE * min(unit, depth / max(distances, 1e-9))
+    frexp(unit, &exponent)
+    return ldexp(1, exponent) if 0 < unit < INFINITY else 0
