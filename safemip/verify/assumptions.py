@@ -21,12 +21,9 @@ class Assumptions:
         for index, basis in enumerate(bases, start):
             found = _NONE
             if isinstance(basis, list):
-                if len(basis) > 4:
-                    found = found.union(*filter(None, map(of.get, basis)))
-                else:
-                    for key in basis:
-                        if key in of:
-                            found = found | of[key] if found else of[key]
+                for key in basis:
+                    if key in of:
+                        found = found | of[key] if found else of[key]
             elif basis is None:
                 found = frozenset([str(index)])
             else:

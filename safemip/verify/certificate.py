@@ -16,7 +16,7 @@ from safemip.verify.constraint import Constraint
 from safemip.verify.matching import match_model
 from safemip.verify.numerals import natural, number
 from safemip.verify.program import Program
-from safemip.verify.schedule import Progress, check_derivations
+from safemip.verify.section import Progress, check_derivations
 from safemip.verify.tokens import Tokens, open_tokens
 from safemip.verify.verification import Rejected, Verification, brief
 

@@ -27,8 +27,6 @@ class Constraint:
     scale: int = 1
     unit: int | None = None
     """If set, `coefs` is `{unit: 1}`."""
-    uniform: Number | None = None
-    """If set, it is the value of every one of `coefs`."""
 
     def admits(self, activity: Number) -> bool:
         """Whether it holds where `coefs'x` is `activity`."""

@@ -25,7 +25,6 @@ class Context:
         self.best = best
         self.index = len(program.constraints)
         self.known = {str(k): constraint for k, constraint in enumerate(program.constraints)}
-        self._given = set(self.known)
         self._columns = list(range(len(program.names)))
         self._sums: list[Number] = [0] * len(program.names)  # all zero between lines
 
@@ -37,27 +36,20 @@ class Context:
         return key
 
     def combine(self, text: str) -> tuple[Constraint, list[str]]:
-        """The sum that a count and pairs of index and multiplier give, and the keys it cites.
-
-        Those of the CON section, which rest on no assumption, may be left out.
-        """
+        """The sum that a count and pairs of index and multiplier give, and the keys it cites."""
         words = text.split()
         keys = words[1::2]
-        count = len(keys)
-        if words[0] != str(count) or count > self.index or len(words) != 1 + 2 * count:
-            count = natural(words[0], self.index + 1)
-            if len(words) != 1 + 2 * count:
-                raise Rejected(f"it does not have {count} multipliers")
+        count = len(keys) if words[0] == str(len(keys)) else natural(words[0])
+        if len(words) != 1 + 2 * count:
+            raise Rejected(f"it does not have {count} multipliers")
         try:
             premises = itemgetter(*keys)(self.known) if count > 1 else [self.known[keys[0]]]
         except LookupError:
             keys = list(map(self.key, keys))
             premises = [self.known[key] for key in keys]
-        cited = set(keys)
-        if len(cited) < count:
+        if len(set(keys)) < count:
             raise Rejected("a constraint is listed twice")
-        multipliers, divisors = ratios(words[2::2])
-        scale = 1
+        (multipliers, divisors), scale = ratios(words[2::2]), 1
         for premise in premises:
             if premise.scale != 1:
                 scales = [premise.scale for premise in premises]
@@ -65,54 +57,34 @@ class Context:
                 break
         if divisors:
             multipliers, scale = over_one_denominator(multipliers, divisors)
-        if count > 4:
-            keys = list(cited - self._given)
-        if count == 1 and len(premises[0].coefs) == 1 and (multiplier := multipliers[0]):
-            (bound,), ((j, a),) = premises, premises[0].coefs.items()
-            sense = bound.sense if multiplier > 0 else -bound.sense
-            return Constraint({j: multiplier * a}, sense, multiplier * bound.rhs, scale), keys
         return self._add(premises, multipliers, scale), keys
 
-    def _add(
-        self, premises: Sequence[Constraint], multipliers: list[Number], scale: int
-    ) -> Constraint:
+    def _add(self, rows: Sequence[Constraint], multipliers: list[Number], scale: int) -> Constraint:
         sums = self._sums
         rhs: Number = 0
         at_least = at_most = False
         entries = 0
-        for premise, multiplier in zip(premises, multipliers):  # noqa: B905
-            if multiplier > 0:
-                if premise.sense > 0:
-                    at_least = True
-                elif premise.sense:
-                    at_most = True
-            elif not multiplier:
-                continue
-            elif premise.sense < 0:
+        for row, multiplier in zip(rows, multipliers):  # noqa: B905
+            if (side := multiplier * row.sense) > 0:
                 at_least = True
-            elif premise.sense:
+            elif side:
                 at_most = True
-            if premise.rhs:
-                rhs += multiplier * premise.rhs
-            if premise.unit is not None:
-                sums[premise.unit] += multiplier
-                continue
-            entries += len(premise.coefs)
-            if premise.uniform is not None:
-                term = multiplier * premise.uniform
-                for j in premise.coefs:
-                    sums[j] += term
+            if row.rhs:
+                rhs += multiplier * row.rhs
+            if row.unit is not None:
+                sums[row.unit] += multiplier
             else:
-                for j, a in premise.coefs.items():
+                entries += len(row.coefs)
+                for j, a in row.coefs.items():
                     sums[j] += multiplier * a
         coefs: Vector = {}
-        if 5 * entries + 15 * len(premises) > len(sums):  # Then a scan of all columns is quicker.
+        if 5 * entries + 15 * len(rows) > len(sums):  # Then a scan of all columns is quicker.
             for j in compress(self._columns, sums):
                 coefs[j] = sums[j]
             self._sums = [0] * len(sums)
         else:
-            for premise in premises:
-                for j in premise.coefs:
+            for row in rows:
+                for j in row.coefs:
                     if sums[j]:
                         coefs[j] = sums[j]
                     sums[j] = 0

@@ -12,8 +12,8 @@ from safemip.verify.rules import RULES
 from safemip.verify.steps import Step
 from safemip.verify.verification import Rejected, brief
 
-Report = tuple[list[Basis], list[str]] | Rejected
-"""Each step's basis and the keys whose last use was in the batch, or else its first fault."""
+Report = tuple[list[Basis], list[str], str]
+"""Each step's basis, the keys whose last use was in the batch, and the head of its last step."""
 
 Survivor = tuple[int, str, int]
 """The index, head and last use of a step that a later batch may cite."""
@@ -30,7 +30,13 @@ class Derivations:
         self._parsed: dict[str, Constraint] = {}  # The same bounds are stated again and again.
         self._characters = 0
 
+    @property
+    def index(self) -> int:
+        """That of the next step."""
+        return self._context.index
+
     def check(self, steps: list[Step]) -> Report:
+        """Raises `Rejected` at the first step that does not follow."""
         context, known, expiring = self._context, self._context.known, self._expiring
         bases: list[Basis] = []
         expired: list[str] = []
@@ -42,7 +48,7 @@ class Derivations:
             except Rejected as fault:
                 rejection = Rejected(f"{brief(label)}: {fault}" if stated else str(fault))
                 rejection.place = line, remark
-                return rejection
+                raise rejection from None
             known[key := str(index)] = stated
             if last_use >= 0:
                 expiring[last_use if last_use > index else index].append(key)
@@ -51,7 +57,7 @@ class Derivations:
                     del known[key]
                     expired.append(key)
             context.index = index + 1
-        return bases, expired
+        return bases, expired, steps[-1][1]
 
     def skip(self, stop: int, survivors: list[Survivor]) -> None:
         """Pass over the steps before index `stop`, which another process checks."""
@@ -70,7 +76,7 @@ class Derivations:
         self._characters += len(head)
         if self._characters > _REMEMBERED:
             self._parsed, self._characters = {}, 0
-        stated = self._parsed[head] = self._context.program.parse(head)
+        stated = self._parsed[head] = self._context.program.parse(head.split())
         return stated
 
 

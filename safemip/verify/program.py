@@ -34,40 +34,28 @@ class Program:
         natural(tokens.word(), count + 1)  # how many are bounds, which get no special treatment
         self.labels: list[str] = []
         self.constraints: list[Constraint] = []
-        while len(self.labels) < count:
-            label, head = self.read_head(tokens)
-            self.labels.append(label)
-            self.constraints.append(self.parse(head))
-            if len(self.labels) < count:
-                self._read_lines(tokens, count)
-        tokens.comments()
-
-    def _read_lines(self, tokens: Tokens, count: int) -> None:
-        """Read constraints, up to `count` in all, for as long as each is one whole line."""
-        for line in tokens.lines():
-            words = line.split()
-            pairs, odd = divmod(len(words) - 4, 2)
-            if odd or pairs < 0 or words[3] != str(pairs) or words[0][0] == "%":
+        for _ in range(count):
+            words = (line := tokens.whole_line()).split()
+            if len(words) != 6 or words[3] != "1" or words[0][0] == "%":  # Most are bounds.
                 tokens.put_back(line)
-                return
-            self.labels.append(words.pop(0))
-            self.constraints.append(self._from_words(words))
-            if len(self.labels) == count:
-                return
-
-    def read_head(self, tokens: Tokens) -> tuple[str, str]:
-        """The next constraint's label, and the text from its sense to its last coefficient."""
+                words = self.read_words(tokens)
+            self.labels.append(words[0])
+            self.constraints.append(self.parse(words[1:]))
         tokens.comments()
-        label, sense, rhs, count = tokens.take(4)
+
+    def read_words(self, tokens: Tokens) -> list[str]:
+        """The next constraint's label, and then its head: all from its sense to its last pair."""
+        tokens.comments()
+        _, sense, _, count = words = tokens.take(4)
         if sense not in SENSES:
             raise unexpected(sense, "the sense G, E or L")
-        pairs = [] if count == "OBJ" else tokens.take(2 * natural(count, len(self.names) + 1))
-        return label, " ".join([sense, rhs, count, *pairs])
+        return words if count == "OBJ" else words + self._read_pairs(tokens, count)
 
-    def parse(self, head: str) -> Constraint:
-        return self._from_words(head.split())
+    def _read_pairs(self, tokens: Tokens, count: str) -> list[str]:
+        return tokens.take(2 * natural(count, len(self.names) + 1))
 
-    def _from_words(self, words: list[str]) -> Constraint:
+    def parse(self, words: list[str]) -> Constraint:
+        """The constraint with this head."""
         sense, count = SENSES.get(words[0]), words[2]
         if sense is None:
             raise unexpected(words[0], "the sense G, E or L")
@@ -87,8 +75,7 @@ class Program:
             raise Rejected("a variable is listed twice")
         if not all(values):
             coefs = {j: a for j, a in coefs.items() if a}
-        uniform = values[0] if coefs and values.count(values[0]) == len(values) else None
-        return Constraint(coefs, sense, multiple(words[1], scale), scale, None, uniform)
+        return Constraint(coefs, sense, multiple(words[1], scale), scale)
 
     def _to_columns(self, words: list[str]) -> Sequence[int]:
         try:
@@ -104,8 +91,7 @@ class Program:
 
     def read_vector(self, tokens: Tokens) -> Constraint:
         count = tokens.word()
-        words = ["E", "0", count, *tokens.take(2 * natural(count, len(self.names) + 1))]
-        return self._from_words(words)
+        return self.parse(["E", "0", count, *self._read_pairs(tokens, count)])
 
     def read_solution(self, tokens: Tokens) -> Constraint:
         """The next vector, which must be a feasible point."""

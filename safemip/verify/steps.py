@@ -15,16 +15,15 @@ Step = tuple[str, str, str, str, int, int, str]
 """A label, a head, a rule, its arguments, the last use or -1, the line, and a remark on it."""
 
 _BATCH = 1 << 18  # characters
-_USUAL_LINE = re.compile(
-    r"([^\s%]\S*+) ([GEL] [-/0-9]++ (?:0 |1 [0-9]++ [-/0-9]++ |OBJ |([0-9]{1,9}+) [^{]*+(?<= )))"
-    r"\{ (lin|rnd|asm|uns) "
-    r"((?<=asm )|(?<=uns )(?:[0-9]++ ){4}|(?<=[nd] )([0-9]{1,9}+) [^}]*+(?<= ))"
+_USUAL_LINE = re.compile(  # Whoever parses the head and the pairs checks their counts.
+    r"([^\s%]\S*+) ([GEL] [-/0-9]++ [0-9O][^{]*+)(?<= )"
+    r"\{ (lin|rnd|asm|uns) ((?<=asm )|(?<=uns )(?:[0-9]++ ){4}|(?<=[nd] )[0-9][^}]*+(?<= ))"
     r"\} (-1|[0-9]{1,18}+)(?: global)?\n"
 )
 
 
-def batches(tokens: Tokens, program: Program, count: int) -> Iterator[list[Step] | Exception]:
-    """The next `count` derivations. A fault in the file comes last, after the steps before it."""
+def batches(tokens: Tokens, program: Program, count: int) -> Iterator[list[Step]]:
+    """The next `count` derivations. A fault in the file is raised after the steps before it."""
     index = len(program.constraints)
     stop = index + count
     while index < stop:
@@ -32,36 +31,26 @@ def batches(tokens: Tokens, program: Program, count: int) -> Iterator[list[Step]
         full = tokens.characters + _BATCH
         try:
             while index + len(steps) < stop and tokens.characters < full:
-                if not _read_lines(tokens, steps, stop - index, full):
+                line = tokens.whole_line()
+                if match := _USUAL_LINE.fullmatch(line):
+                    label, head, rule, text, last_use = match.groups()
+                    steps.append((label, head, rule, text, int(last_use), tokens.line, ""))
+                else:
+                    tokens.put_back(line)
                     _read_words(tokens, program, steps, index + len(steps))
-        except Exception as fault:
-            yield from (steps, fault) if steps else (fault,)
-            return
+        except Exception:
+            if steps:
+                yield steps
+            raise
         yield steps
         index += len(steps)
 
 
-def _read_lines(tokens: Tokens, steps: list[Step], most: int, full: int) -> bool:
-    """Do as `_read_words` would, faster, while lines are laid out as usual. True if that lasts."""
-    for line in tokens.lines():
-        if match := _USUAL_LINE.fullmatch(line):
-            label, head, entries, rule, text, pairs, last_use = match.groups()
-            if (entries is None or head.count(" ") == 3 + 2 * int(entries)) and (
-                pairs is None or text.count(" ") == 1 + 2 * int(pairs)
-            ):
-                steps.append((label, head, rule, text, int(last_use), tokens.line, ""))
-                if len(steps) == most or tokens.characters >= full:
-                    return True
-                continue
-        tokens.put_back(line)
-        break
-    return False
-
-
 def _read_words(tokens: Tokens, program: Program, steps: list[Step], index: int) -> None:
     """Read one derivation in any layout."""
-    label, head = program.read_head(tokens)
-    program.parse(head)  # A fault in it is reported before any in what follows.
+    label, *words = program.read_words(tokens)
+    program.parse(words)  # A fault in it is reported before any in what follows.
+    head = " ".join(words)
     try:
         opening, rule = tokens.take(2)
         if opening != "{":

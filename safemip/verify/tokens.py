@@ -9,7 +9,6 @@ import lzma
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from safemip.model.errors import FileError
@@ -89,22 +88,24 @@ class Tokens:
             self._next = len(self._words)
         return found
 
-    def lines(self) -> Iterator[str]:
-        """Whole lines from here, if no word of this line is left. It stops at a very long one."""
-        if self._line_ended and self._next == len(self._words):
-            for piece in iter(partial(self._text.readline, _PIECE), ""):
-                if piece[-1] != "\n":
-                    self._read(piece)
-                    return
-                self.line += 1
-                self.characters += len(piece)
-                if self.characters > self._allowed:
-                    self._check_expansion()
-                yield piece
+    def whole_line(self) -> str:
+        """The next line, or nothing if a word of this one is left or the next is very long."""
+        if not self._line_ended or self._next < len(self._words):
+            return ""
+        line = self._text.readline(_PIECE)
+        if not line.endswith("\n"):
+            self._read(line)
+            return ""
+        self.line += 1
+        self.characters += len(line)
+        if self.characters > self._allowed:
+            self._check_expansion()
+        return line
 
     def put_back(self, line: str) -> None:
-        """Have the line that `lines` has just given read as words."""
-        self._words, self._next = line.split(), 0
+        """Have what `whole_line` has just given read as words."""
+        if line:
+            self._words, self._next = line.split(), 0
 
     def _read(self, piece: str = "") -> bool:
         piece = piece or self._text.readline(_PIECE)

@@ -19,6 +19,7 @@ from typing import IO
 
 from safemip.model.errors import SafeMIPError
 from safemip.verify.derivations import Derivations, Report
+from safemip.verify.verification import Rejected
 
 if sys.platform == "linux":
     import fcntl
@@ -74,7 +75,9 @@ class Worker:
         self._awaited -= 1
         if (reply := self._reports.get()) is None:
             raise SafeMIPError("a worker's process ended, so there is no verdict")
-        report: Report = pickle.loads(reply)
+        report: Report | Rejected = pickle.loads(reply)
+        if isinstance(report, Rejected):
+            raise report
         return report
 
     def close(self) -> None:
@@ -105,6 +108,14 @@ def serve() -> None:
             if isinstance(message, tuple):
                 derivations.skip(*message)
                 continue
-            sys.stdout.buffer.write(encode(encode(derivations.check(message))))
-            sys.stdout.buffer.flush()
+            try:
+                _reply(derivations.check(message))
+            except Rejected as rejection:
+                _reply(rejection)
+                break
     os._exit(0)
+
+
+def _reply(report: Report | Rejected) -> None:
+    sys.stdout.buffer.write(encode(encode(report)))  # The parent opens it when its turn comes.
+    sys.stdout.buffer.flush()

@@ -13,6 +13,7 @@ import safemip
 from safemip.cli import progress_bar
 from safemip.cli.main import run
 from safemip.verify import schedule, workers
+from safemip.verify.verification import Rejected
 from tests.verify.sample import SAMPLE, edited
 from tests.verify.test_forgeries import FORGERIES
 
@@ -34,7 +35,11 @@ class Simulated(workers.Worker):
             self.derivations.skip(*pickle.loads(message))
 
     def ask(self, steps):
-        self.reports.append(workers.encode(self.derivations.check(pickle.loads(steps))))
+        try:
+            report = self.derivations.check(pickle.loads(steps))
+        except Rejected as rejection:
+            report = rejection
+        self.reports.append(workers.encode(report))
 
     def backlog(self):
         return self.rng.randrange(6)
@@ -43,7 +48,9 @@ class Simulated(workers.Worker):
         return self.rng.random() < 0.3
 
     def report(self):
-        return pickle.loads(self.reports.popleft())
+        if isinstance(report := pickle.loads(self.reports.popleft()), Rejected):
+            raise report
+        return report
 
     def close(self):
         pass
