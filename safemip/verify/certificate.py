@@ -151,10 +151,9 @@ def _best_value(tokens: Tokens, program: Program) -> fmpq | None:
     return (min if program.direction > 0 else max)(values, default=None)
 
 
-def _check_conclusion(last: Constraint, assumptions: frozenset[str], goal: Constraint) -> None:
+def _check_conclusion(last: Constraint, assumptions: frozenset[int], goal: Constraint) -> None:
     if assumptions:
-        first = min(map(int, assumptions))
-        raise Rejected(f"the last constraint still rests on assumption {first}")
+        raise Rejected(f"the last constraint still rests on assumption {min(assumptions)}")
     if not (last.dominates(goal) if goal.coefs or goal.admits(0) else last.is_absurd()):
         raise Rejected("the last constraint does not give the claim")
 

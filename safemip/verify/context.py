@@ -2,54 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import compress
-from operator import itemgetter, mul
+from operator import mul
 
 from flint import fmpq
 
 from safemip.verify.constraint import Constraint, Vector
-from safemip.verify.numerals import Number, natural, over_one_denominator, ratios
+from safemip.verify.numerals import Number, natural, over_one_denominator, pairs
 from safemip.verify.program import Program
 from safemip.verify.verification import Rejected
 
 
 class Context:
-    """The state before the derivation whose index is `index`.
-
-    A constraint's key is its index as text, which saves converting those that a line cites.
-    """
+    """The state before the derivation whose index is `index`."""
 
     def __init__(self, program: Program, best: fmpq | None) -> None:
         self.program = program
         self.best = best
         self.index = len(program.constraints)
-        self.known = {str(k): constraint for k, constraint in enumerate(program.constraints)}
+        self.known = dict(enumerate(program.constraints))
         self._columns = list(range(len(program.names)))
         self._sums: list[Number] = [0] * len(program.names)  # all zero between lines
 
-    def key(self, word: str) -> str:
-        """The key in `known` of the constraint that `word` cites."""
-        key = word if word in self.known else str(natural(word, self.index))
+    def key(self, word: str) -> int:
+        """The index in `known` of the constraint that `word` cites."""
+        key = natural(word, self.index)
         if key not in self.known:
             raise Rejected(f"it cites constraint {key} after that one's last use")
         return key
 
-    def combine(self, text: str) -> tuple[Constraint, list[str]]:
-        """The sum that a count and pairs of index and multiplier give, and the keys it cites."""
-        words = text.split()
-        keys = words[1::2]
-        count = len(keys) if words[0] == str(len(keys)) else natural(words[0])
-        if len(words) != 1 + 2 * count:
-            raise Rejected(f"it does not have {count} multipliers")
+    def combine(self, text: str) -> tuple[Constraint, list[int]]:
+        """The sum that a count and pairs of index and multiplier give, and the indices."""
+        (keys, multipliers, divisors), scale = pairs(text), 1
         try:
-            premises = itemgetter(*keys)(self.known) if count > 1 else [self.known[keys[0]]]
-        except LookupError:
-            keys = list(map(self.key, keys))
-            premises = [self.known[key] for key in keys]
-        if len(set(keys)) < count:
+            premises = list(map(self.known.__getitem__, keys))
+        except KeyError:
+            premises = [self.known[self.key(word)] for word in text.split()[1::2]]  # It says why.
+        if len(set(keys)) < len(keys):
             raise Rejected("a constraint is listed twice")
-        (multipliers, divisors), scale = ratios(words[2::2]), 1
         for premise in premises:
             if premise.scale != 1:
                 scales = [premise.scale for premise in premises]
@@ -59,7 +49,7 @@ class Context:
             multipliers, scale = over_one_denominator(multipliers, divisors)
         return self._add(premises, multipliers, scale), keys
 
-    def _add(self, rows: Sequence[Constraint], multipliers: list[Number], scale: int) -> Constraint:
+    def _add(self, rows: list[Constraint], multipliers: list[Number], scale: int) -> Constraint:
         sums = self._sums
         rhs: Number = 0
         at_least = at_most = False

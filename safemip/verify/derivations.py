@@ -12,8 +12,8 @@ from safemip.verify.rules import RULES
 from safemip.verify.steps import Step
 from safemip.verify.verification import Rejected, brief
 
-Report = tuple[list[Basis], list[str], str]
-"""Each step's basis, the keys whose last use was in the batch, and the head of its last step."""
+Report = tuple[list[Basis], list[int], str]
+"""Each step's basis, the indices whose last use was in the batch, and the head of its last step."""
 
 Survivor = tuple[int, str, int]
 """The index, head and last use of a step that a later batch may cite."""
@@ -26,7 +26,7 @@ class Derivations:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._expiring: defaultdict[int, list[str]] = defaultdict(list)
+        self._expiring: defaultdict[int, list[int]] = defaultdict(list)
         self._parsed: dict[str, Constraint] = {}  # The same bounds are stated again and again.
         self._characters = 0
 
@@ -39,7 +39,7 @@ class Derivations:
         """Raises `Rejected` at the first step that does not follow."""
         context, known, expiring = self._context, self._context.known, self._expiring
         bases: list[Basis] = []
-        expired: list[str] = []
+        expired: list[int] = []
         for label, head, rule, text, last_use, line, remark in steps:
             stated, index = None, context.index
             try:
@@ -49,9 +49,9 @@ class Derivations:
                 rejection = Rejected(f"{brief(label)}: {fault}" if stated else str(fault))
                 rejection.place = line, remark
                 raise rejection from None
-            known[key := str(index)] = stated
+            known[index] = stated
             if last_use >= 0:
-                expiring[last_use if last_use > index else index].append(key)
+                expiring[last_use if last_use > index else index].append(index)
             if index in expiring:
                 for key in expiring.pop(index):
                     del known[key]
@@ -67,16 +67,16 @@ class Derivations:
                 del context.known[key]
         for index, head, last_use in survivors:
             with suppress(Rejected):  # The other process reports it.
-                context.known[str(index)] = self._parsed.get(head) or self._parse(head)
+                context.known[index] = self._parsed.get(head) or self._parse(head)
                 if last_use >= 0:
-                    self._expiring[last_use].append(str(index))
+                    self._expiring[last_use].append(index)
         context.index = stop
 
     def _parse(self, head: str) -> Constraint:
         self._characters += len(head)
         if self._characters > _REMEMBERED:
             self._parsed, self._characters = {}, 0
-        stated = self._parsed[head] = self._context.program.parse(head.split())
+        stated = self._parsed[head] = self._context.program.parse(head)
         return stated
 
 

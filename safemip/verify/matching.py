@@ -7,7 +7,7 @@ and the same half-spaces. Any pairing that passes is a proof, so names only sugg
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -22,6 +22,12 @@ if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fi
 
 Range = tuple[Vector, Number | None, Number | None]
 """A form, and its least and greatest value."""
+
+Form = int | tuple[tuple[int, ...], str]
+"""A single variable's column; or else the columns, and the ratios of the coefficients as text."""
+
+Sides = tuple[dict[Form, tuple[Number, int]], ...]
+"""The strongest lower and upper sides, with their places, of forms scaled to start with 1."""
 
 _ESCAPE = re.compile(r"\\([0-9a-f]{1,5});")
 
@@ -69,17 +75,28 @@ def _differences(
             yield f"the integrality of {brief(names[j])} differs"
         if factor * objective.coefs.get(k, 0) != model.cost[j]:
             yield f"the objective's sense or its coefficient of {brief(names[j])} differs"
-    stated = _half_spaces(_stated_ranges(program, columns), model)
-    actual = _half_spaces(_model_ranges(model), model)
-    for form, (side, k) in actual.items():
-        if form not in stated or stated[form][0] != side:
-            i = k - len(names)
-            row = model.row_names[i] if model.row_names and i >= 0 else i
-            name = f"bound on {brief(names[k])}" if i < 0 else f"row {brief(row)}"
-            yield f"the model's {name} is missing or differs"
-    for form, (_, k) in stated.items():
-        if form not in actual:
-            yield f"its constraint {brief(program.labels[k])} is not in the model"
+    stated = _sides(_stated_ranges(program, columns))
+    actual = _sides(_model_ranges(model))
+    for k in sorted(_unmatched(actual, stated, model)):
+        i = k - len(names)
+        row = model.row_names[i] if model.row_names and i >= 0 else i
+        name = f"bound on {brief(names[k])}" if i < 0 else f"row {brief(row)}"
+        yield f"the model's {name} is missing or differs"
+    if sum(map(len, stated)) != sum(map(len, actual)):
+        label = program.labels[min(_unmatched(stated, actual, model))]
+        yield f"its constraint {brief(label)} is not in the model"
+
+
+def _unmatched(these: Sides, those: Sides, model: Problem) -> Iterator[int]:
+    """The places of `these` sides that are not among `those`, up to rounding an integer's bound."""
+    for mine, theirs, rounded in zip(these, those, (fmpq.ceil, fmpq.floor), strict=True):
+        for form, (side, place) in mine.items():
+            if form not in theirs:
+                yield place
+            elif side != (other := theirs[form][0]):
+                whole = not isinstance(form, tuple) and model.integer[form]
+                if not whole or rounded(fmpq(side)) != rounded(fmpq(other)):
+                    yield place
 
 
 def _stated_ranges(program: Program, columns: list[int]) -> Iterator[Range]:
@@ -101,43 +118,38 @@ def _model_ranges(model: Problem) -> Iterator[Range]:
         yield coefs, model.lhs[i], model.rhs[i]
 
 
-def _half_spaces(
-    ranges: Iterable[Range], model: Problem
-) -> dict[tuple[Hashable, int], tuple[Number, int]]:
-    """The strongest `b`, and its range's place, for each `sign * form >= b` that starts with 1."""
-    strongest: dict[tuple[Hashable, int], tuple[Number, int]] = {}
+def _sides(ranges: Iterable[Range]) -> Sides:
+    lows: dict[Form, tuple[Number, int]] = {}
+    highs: dict[Form, tuple[Number, int]] = {}
     seen: dict[tuple[int, ...], tuple[str, object]] = {}
     for place, (coefs, low, high) in enumerate(ranges):
-        form: Hashable
+        form: Form
         if len(coefs) == 1:
-            ((j, first),) = coefs.items()
-            form, whole = j, model.integer[j]
+            ((form, first),) = coefs.items()
         else:
-            (form, first), whole = _form(coefs, seen), False
-        for sign, value in ((1, low), (-1, high)):
-            if value is None:
-                continue
-            key, side = (form, sign if first > 0 else -sign), value if sign > 0 else -value
-            if not coefs and side <= 0:
-                continue
-            if first != 1:
-                side = fmpq(side) / (first if first > 0 else -first)
-            if whole and side.denominator != 1:
-                side = fmpq(fmpq(side).ceil())
-            if key not in strongest or side > strongest[key][0]:
-                strongest[key] = side, place
-    return strongest
+            form, first = _form(coefs, seen)
+        if first != 1:
+            ends = (low, high) if first > 0 else (high, low)
+            low, high = (None if end is None else fmpq(end) / first for end in ends)
+        # An empty row says nothing unless it is false.
+        if low is not None and (coefs or low > 0) and (form not in lows or low > lows[form][0]):
+            lows[form] = low, place
+        if (
+            high is not None
+            and (coefs or high < 0)
+            and (form not in highs or high < highs[form][0])
+        ):
+            highs[form] = high, place
+    return lows, highs
 
 
-def _form(
-    coefs: Vector, seen: dict[tuple[int, ...], tuple[str, object]]
-) -> tuple[Hashable, Number]:
+def _form(coefs: Vector, seen: dict[tuple[int, ...], tuple[str, object]]) -> tuple[Form, Number]:
     """What all multiples of `coefs` have in common, and its first coefficient."""
     columns = sorted(coefs)
     values = list(map(coefs.__getitem__, columns))
     first = values[0] if values else 1
     if values.count(first) == len(values):
-        return (tuple(columns), ()), first
+        return (tuple(columns), ""), first
     # Fractions are slow to hash, and many rows hold the very same objects. `seen` keeps those
     # alive, so that no other number can come to have the identity of one.
     identities = tuple(map(id, values))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable
 from functools import lru_cache
@@ -17,10 +18,8 @@ from safemip.verify.verification import Rejected, brief, unexpected
 Number = int | fmpq  # Python's integers are the faster while short, and the two mix exactly.
 
 _SHORT = 600  # Python converts so many digits under any setting, and faster than flint
-_SMALL: dict[str, Number] = {
-    str(k): k for k in range(-1024, 1025)
-}  # A look-up is faster than `int`.
 _LONG_DENOMINATOR = 1 << 1000
+_decode = json.JSONDecoder().raw_decode  # the fastest reader of integers that Python has
 _NUMBER = re.compile(r"(?:(-)|\+)?(?=\.?[0-9])([0-9]*)(?:/([0-9]+)|\.([0-9]*))?")
 
 
@@ -38,42 +37,38 @@ def number(word: str) -> Number:
     return _short_number(word) if len(word) < _SHORT else _parse(word, fmpz)
 
 
-def ratios(words: list[str]) -> tuple[list[Number], list[int] | None]:
-    """The numbers `words` as values and positive divisors, with `None` for divisors of 1."""
-    if words and words[0] in _SMALL and words[-1] in _SMALL:
-        try:
-            return [*map(_SMALL.__getitem__, words)], None
-        except KeyError:
-            pass
-    text = "".join(words)
-    short = len(text) < _SHORT or max(map(len, words)) < _SHORT
-    if short and text.isascii() and "_" not in text:  # Then `int` takes only a sign and digits.
-        try:
-            if "/" not in text:
-                return list(map(int, words)), None
+def pairs(text: str) -> tuple[list[int], list[Number], list[int] | None]:
+    """A count and that many pairs, as indices, values and positive divisors (`None` if all 1).
+
+    The caller must check the indices, which may be negative.
+    """
+    others = text.encode().translate(None, b"-0123456789 ")
+    try:
+        if not others:  # With commas for spaces, JSON can read it as nothing but integers.
+            whole = _decode(f"[{text.rstrip().replace(' ', ',')}]")[0]
+            if len(whole) == 1 + 2 * whole[0]:
+                return whole[1::2], whole[2::2], None
+        elif not others.strip(b"/") and len(words := text.split()) == 1 + 2 * int(words[0]):
             values: list[Number] = []
             divisors = []
-            for word in words:
+            for word in words[2::2]:
                 above, slash, below = word.partition("/")
                 values.append(int(above))
-                divisors.append((int(below) if below.isdigit() else 0) if slash else 1)
-            if 0 not in divisors:
-                return values, divisors
-        except ValueError:
-            pass
-    return list(map(number, words)), None
+                divisors.append(int(below) if slash else 1)
+            if min(divisors) > 0:
+                return list(map(int, words[1::2])), values, divisors
+    except ValueError:  # a leading zero, a number too long for `int`, or a fault
+        pass
+    words = text.split()
+    if len(words) != 1 + 2 * natural(words[0]):
+        raise Rejected(f"{words[0]} pairs of an index and a number should follow")
+    return list(map(natural, words[1::2])), list(map(number, words[2::2])), None
 
 
 def multiple(word: str, factor: int) -> Number:
-    """The number `word` times `factor`, as an `int` where that is cheap to see."""
-    if word in _SMALL:
-        return _SMALL[word] * factor
-    (value,), divisors = ratios([word])
-    value *= factor
-    if divisors is None:
-        return value
-    whole, rest = divmod(value.numerator, divisors[0])
-    return fmpq(value.numerator, divisors[0]) if rest else int(whole)
+    """The number `word` times `factor`, as an `int` if it is whole."""
+    value = number(word) * factor
+    return int(value.numerator) if value.denominator == 1 else value
 
 
 def over_one_denominator(values: list[Number], divisors: list[int]) -> tuple[list[Number], int]:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from operator import itemgetter
+import re
 
 from flint import fmpq
 
 from safemip.verify.constraint import SENSES, Constraint
-from safemip.verify.numerals import Number, multiple, natural, number, over_one_denominator, ratios
+from safemip.verify.numerals import Number, multiple, natural, number, over_one_denominator, pairs
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, brief, unexpected
+
+_BOUND = re.compile(r"([^\s%]\S*) ([GEL]) (\S+) 1 (\S+) 1\n")  # Most constraints are such lines.
 
 
 class Program:
@@ -22,10 +23,9 @@ class Program:
     def __init__(self, tokens: Tokens) -> None:
         tokens.expect("VAR")
         self.names = tokens.take(natural(tokens.word()))
-        self._columns = {str(j): j for j in range(len(self.names))}
         tokens.expect("INT")
         count = natural(tokens.word(), len(self.names) + 1)
-        self.integers = set(self._to_columns(tokens.take(count)))
+        self.integers = {natural(word, len(self.names)) for word in tokens.take(count)}
         tokens.expect("OBJ")
         self.direction = 1 if tokens.expect("min", "max") == "min" else -1
         self.objective = self.read_vector(tokens)
@@ -35,39 +35,38 @@ class Program:
         self.labels: list[str] = []
         self.constraints: list[Constraint] = []
         for _ in range(count):
-            words = (line := tokens.whole_line()).split()
-            if len(words) != 6 or words[3] != "1" or words[0][0] == "%":  # Most are bounds.
+            if match := _BOUND.fullmatch(line := tokens.whole_line()):
+                label, sense, rhs, column = match.groups()
+                j = natural(column, len(self.names))
+                constraint = Constraint({j: 1}, SENSES[sense], number(rhs), 1, j)
+            else:
                 tokens.put_back(line)
-                words = self.read_words(tokens)
-            self.labels.append(words[0])
-            self.constraints.append(self.parse(words[1:]))
+                label, head = self.read_head(tokens)
+                constraint = self.parse(head)
+            self.labels.append(label)
+            self.constraints.append(constraint)
         tokens.comments()
 
-    def read_words(self, tokens: Tokens) -> list[str]:
-        """The next constraint's label, and then its head: all from its sense to its last pair."""
+    def read_head(self, tokens: Tokens) -> tuple[str, str]:
+        """The next constraint's label, and the text from its sense to its last coefficient."""
         tokens.comments()
-        _, sense, _, count = words = tokens.take(4)
+        label, sense, rhs, count = tokens.take(4)
         if sense not in SENSES:
             raise unexpected(sense, "the sense G, E or L")
-        return words if count == "OBJ" else words + self._read_pairs(tokens, count)
+        return label, f"{sense} {rhs} {count if count == 'OBJ' else self._pairs(tokens, count)}"
 
-    def _read_pairs(self, tokens: Tokens, count: str) -> list[str]:
-        return tokens.take(2 * natural(count, len(self.names) + 1))
+    def _pairs(self, tokens: Tokens, count: str) -> str:
+        return " ".join([count, *tokens.take(2 * natural(count, len(self.names) + 1))])
 
-    def parse(self, words: list[str]) -> Constraint:
-        """The constraint with this head."""
-        sense, count = SENSES.get(words[0]), words[2]
-        if sense is None:
-            raise unexpected(words[0], "the sense G, E or L")
-        if count == "1" and len(words) == 5 and words[4] == "1" and words[3] in self._columns:
-            j = self._columns[words[3]]
-            return Constraint({j: 1}, sense, multiple(words[1], 1), 1, j)
-        if count == "OBJ" and len(words) == 3:
-            return self.on_objective(sense, number(words[1]))
-        if len(words) != 3 + 2 * natural(count, len(self.names) + 1):
-            raise Rejected(f"it does not have {count} coefficients")
-        columns = self._to_columns(words[3::2])
-        (values, divisors), scale = ratios(words[4::2]), 1
+    def parse(self, head: str) -> Constraint:
+        sense, rhs, form = head.split(maxsplit=2)
+        if form.rstrip() == "OBJ":
+            return self.on_objective(SENSES[sense], number(rhs))
+        (columns, values, divisors), scale = pairs(form), 1
+        if columns and not 0 <= min(columns) <= max(columns) < len(self.names):
+            columns = [
+                natural(word, len(self.names)) for word in form.split()[1::2]
+            ]  # It says why.
         if divisors:
             values, scale = over_one_denominator(values, divisors)
         coefs = dict(zip(columns, values))  # noqa: B905
@@ -75,23 +74,15 @@ class Program:
             raise Rejected("a variable is listed twice")
         if not all(values):
             coefs = {j: a for j, a in coefs.items() if a}
-        return Constraint(coefs, sense, multiple(words[1], scale), scale)
-
-    def _to_columns(self, words: list[str]) -> Sequence[int]:
-        try:
-            return (
-                itemgetter(*words)(self._columns) if len(words) > 1 else [self._columns[words[0]]]
-            )
-        except LookupError:
-            return [natural(word, len(self.names)) for word in words]
+        unit = columns[0] if values == [1] else None
+        return Constraint(coefs, SENSES[sense], multiple(rhs, scale), scale, unit)
 
     def on_objective(self, sense: int, value: Number) -> Constraint:
         scale = self.objective.scale
         return Constraint(self.objective.coefs, sense, value * scale, scale)
 
     def read_vector(self, tokens: Tokens) -> Constraint:
-        count = tokens.word()
-        return self.parse(["E", "0", count, *self._read_pairs(tokens, count)])
+        return self.parse(f"E 0 {self._pairs(tokens, tokens.word())}")
 
     def read_solution(self, tokens: Tokens) -> Constraint:
         """The next vector, which must be a feasible point."""

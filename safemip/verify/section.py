@@ -23,7 +23,7 @@ Progress = Callable[[int, int], object]
 
 def check_derivations(
     tokens: Tokens, program: Program, best: fmpq | None, workers: int, progress: Progress | None
-) -> tuple[Constraint, frozenset[str]]:
+) -> tuple[Constraint, frozenset[int]]:
     """Check what follows `DER`, and return the last constraint and its assumptions."""
     count = natural(tokens.word())
     own, stream = Derivations(Context(program, best)), batches(tokens, program, count)
@@ -42,4 +42,4 @@ def check_derivations(
                 progress(done, count)
     if done != count:
         raise SafeMIPError("a worker's report is incomplete, so there is no verdict")
-    return program.parse(last.split()), assumptions.last
+    return program.parse(last), assumptions.last

@@ -48,9 +48,8 @@ def batches(tokens: Tokens, program: Program, count: int) -> Iterator[list[Step]
 
 def _read_words(tokens: Tokens, program: Program, steps: list[Step], index: int) -> None:
     """Read one derivation in any layout."""
-    label, *words = program.read_words(tokens)
-    program.parse(words)  # A fault in it is reported before any in what follows.
-    head = " ".join(words)
+    label, head = program.read_head(tokens)
+    program.parse(head)  # A fault in it is reported before any in what follows.
     try:
         opening, rule = tokens.take(2)
         if opening != "{":

@@ -45,7 +45,7 @@ def test_words_and_comments_may_span_pieces(verify, monkeypatch):
 
 
 def read(word):
-    values, divisors = numerals.ratios([word, "1"])
+    _, values, divisors = numerals.pairs(f"2 0 {word} 1 1")
     return fmpq(values[0]) / (divisors[0] if divisors else 1)
 
 
