@@ -5,7 +5,8 @@ that a certificate states), `context` (sums of constraints), `rules` (of inferen
 `matching` (the problem against a model) and `certificate` (the claim).
 
 The plumbing: `tokens` and `steps` cut the file up, `derivations` applies the rules to a batch of
-steps, and `schedule` shares the batches with `workers`.
+steps, and `section` takes the batches in order. `schedule` and `workers` share them among
+processes, and are not loaded for a check on one.
 
 Must be right.
 """

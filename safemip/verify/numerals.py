@@ -61,7 +61,7 @@ def pairs(text: str) -> tuple[list[int], list[Number], list[int] | None]:
         pass
     words = text.split()
     if len(words) != 1 + 2 * natural(words[0]):
-        raise Rejected(f"{words[0]} pairs of an index and a number should follow")
+        raise Rejected(f"the number of its pairs is not {words[0]}")
     return list(map(natural, words[1::2])), list(map(number, words[2::2])), None
 
 

@@ -8,7 +8,7 @@ import io
 import lzma
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from safemip.model.errors import FileError
@@ -22,6 +22,7 @@ MAX_EXPANSION = 400
 
 _FREE_TEXT = 1 << 24
 _PIECE = 1 << 20
+_UNREADABLE = (OSError, EOFError, zlib.error, lzma.LZMAError)
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -92,23 +93,36 @@ class Tokens:
         """The next line, or nothing if a word of this one is left or the next is very long."""
         if not self._line_ended or self._next < len(self._words):
             return ""
-        line = self._text.readline(_PIECE)
-        if not line.endswith("\n"):
-            self._read(line)
-            return ""
-        self.line += 1
-        self.characters += len(line)
-        if self.characters > self._allowed:
-            self._check_expansion()
-        return line
+        line = self._piece()
+        if line.endswith("\n"):
+            self.line += 1
+            return line
+        self._split(line)
+        return ""
 
     def put_back(self, line: str) -> None:
         """Have what `whole_line` has just given read as words."""
         if line:
             self._words, self._next = line.split(), 0
 
-    def _read(self, piece: str = "") -> bool:
-        piece = piece or self._text.readline(_PIECE)
+    def _read(self) -> bool:
+        return self._split(self._piece())
+
+    def _piece(self) -> str:
+        try:
+            piece = self._text.readline(_PIECE)
+        except _UNREADABLE as error:
+            raise _cannot_read(self.path, error) from error
+        self.characters += len(piece)
+        if self._packed and self.characters > self._allowed:
+            self._allowed = _FREE_TEXT + MAX_EXPANSION * self._packed.tell()
+            if self.characters > self._allowed:
+                line = self.line + self._line_ended
+                raise FileError(self.path, f"it expands over {MAX_EXPANSION} times", line)
+        return piece
+
+    def _split(self, piece: str) -> bool:
+        """Go on to the words of `piece`. False at the end of the file."""
         if not piece and not self._unfinished:
             self._line_ended = True
             return False
@@ -118,32 +132,27 @@ class Tokens:
         self._line_ended = piece.endswith("\n") or not piece
         self._words, self._next = (self._unfinished + piece).split(), 0
         self._unfinished = self._words.pop() if piece and not piece[-1].isspace() else ""
-        self.characters += len(piece)
         if len(self._unfinished) > MAX_WORD:
             raise FileError(self.path, f"a word has over {MAX_WORD} characters", self.line)
-        if self.characters > self._allowed:
-            self._check_expansion()
         return True
-
-    def _check_expansion(self) -> None:
-        size = self._packed.tell() if self._packed else self.characters
-        self._allowed = _FREE_TEXT + MAX_EXPANSION * size
-        if self.characters > self._allowed:
-            raise FileError(self.path, f"it expands over {MAX_EXPANSION} times", self.line)
 
 
 @contextmanager
 def open_tokens(path: StrPath) -> Iterator[Tokens]:
     """The words of a plain or compressed file in UTF-8 or UTF-16."""
-    try:
-        with open(path, "rb") as file:
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(path, "rb"))
             data, packed = file, None
             for magic, decompress in _DECOMPRESSORS.items():
                 if file.peek(8).startswith(magic):
-                    data, packed = decompress(file), file
+                    data, packed = stack.enter_context(decompress(file)), file
             wide = data.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff")
-            with io.TextIOWrapper(data, "utf-16" if wide else "utf-8-sig", "replace") as text:
-                yield Tokens(path, text, packed)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise FileError(path, f"cannot read: {cause}") from error
+        except _UNREADABLE as error:
+            raise _cannot_read(path, error) from error
+        with io.TextIOWrapper(data, "utf-16" if wide else "utf-8-sig", "replace") as text:
+            yield Tokens(path, text, packed)
+
+
+def _cannot_read(path: StrPath, error: Exception) -> FileError:
+    return FileError(path, f"cannot read: {getattr(error, 'strerror', None) or error}")

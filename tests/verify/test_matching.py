@@ -55,6 +55,27 @@ def test_order_and_scale_do_not_matter(verify, names):
     assert verify(edited(SAMPLE, "x y z", names), model).model_checked
 
 
+@pytest.mark.parametrize(
+    ("stated", "column", "bounds", "same"),
+    [
+        ("G -2 1 0 1", 0, (fmpq(-5, 2), None), True),
+        ("G -3 1 0 1", 0, (fmpq(-5, 2), None), False),
+        ("L 2 1 0 1", 0, (None, fmpq(5, 2)), True),
+        ("L 3 1 0 1", 0, (None, fmpq(5, 2)), False),
+        ("G -5 1 0 -2", 0, (None, 2), True),
+        ("G -5 1 0 -2", 0, (None, 3), False),
+        ("L 5 1 2 2", 2, (0, fmpq(5, 2)), True),
+        ("L 2 1 2 1", 2, (0, fmpq(5, 2)), False),
+    ],
+)
+def test_only_the_bound_of_an_integer_is_rounded(verify, stated, column, bounds, same):
+    head = SAMPLE[: SAMPLE.index("RTP")].replace("CON 4", "CON 5")
+    every = [FREE, FREE, (0, None)]
+    every[column] = bounds
+    text = f"{head}more {stated}\nRTP range -inf inf\nSOL 0\nDER 0\n"
+    assert verify(text, sample_model(bounds=every)).valid == same
+
+
 def test_the_range_is_in_the_sense_of_the_model_and_has_its_constant(verify):
     model = sample_model(cost=[0, -1, -1], maximize=True, offset=fmpq(10))
     stated = edited(SAMPLE, "constant 0", "constant -10", "range 1 1", "range 0 1")

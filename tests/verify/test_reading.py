@@ -57,6 +57,14 @@ def test_numbers(word, value):
     assert read(word) == value
 
 
+@pytest.mark.parametrize("digits", [30, 700, 5000])
+def test_numbers_may_be_longer_than_python_converts(digits):
+    power = "1" + "0" * digits
+    assert read(f"-{power}") == -(10**digits)
+    assert read(f"3/{power}") == fmpq(3, 10**digits)
+    assert read(f"0.{power}1") == fmpq(1, 10) + fmpq(1, 10 ** (digits + 2))
+
+
 @pytest.mark.parametrize(
     "word",
     [
@@ -72,6 +80,10 @@ def test_numbers(word, value):
         "-",
         ".",
         "nan",
+        "NaN",
+        "true",
+        "1e2",
+        "[1]",
         "\u0663",
     ],
 )
@@ -104,6 +116,23 @@ def test_every_truncation_is_rejected(verify):
 def test_a_certificate_cut_off_anywhere_is_called_truncated(verify):
     for end in range(SAMPLE.index("VER") + 3, len(SAMPLE) - 1):
         assert "truncated" in verify(SAMPLE[:end]).reason
+
+
+def test_the_layout_of_the_lines_does_not_change_a_verdict(verify):
+    """Lines that are laid out as usual have a quicker reader than words in any layout."""
+    rng = random.Random(0)
+    pool = [*SAMPLE.split()[4:], "", "", "00", "+1", "2/2", "1,1", "1 1", "1\t1", "1 0 1"]
+    verdicts = []
+    for _ in range(600):
+        lines = [line.split() for line in SAMPLE.splitlines()[1:]]
+        words = rng.choice(lines[8:])
+        words[rng.randrange(len(words))] = rng.choice(pool)
+        usual, spread = (
+            verify("".join(gap.join(line) + "\n" for line in lines)) for gap in (" ", "\t")
+        )
+        assert (usual.valid, usual.lower, usual.upper) == (spread.valid, spread.lower, spread.upper)
+        verdicts.append(usual.valid)
+    assert 30 < sum(verdicts) < 300
 
 
 def test_no_mutation_crashes_or_proves_a_falsehood(verify):

@@ -127,6 +127,28 @@ def test_the_function_reports_progress_and_checks_its_arguments(tmp_path):
             safemip.verify(path, **options)
 
 
+def test_a_fault_in_the_progress_function_is_not_blamed_on_the_file(verify):
+    def log(done, total):
+        raise OSError("the disk is full")
+
+    with pytest.raises(OSError, match=r"^the disk is full"):
+        verify(SAMPLE, progress=log)
+
+
+def test_a_report_that_leaves_out_a_step_gives_no_verdict(verify, monkeypatch):
+    class Forgetful(Simulated):
+        def backlog(self):
+            return 0
+
+        def report(self):
+            bases, *rest = super().report()
+            return bases[1:], *rest
+
+    monkeypatch.setattr(schedule, "Worker", Forgetful)
+    with pytest.raises(safemip.SafeMIPError, match="no verdict"):
+        verify(SAMPLE, workers=2)
+
+
 @pytest.mark.parametrize(
     ("terminal", "silence", "options", "shown"),
     [
