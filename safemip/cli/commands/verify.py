@@ -24,7 +24,7 @@ def command(
     minimize: options.Minimize = False,
     workers: Annotated[
         int,
-        typer.Option(metavar="N", min=1, help="Check on N processes: up to 256, or one per core."),
+        typer.Option(metavar="N", min=1, help="Check on up to N processes, at most 256."),
     ] = 1,
     json: options.Json = False,
 ) -> int:
