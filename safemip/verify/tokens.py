@@ -76,6 +76,8 @@ class Tokens:
         return word
 
     def skip_at_line_end(self, word: str) -> None:
+        while self._next == len(self._words) and not self._line_ended:
+            self._read()
         if self._line_ended and self._next == len(self._words) - 1 and self._words[-1] == word:
             self._next += 1
 

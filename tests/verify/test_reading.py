@@ -26,6 +26,7 @@ SPELLINGS = {
     "no last newline": SAMPLE.rstrip(),
     "one line": SAMPLE.split("\n", 1)[1].replace("\n", " "),
     "exact SCIP's global bounds": SAMPLE.replace("} -1\n", "} -1 global\n"),
+    "a global bound with no last newline": SAMPLE.rstrip() + " global",
     "a constraint named global": SAMPLE.replace("spare", "global"),
     "comments": SAMPLE.replace("-1\n", "-1 % note\n"),
     "a comment that starts like ours": f"% objective constant unknown\n{SAMPLE}",
@@ -41,6 +42,7 @@ def test_words_and_comments_may_span_pieces(verify, monkeypatch):
     for size in range(1, 9):
         monkeypatch.setattr(tokens, "_PIECE", size)
         assert verify(SPELLINGS["comments"])
+        assert verify(SPELLINGS["exact SCIP's global bounds"])
         assert verify(edited(SAMPLE, "b G 1 1", "b G 2 1")).line == 22
 
 
