@@ -1,11 +1,11 @@
 """The trusted checker of certificates: exact arithmetic only, and nothing of the solver.
 
-The mathematics, in the order in which to read it: `numerals`, `constraint`, `program` (the problem
-that a certificate states), `context` (sums of constraints), `rules` (of inference), `assumptions`,
-`matching` (the problem against a model) and `certificate` (the claim).
+The mathematics, in the order in which to read it: `rationals`, `relation` (one constraint),
+`program` (the problem that a certificate states), `context` (sums of constraints), `inference` (the
+rules), `assumptions`, `matching` (the problem against a model) and `certificate` (the claim).
 
 The plumbing: `tokens` and `steps` cut the file up, `derivations` applies the rules to a batch of
-steps, and `section` takes the batches in order. `schedule` and `workers` share them among
+steps, and `section` takes the batches in order. `sharing` and `workers` spread them over several
 processes, and are not loaded for a check on one.
 
 Must be right.

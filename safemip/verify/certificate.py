@@ -12,10 +12,10 @@ from flint import fmpq
 from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
-from safemip.verify.constraint import Constraint
 from safemip.verify.matching import match_model
-from safemip.verify.numerals import natural, number
 from safemip.verify.program import Program
+from safemip.verify.rationals import natural, number
+from safemip.verify.relation import Constraint
 from safemip.verify.section import Progress, check_derivations
 from safemip.verify.tokens import Tokens, open_tokens
 from safemip.verify.verification import Rejected, Verification, brief

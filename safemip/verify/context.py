@@ -7,9 +7,9 @@ from operator import mul
 
 from flint import fmpq
 
-from safemip.verify.constraint import Constraint, Vector
-from safemip.verify.numerals import Number, natural, over_one_denominator, pairs
 from safemip.verify.program import Program
+from safemip.verify.rationals import Number, natural, over_one_denominator, pairs
+from safemip.verify.relation import Constraint, Vector
 from safemip.verify.verification import Rejected
 
 

@@ -6,9 +6,9 @@ from collections import defaultdict
 from contextlib import suppress
 
 from safemip.verify.assumptions import Basis
-from safemip.verify.constraint import Constraint
 from safemip.verify.context import Context
-from safemip.verify.rules import RULES
+from safemip.verify.inference import RULES
+from safemip.verify.relation import Constraint
 from safemip.verify.steps import Step
 from safemip.verify.verification import Rejected, brief
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from safemip.verify.constraint import Vector
-from safemip.verify.numerals import Number
 from safemip.verify.program import Program
+from safemip.verify.rationals import Number
+from safemip.verify.relation import Vector
 from safemip.verify.verification import Rejected, brief
 
 if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.

@@ -6,8 +6,8 @@ import re
 
 from flint import fmpq
 
-from safemip.verify.constraint import SENSES, Constraint
-from safemip.verify.numerals import Number, multiple, natural, number, over_one_denominator, pairs
+from safemip.verify.rationals import Number, multiple, natural, number, over_one_denominator, pairs
+from safemip.verify.relation import SENSES, Constraint
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, brief, unexpected
 

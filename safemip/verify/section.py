@@ -9,11 +9,11 @@ from flint import fmpq
 
 from safemip.model.errors import SafeMIPError
 from safemip.verify.assumptions import Assumptions
-from safemip.verify.constraint import Constraint
 from safemip.verify.context import Context
 from safemip.verify.derivations import Derivations
-from safemip.verify.numerals import natural
 from safemip.verify.program import Program
+from safemip.verify.rationals import natural
+from safemip.verify.relation import Constraint
 from safemip.verify.steps import batches
 from safemip.verify.tokens import Tokens
 
@@ -28,7 +28,7 @@ def check_derivations(
     count = natural(tokens.word())
     own, stream = Derivations(Context(program, best)), batches(tokens, program, count)
     if workers > 1:
-        from safemip.verify.schedule import shared_reports
+        from safemip.verify.sharing import shared_reports
 
         reports = shared_reports(own, stream, tokens, count, workers)
     else:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from safemip.verify.numerals import natural
+from safemip.verify.inference import RULES
 from safemip.verify.program import Program
-from safemip.verify.rules import RULES
+from safemip.verify.rationals import natural
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, brief, unexpected
 

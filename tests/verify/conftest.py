@@ -1,6 +1,6 @@
 import pytest
 
-from safemip.verify import schedule, steps, verify_certificate
+from safemip.verify import sharing, steps, verify_certificate
 
 
 @pytest.fixture
@@ -19,5 +19,5 @@ def verify(tmp_path):
 def tiny_batches(monkeypatch):
     """Each line is a batch, and workers start after the first."""
     monkeypatch.setattr(steps, "_BATCH", 1)
-    monkeypatch.setattr(schedule, "_WORTH_A_WORKER", 1)
-    monkeypatch.setattr(schedule, "_COPYING", 0)
+    monkeypatch.setattr(sharing, "_WORTH_A_WORKER", 1)
+    monkeypatch.setattr(sharing, "_COPYING", 0)

@@ -10,7 +10,7 @@ from flint import fmpq
 
 import safemip.verify
 from safemip.model.errors import FileError
-from safemip.verify import numerals, tokens
+from safemip.verify import rationals, tokens
 from safemip.verify.verification import Rejected
 from tests.verify.sample import SAMPLE, edited, sample_model
 
@@ -47,7 +47,7 @@ def test_words_and_comments_may_span_pieces(verify, monkeypatch):
 
 
 def read(word):
-    _, values, divisors = numerals.pairs(f"2 0 {word} 1 1")
+    _, values, divisors = rationals.pairs(f"2 0 {word} 1 1")
     return fmpq(values[0]) / (divisors[0] if divisors else 1)
 
 

@@ -12,7 +12,7 @@ import pytest
 import safemip
 from safemip.cli import progress_bar
 from safemip.cli.main import run
-from safemip.verify import schedule, workers
+from safemip.verify import sharing, workers
 from safemip.verify.verification import Rejected
 from tests.verify.sample import SAMPLE, edited
 from tests.verify.test_forgeries import FORGERIES
@@ -74,7 +74,7 @@ def test_every_sharing_gives_the_same_verdict(verify, monkeypatch, name):
     text = edited(SAMPLE, *FORGERIES[name][1:]) if name else SAMPLE
     alone = verify(text)
     assert alone.valid == (name is None)
-    monkeypatch.setattr(schedule, "Worker", Simulated)
+    monkeypatch.setattr(sharing, "Worker", Simulated)
     Simulated.rng.seed(0)
     for count in [2, 3, 4] * 4:
         assert verify(text, workers=count) == alone
@@ -82,7 +82,7 @@ def test_every_sharing_gives_the_same_verdict(verify, monkeypatch, name):
 
 def test_the_first_of_several_faults_is_reported(verify, monkeypatch):
     text = edited(SAMPLE, "a G 1 1", "a G 2 1", "b G 1 1", "b G 1/0 1", "lin 2 9 1 0 1", "trust")
-    monkeypatch.setattr(schedule, "Worker", Simulated)
+    monkeypatch.setattr(sharing, "Worker", Simulated)
     assert {verify(text, workers=3).line for _ in range(20)} == {21}
 
 
@@ -94,7 +94,7 @@ def test_real_processes_agree_and_end(verify, children, name):
 
 
 def test_a_small_certificate_starts_no_process(verify, children, monkeypatch):
-    monkeypatch.setattr(schedule, "_WORTH_A_WORKER", len(SAMPLE))
+    monkeypatch.setattr(sharing, "_WORTH_A_WORKER", len(SAMPLE))
     assert verify(SAMPLE, workers=4)
     assert not children
 
@@ -144,7 +144,7 @@ def test_a_report_that_leaves_out_a_step_gives_no_verdict(verify, monkeypatch):
             bases, *rest = super().report()
             return bases[1:], *rest
 
-    monkeypatch.setattr(schedule, "Worker", Forgetful)
+    monkeypatch.setattr(sharing, "Worker", Forgetful)
     with pytest.raises(safemip.SafeMIPError, match="no verdict"):
         verify(SAMPLE, workers=2)
 

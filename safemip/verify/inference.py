@@ -13,9 +13,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from safemip.verify.assumptions import Basis
-from safemip.verify.constraint import Constraint
 from safemip.verify.context import Context
-from safemip.verify.numerals import natural
+from safemip.verify.rationals import natural
+from safemip.verify.relation import Constraint
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, brief
 

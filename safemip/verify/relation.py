@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from safemip.verify.numerals import Number
+from safemip.verify.rationals import Number
 
 Vector = dict[int, Number]  # without zeros
 
