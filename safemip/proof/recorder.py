@@ -92,7 +92,7 @@ class Recorder(RecordingLog):
                     _write_lines(out, ["DER 0"])
                 else:
                     poll = _poll(budget, progress, _REPLAY_SHARE, 1)
-                    write_derivations(links, out, poll, expansion and expansion.restate)
+                    write_derivations(links, out, poll, expansion.restate if expansion else None)
 
     def has_defined(self, first: int, count: int) -> bool:
         return self.problem.num_cols <= first <= self.journal.columns - count

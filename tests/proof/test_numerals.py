@@ -1,7 +1,11 @@
 import pytest
 from flint import fmpq
 
-from safemip.proof.words.spelling import number_text
+from safemip.proof.words.spelling import sparse_text
+
+
+def number_text(number):
+    return sparse_text([0], [number]).removeprefix("1 0 ")
 
 
 @pytest.mark.parametrize("bits", [0, 61, 62, 63, 64, 200])

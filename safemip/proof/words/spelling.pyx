@@ -23,15 +23,6 @@ cdef list seen = [None] * SLOTS
 cdef Small parts_seen[SLOTS]
 
 
-def number_text(number):
-    cdef Buffer text = Buffer(NULL, 0, 0)
-    try:
-        put_number(&text, number)
-        return text.data[:text.size].decode()
-    finally:
-        free(text.data)
-
-
 def sparse_text(columns, numbers):
     """The count of `numbers`, then each after its column, as a certificate lists a vector."""
     cdef Buffer text = Buffer(NULL, 0, 0)

@@ -1,6 +1,6 @@
 cimport cython
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from safemip.proof.words.buffer cimport Buffer
 from safemip.proof.writing.form cimport Entry, Form
@@ -52,6 +52,7 @@ cdef struct Column:
     Wide total
     long long summed  # the number of the last sum that touched it
     PyObject* bound   # the one chosen to cancel it, or NULL
+    PyObject* own[2]  # the model's bounds, None if infinite, or NULL until they are needed
     Allowed allowed[2]  # its lower and upper bounds
 
 
@@ -66,6 +67,9 @@ cdef class Combination:
     cdef Column* columns
     cdef int* support      # the columns that the sum has touched, less those that cancelled at once
     cdef int length
+    cdef int column_count
+    cdef int64_t* narrow   # by column: the small terms of a dense sum, and zero between sums
+    cdef int narrow_bits   # of such a term, or zero
     cdef Side rhs
     cdef bint rounded      # the sum is of rounded weights
     cdef double largest    # about the largest term of a sum of rounded weights

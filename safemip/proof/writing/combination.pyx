@@ -26,7 +26,8 @@ cdef class Combination:
     """Borrows its statements from `live`, so it is valid during one record."""
 
     def __init__(self, LiveFacts live, int columns):
-        self.live = live
+        self.live, self.column_count = live, columns
+        self.narrow = <int64_t*> allocate(columns, sizeof(int64_t))
         self.columns = <Column*> allocate(columns, sizeof(Column))
         self.support = <int*> allocate(columns, sizeof(int))
 
@@ -35,6 +36,7 @@ cdef class Combination:
         free(self.cited.data)
         free(self.columns)
         free(self.support)
+        free(self.narrow)
 
     cdef bint load(self, Record* record, const Fact* cited, list words, Form target) except -1:
         """Take the premises of a record, with its `words` if it is exact. Sums will subtract `target`."""
@@ -62,6 +64,7 @@ cdef class Combination:
     cdef bint add_up(self, int precision) except -1:
         """Form the sum. A `precision` in bits rounds the weights, if that makes them shorter."""
         cdef int unit = self.unit, k, column, kept = 0
+        cdef long long entries = 0
         cdef double negligible = 0
         self.count = self.loaded_count
         self.rounded = precision != EXACT and find_rounding(self, precision, &unit, &negligible)
@@ -69,18 +72,16 @@ cdef class Combination:
             return False
         self.sums += 1
         self.length = 0
-        clear(self.rhs.limb, SIDE_LIMBS)
         for k in range(self.count):
-            if not (
-                add_premise(self, self.premises + k, unit, negligible, False) and add_to_side(
-                    &self.rhs, &self.premises[k].multiplier,
-                    (<Statement> self.premises[k].statement).rhs_below,
-                )
-            ):
-                return False
-        if self.target.count or not self.rounded:
-            if not (add_premise(self, &self.target, unit, 0, True) and self.target.mantissa):
-                return False
+            entries += self.premises[k].count
+        self.narrow_bits = 63 - bit_length(2 * self.count + 2) if 4 * entries > self.column_count else 0
+        cdef bint fits = add_premises(self, unit, negligible)
+        for column in range(self.column_count if self.narrow_bits else 0):
+            if self.narrow[column]:
+                add_small(touched(self, column).total.limb, LIMBS, self.narrow[column])
+                self.narrow[column] = 0
+        if not fits:
+            return False
         for k in range(self.length):
             column = self.support[k]
             if sign(self.columns[column].total.limb, LIMBS):
@@ -231,6 +232,22 @@ cdef bint find_rounding(Combination self, int precision, int* unit, double* negl
     return True
 
 
+cdef bint add_premises(Combination self, int unit, double negligible) noexcept:
+    cdef Premise* premise
+    cdef int k
+    clear(self.rhs.limb, SIDE_LIMBS)
+    for k in range(self.count):
+        premise = self.premises + k
+        if not (
+            add_premise(self, premise, unit, negligible, False)
+            and add_to_side(&self.rhs, &premise.multiplier, (<Statement> premise.statement).rhs_below)
+        ):
+            return False
+    if self.rounded and not self.target.count:
+        return True
+    return add_premise(self, &self.target, unit, 0, True) and self.target.mantissa != 0
+
+
 cdef bint add_premise(
     Combination self, Premise* premise, int unit, double negligible, bint subtract
 ) noexcept:
@@ -286,8 +303,14 @@ cdef void add_entries(
     cdef const Entry* entry = premise.entries if premise.entries != NULL else &premise.unit
     cdef const Entry* end = entry + premise.count
     cdef int64_t factor
-    if bit_length(weight) + shift + premise.bits < 63:  # entries this small have no shift
+    cdef int64_t* narrow = self.narrow
+    cdef int bits = bit_length(weight) + shift + premise.bits
+    if bits < 63:  # entries this small have no shift
         factor = (-1 if subtract else 1) * <int64_t> (weight << shift)
+        if bits <= self.narrow_bits:
+            while entry < end:
+                narrow[entry.column] += factor * entry.mantissa
+                entry += 1
         while entry < end:
             add_small(touched(self, entry.column).total.limb, LIMBS, factor * entry.mantissa)
             entry += 1

@@ -121,14 +121,22 @@ cdef inline int choose(Combination total, int index) except -1:
     column.bound = NULL
     if direction == 0:
         return 0
-    cdef Statement own = total.live.own_bound(index, direction > 0)
+    cdef PyObject* own = own_bound(total, index, direction > 0)
     if allowed.loaded == total.loads and (
-        own is None or own.rhs_below < (<Statement> allowed.strongest).rhs_below
+        own == NULL or (<Statement> own).rhs_below < (<Statement> allowed.strongest).rhs_below
     ):
         column.bound = allowed.strongest
-    elif own is not None:
-        column.bound = <PyObject*> own
+    else:
+        column.bound = own
     return 0
+
+
+cdef inline PyObject* own_bound(Combination total, int index, bint upper) except? NULL:
+    cdef PyObject** own = &total.columns[index].own[upper]
+    if own[0] == NULL:
+        found = total.live.own_bound(index, upper)  # which holds it for good
+        own[0] = <PyObject*> found
+    return NULL if own[0] == <PyObject*> None else own[0]
 
 
 cdef bint is_shorter(Combination total, Fixings fixings) noexcept:

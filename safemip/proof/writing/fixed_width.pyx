@@ -17,7 +17,7 @@ from safemip.proof.writing.spool cimport Spool
 from safemip.proof.writing.stated_fact cimport double_statement
 
 cdef enum:
-    GENEROUS = 32     # bits of precision, at which the room is measured
+    GENEROUS = 28     # bits of precision, at which the room is measured
     FINEST = 46
     STEP = 3
     SHORT_ROW = 5     # bounds come straight from a row this short

@@ -8,12 +8,10 @@ from collections.abc import Iterator, Sequence
 from flint import fmpq
 
 from safemip.model.problem import Point
-from safemip.proof.words.spelling import number_text, sparse_text
+from safemip.proof.words.spelling import sparse_text
 from safemip.proof.writing.originals import Originals
 
 _UNSAFE = re.compile(r"[^!-$&-\[\]-~]")  # all but visible ASCII, and the comment and escape signs
-_BOUND_LABELS = {"G": "lower", "L": "upper"}
-_ROW_LABELS = {"G": "lhs", "L": "rhs", "E": "eq"}
 
 
 def problem_sections(originals: Originals, version: str) -> Iterator[str]:
@@ -31,14 +29,7 @@ def problem_sections(originals: Originals, version: str) -> Iterator[str]:
     yield "OBJ min"
     yield vector(problem.cost)
     yield f"CON {originals.lines} {originals.bounds}"
-    for is_bound, k, sense, side in originals.constraints:
-        if is_bound:
-            yield f"{_BOUND_LABELS[sense]}:{columns[k]} {sense} {number_text(side)} 1 {k} 1"
-        else:
-            form = sparse_text(problem.row_cols[k], problem.row_coefs[k])
-            yield f"{_ROW_LABELS[sense]}:{rows[k]} {sense} {number_text(side)} {form}"
-    if not originals.constraints:
-        yield "trivial G 0 0"
+    yield from originals.constraints(columns, rows)
 
 
 def claim_sections(point: Point | None, lower: fmpq | None, upper: fmpq | None) -> Iterator[str]:

@@ -25,10 +25,10 @@ cdef class SumLines:
 
     cdef int take(self, Statement statement, const Wide* weight) except -1:
         """Add a multiple of a statement to the line being made, which may cite each line once."""
-        cdef Statement owner = statement if statement.twin is None else statement.twin
         cdef Multiple* multiple
         if not sign(weight.limb, LIMBS):
             return 0
+        cdef Statement owner = statement if statement.twin is None else statement.twin
         if owner.cited_by != self.spool.made:
             owner.cited_by, owner.slot = self.spool.made, self.multiples.size // sizeof(Multiple)
             multiple = <Multiple*> reserve(&self.multiples, sizeof(Multiple))
@@ -108,24 +108,30 @@ cdef int put_multiples(SumLines self, bint negated, uint64_t denominator) except
     cdef Multiple* multiple = <Multiple*> self.multiples.data
     cdef Multiple* end = multiple + self.multiples.size // sizeof(Multiple)
     cdef Buffer* text = &self.spool.multipliers
-    cdef uint64_t size, divisor
+    cdef Wide size
+    cdef uint64_t divisor
     cdef int direction
+    cdef int* names = <int*> reserve(&self.spool.cited, (end - multiple) * sizeof(int))
     while multiple < end:
         direction = sign(multiple.multiplier.limb, LIMBS)
-        if direction and denominator == 1:
+        size = absolute(&multiple.multiplier)
+        if sign(size.limb + 1, LIMBS - 1):
             put_wide(text, multiple.multiplier.limb, LIMBS, negated, 0)
         elif direction:
-            size = absolute(&multiple.multiplier).limb[0]
-            divisor = greatest_divisor(size, denominator)
             if (direction < 0) != negated:
                 put_char(text, c'-')
-            put_decimal(text, size // divisor)
+            divisor = 1 if denominator == 1 else greatest_divisor(size.limb[0], denominator)
+            put_decimal(text, size.limb[0] if divisor == 1 else size.limb[0] // divisor)
             if divisor != denominator:
                 put_char(text, c'/')
                 put_decimal(text, denominator // divisor)
         if direction:
-            self.spool.cite(<Statement> multiple.statement)
+            names[0] = (<Statement> multiple.statement).line
+            if names[0] < 0:
+                names[0] = self.spool.name(<Statement> multiple.statement)
+            names += 1
             put_char(text, c' ')
         multiple += 1
+    self.spool.cited.size = <char*> names - self.spool.cited.data
     self.multiples.size = 0
     return 0
