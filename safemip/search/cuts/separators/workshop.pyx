@@ -17,8 +17,9 @@ cdef double SMALLEST = 1e-6
 cdef int FINE_BITS = 30  # of the largest coefficient, when there is no natural unit
 cdef double LARGEST_NATURAL = 1e8
 # A proof grows with the digits of a cut, and shrinks with the room that the cut leaves it.
-cdef double COARSE = 0.004  # a unit, relative to a coefficient or to the violation
-cdef double GIVEN_UP = 0.002  # of the violation
+cdef double COARSE = 0.0005  # a unit, relative to a coefficient or to the violation
+cdef double GIVEN_UP = 2e-5  # of the violation
+cdef int LONG = 60  # coefficients; a shorter cut costs little, and is more often exact
 
 
 cdef class Workshop:
@@ -44,11 +45,12 @@ cdef class Workshop:
         ):
             frexp(largest, &exponent)
             finest = unit = ldexp(1, exponent - FINE_BITS)
-            if self.prover.is_logging():
+            is_costly = self.prover.is_logging() and nonzeros(cut) >= LONG
+            if is_costly:
                 unit = max(finest, coarsest_unit(self, cut, rhs))
             if not (self.round_to(cut, unit, finest) and self.prover.conclude(self.whole, unit)):
                 return False
-            if self.prover.is_logging():
+            if is_costly:
                 self.prover.give_up(GIVEN_UP * violation(self, cut, rhs) / unit)
         self.tighten()
         return self.submit()
@@ -181,6 +183,13 @@ cdef class Workshop:
         prover.weigh_split(DOWN, largest - need)
         prover.conclude(self.whole, 1)
         return 0
+
+
+cdef int nonzeros(Vector cut) noexcept:
+    cdef int column, count = 0
+    for column in cut.index[: cut.count]:
+        count += cut.value[column] != 0
+    return count
 
 
 cdef double violation(Workshop self, Vector cut, double rhs) noexcept:
