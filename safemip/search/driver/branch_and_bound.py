@@ -143,6 +143,7 @@ class BranchAndBound:
         pause = self.work + work
         while self.work < pause and (node := tree.take(cutoff.limit_above)) is not None:
             if node.bound > cutoff.limit_above:
+                tree.refute_above(cutoff.limit_above, cutoff.refute)
                 tree.close(node, cutoff.refute(node.bound_fact), "parent_bound")
             elif node.bound >= cutoff.best_above:
                 tree.close(node, node.bound_fact, "parent_bound")

@@ -17,7 +17,7 @@ from safemip.proof.log import ProofLog
 from safemip.search.packing.trees import Row, fill, pack_open, pack_split
 from safemip.search.parallel.balance import Order
 from safemip.search.parallel.messages import Lent, Progress
-from safemip.search.tree.node import Node
+from safemip.search.tree.node import Node, join_sides
 from safemip.search.tree.search_tree import Tree
 
 # The journal starts again once it has this many rows for each node that is not yet closed.
@@ -72,7 +72,7 @@ class Forest(Tree):
                 parent.closed_child = (fact, assumption)
                 self._changed[parent] = _SPLIT
                 return
-            fact = self.log.join(fact, assumption, *parent.closed_child)
+            fact = join_sides(parent, fact, assumption, self.log, *self._shortcut)
             node = parent
         self._changed[node] = _CLOSED
         self._tops.remove(node)

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from safemip.bounds.rows import Rows
 from safemip.proof.facts import Fact
 from safemip.proof.log import ProofLog
@@ -27,4 +29,19 @@ class Node:
     ) -> None: ...
     def state_assumption(self, log: ProofLog) -> Fact: ...
 
-def pass_up(node: Node, fact: Fact, root: Node, log: ProofLog) -> Fact | None: ...
+def join_sides(
+    node: Node,
+    fact: Fact,
+    assumption: Fact,
+    log: ProofLog,
+    level: float,
+    from_bound: Callable[[Fact], Fact] | None,
+) -> Fact: ...
+def pass_up(
+    node: Node,
+    fact: Fact,
+    root: Node,
+    log: ProofLog,
+    level: float,
+    from_bound: Callable[[Fact], Fact] | None,
+) -> Fact | None: ...

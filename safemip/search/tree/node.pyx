@@ -1,6 +1,7 @@
 """One node of the search: a split of its parent, with the bound that has been proven for it."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 import math
 
@@ -32,7 +33,18 @@ cdef class Node:
         return self.assumption
 
 
-def pass_up(Node node not None, fact, Node root not None, log):
+cpdef object join_sides(Node node, fact, assumption, log, double level, from_bound):
+    """The fact that closes `node`, one of whose children was closed before.
+
+    If its own bound reaches `level`, `from_bound` makes that of it, and spares the proof its subtree.
+    """
+    if level < INFINITY and node.bound >= level:
+        return from_bound(node.bound_fact)
+    other, other_assumption = node.closed_child
+    return log.join(fact, assumption, other, other_assumption)
+
+
+def pass_up(Node node not None, fact, Node root not None, log, double level, from_bound):
     """Close `node` by `fact`, and each split whose other side is closed too.
 
     Returns the fact that closes `root`, or `None` if that stays open.
@@ -45,6 +57,5 @@ def pass_up(Node node not None, fact, Node root not None, log):
         if node.closed_child is None:
             node.closed_child = (fact, assumption)
             return None
-        other, other_assumption = node.closed_child
-        fact = log.join(fact, assumption, other, other_assumption)
+        fact = join_sides(node, fact, assumption, log, level, from_bound)
     return fact

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from sortedcontainers import SortedList
@@ -38,6 +39,7 @@ class Tree:
         self.memory = MEMORY_FOR_NODES
         self._plunge: list[Node] = [self.root]
         self._queue = SortedList()
+        self._shortcut: tuple[float, Callable[[Fact], Fact] | None] = (math.inf, None)
         self._queued = self._plunged = 0
         self._lowest = -math.inf
         """The best bound in the queue when the plunge began."""
@@ -136,6 +138,11 @@ class Tree:
         self.current = None
         self._pass_up(node, fact)
 
+    def refute_above(self, limit: float, refute: Callable[[Fact], Fact]) -> None:
+        """From now on the proof of a split node with a bound past `limit` is that bound alone."""
+        if self.log.active:
+            self._shortcut = (math.nextafter(limit, math.inf), refute)
+
     def close_all(self, fact: Fact) -> None:
         """Close the root by a fact that holds there, whatever is still open."""
         self._queue.clear()
@@ -145,17 +152,21 @@ class Tree:
 
     def claim_bound(self) -> Fact:
         """End the search, with the fact that `cost'x` is at least `bound()` or the incumbent's."""
-        lowest, weakened = self.bound(), {}
+        lowest = self.bound()
+
+        @cache
+        def weakened(fact: Fact) -> Fact:
+            """Less to prove makes a shorter proof."""
+            return self.log.derive_objective(from_double(lowest), [(fact, ONE)])
+
+        self._shortcut = (lowest, weakened)
         for node in list(self):
-            fact = node.bound_fact
-            if node.bound > lowest and fact not in weakened:  # Less to prove makes a shorter proof.
-                weakened[fact] = self.log.derive_objective(from_double(lowest), [(fact, ONE)])
-            self._pass_up(node, weakened.get(fact, fact))
+            self._pass_up(node, weakened(node.bound_fact))
         assert self.conclusion is not None
         return self.conclusion
 
     def _pass_up(self, node: Node, fact: Fact) -> None:
-        if (conclusion := pass_up(node, fact, self.root, self.log)) is not None:
+        if (conclusion := pass_up(node, fact, self.root, self.log, *self._shortcut)) is not None:
             self.conclusion = conclusion
 
     def _is_worth_plunging(self, node: Node, cutoff: float) -> bool:
