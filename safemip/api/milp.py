@@ -37,7 +37,7 @@ _ENDINGS = {
 _OPTIONS = {"disp": "verbose", "mip_rel_gap": "gap"} | {
     name: name
     for name in (
-        *("time_limit", "node_limit", "start", "certificate"),
+        *("time_limit", "node_limit", "start", "certificate", "certify_symmetry"),
         *("workers", "scheduler", "checkpoint", "callback"),
     )
 }
@@ -64,8 +64,9 @@ def milp(
     """Minimise `c @ x` exactly, with the arguments of `scipy.optimize.milp`.
 
     `scipy.optimize.LinearConstraint` rounds its data to doubles, so give `Fraction`s and large
-    integers in a tuple `(A, lb, ub)`. Beside SciPy's options, `start`, `certificate`, `workers`,
-    `scheduler`, `checkpoint` and `callback` are as in `safemip.solve`.
+    integers in a tuple `(A, lb, ub)`. Beside SciPy's options, `start`, `certificate`,
+    `certify_symmetry`, `workers`, `scheduler`, `checkpoint` and `callback` are as in
+    `safemip.solve`.
 
     Returns:
         SciPy's `OptimizeResult`, in floats. Its extra field `exact` is the `safemip.Result`.

@@ -47,6 +47,7 @@ class Options(TypedDict, total=False):
     relax: bool
     start: Solution | None
     certificate: FilePath | None
+    certify_symmetry: bool
     workers: int
     scheduler: Any
     checkpoint: FilePath | None
@@ -63,6 +64,7 @@ def solve(
     relax: bool = False,
     start: Solution | None = None,
     certificate: FilePath | None = None,
+    certify_symmetry: bool = False,
     workers: int = 1,
     scheduler: Any = None,
     checkpoint: FilePath | None = None,
@@ -82,6 +84,7 @@ def solve(
         start: A guess at a good point, which is repaired or dropped if it is not feasible: a
             solution file, a `Result`, values by variable or name, or a value for each variable.
         certificate: Where to write a VIPR proof of the answer, for `safemip.verify`.
+        certify_symmetry: Let that proof use the model's symmetries, by a rule that VIPR lacks.
         workers: The number of processes that search, and that write the certificate.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to search on.
         checkpoint: A file that the search is saved to, and resumed from if it exists.
@@ -103,6 +106,7 @@ def solve(
         node_limit=None if node_limit is None else count(node_limit, "node_limit", least=0),
         gap=None if gap is None else nonnegative(gap, "gap"),
         certificate=as_output(certificate, "certificate", model, start),
+        certify_symmetry=flag(certify_symmetry, "certify_symmetry"),
         workers=count(workers, "workers", least=1),
         scheduler=_scheduler(scheduler),
         checkpoint=as_output(checkpoint, "checkpoint", model, start, certificate),

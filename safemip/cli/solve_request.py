@@ -34,6 +34,7 @@ class Request(NamedTuple):
     sense: bool | None = None
     solution: Path | None = None
     certificate: Path | None = None
+    certify_symmetry: bool = False
     workers: int = 1
     scheduler: str | None = None
     checkpoint: Path | None = None
@@ -107,6 +108,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         gap=request.gap,
         start=dict(enumerate(_point(request.start, problem))) if request.start else None,
         certificate=request.certificate,
+        certify_symmetry=request.certify_symmetry,
         observer=known,
         workers=request.workers,
         scheduler=request.scheduler,

@@ -5,6 +5,7 @@ from flint import fmpq
 NO_FACT: int
 
 class ProofLog:
+    certifies_symmetry: bool
     @property
     def active(self) -> bool: ...
     def assume_bound(self, column: int, upper: bool, value: float) -> int: ...

@@ -14,6 +14,8 @@ NO_FACT = -1
 cdef class ProofLog:
     """A log over the columns and the objective of one minimisation."""
 
+    certifies_symmetry = False
+
     cdef int begin(self) except -1:
         return 0
 

@@ -18,8 +18,9 @@ from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT
 from safemip.proof.recording.active_log import RecordingLog
 from safemip.proof.recording.blocks import BlockFile, exported_blocks
-from safemip.proof.recording.definitions import definitions_in
+from safemip.proof.recording.definitions import definitions_in, witnesses_in
 from safemip.proof.recording.journal import Journal
+from safemip.proof.witness_sections import witness_sections
 from safemip.proof.writing.expansion import Expansion
 from safemip.proof.writing.form import Form
 from safemip.proof.writing.listing import write_derivations
@@ -52,6 +53,8 @@ class Recorder(RecordingLog):
         journal.columns = problem.num_cols + len(definitions_in(journal.file))
         super().__init__(journal, range(problem.num_cols), problem.cost)
         self.problem = problem
+        self.certifies_symmetry = False
+        """Whether the search may use the rule `sym`, which is not VIPR's."""
         self._exported = length
 
     def write(
@@ -87,7 +90,7 @@ class Recorder(RecordingLog):
                 poll = _poll(budget, progress, 0, _REPLAY_SHARE)
                 links = link_proof(source, originals, conclusion, goal, upper, workers, poll, stack)
             with atomic_write(path) as out:
-                _write_lines(out, chain(problem_sections(originals, "VER 1.0"), claim))
+                _write_lines(out, chain(self._preamble(originals), claim))
                 if links is None:
                     _write_lines(out, ["DER 0"])
                 else:
@@ -119,6 +122,12 @@ class Recorder(RecordingLog):
 
     def close(self) -> None:
         self.journal.file.close()
+
+    def _preamble(self, originals: Originals) -> Iterable[str]:
+        if not (witnesses := self.certifies_symmetry and witnesses_in(self.journal.file)):
+            return problem_sections(originals, "VER 1.0")
+        problem = problem_sections(originals, "SYMMETRIC 1")
+        return chain(problem, witness_sections(self.problem, witnesses))
 
     def _source(self) -> tuple[Source, Expansion | None]:
         """The records so far, and the columns that they define, if any."""

@@ -48,6 +48,8 @@ def solve(
         stack.enter_context(np.errstate(all="ignore"))  # a guess may overflow, and that is no news
         checkpoint = _open_checkpoint(minimization, settings, budget, stack)
         log = checkpoint.log if checkpoint else _open_log(minimization, settings, stack)
+        if settings.certify_symmetry:
+            log.certifies_symmetry = True
         with ExitStack() as workers:
             with host_floats(host):  # Dask loads whatever libraries it is configured to.
                 team = _open_team(settings, log, workers) if spreads else None
@@ -78,7 +80,9 @@ def _open_checkpoint(
     from safemip.search.checkpoint import open_checkpoint
 
     certified = settings.certificate is not None
-    return stack.enter_context(open_checkpoint(settings.checkpoint, problem, certified, budget))
+    return stack.enter_context(
+        open_checkpoint(settings.checkpoint, problem, certified, budget, settings.certify_symmetry)
+    )
 
 
 def _open_team(settings: Settings, log: ProofLog, stack: ExitStack) -> Team:

@@ -13,6 +13,7 @@ from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
 from safemip.verify.matching import match_model
+from safemip.verify.orbits import read_witnesses
 from safemip.verify.program import Program
 from safemip.verify.rationals import natural, number
 from safemip.verify.relation import Constraint
@@ -25,7 +26,7 @@ if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fi
 
 MAX_WORKERS = 256
 
-_VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",)}
+_VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",), "SYMMETRIC": ("1",)}
 
 
 def verify_certificate(
@@ -79,6 +80,8 @@ def _verify(
             match_model(program, model, constant)
         except Rejected as difference:
             return Verification(False, f"the certificate is for another model: {difference}")
+    if kind == "SYMMETRIC":
+        program.witnesses = read_witnesses(tokens, program)
     lower = upper = None
     if kind == "UNBOUNDED":
         claim = "unbounded"

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from safemip.verify.assumptions import Basis
 from safemip.verify.context import Context
+from safemip.verify.orbits import bound_image, read_arguments
 from safemip.verify.rationals import natural
 from safemip.verify.relation import Constraint
 from safemip.verify.tokens import Tokens
@@ -104,4 +105,5 @@ RULES = {
     "asm": Rule(lambda tokens, index: [], _assume),
     "uns": Rule(lambda tokens, index: tokens.take(4), _unsplit),
     "sol": Rule(lambda tokens, index: [], _cut_off),
+    "sym": Rule(read_arguments, bound_image),
 }

@@ -32,6 +32,8 @@ class Program:
         tokens.expect("CON")
         count = natural(tokens.word())
         natural(tokens.word(), count + 1)  # how many are bounds, which get no special treatment
+        self.witnesses: dict[str, dict[int, int]] = {}
+        """By name, the symmetries that `orbits` has checked. VIPR has none."""
         self.labels: list[str] = []
         self.constraints: list[Constraint] = []
         for _ in range(count):

@@ -11,6 +11,7 @@ from safemip.model.errors import SafeMIPError
 from safemip.verify.assumptions import Assumptions
 from safemip.verify.context import Context
 from safemip.verify.derivations import Derivations
+from safemip.verify.orbits import within_one_tree
 from safemip.verify.program import Program
 from safemip.verify.rationals import natural
 from safemip.verify.relation import Constraint
@@ -27,6 +28,8 @@ def check_derivations(
     """Check what follows `DER`, and return the last constraint and its assumptions."""
     count = natural(tokens.word())
     own, stream = Derivations(Context(program, best)), batches(tokens, program, count)
+    if program.witnesses:
+        stream = within_one_tree(stream)
     if workers > 1:
         from safemip.verify.sharing import shared_reports
 

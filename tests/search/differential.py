@@ -136,8 +136,11 @@ def compare(family, seed, folder):
     certificate.unlink(missing_ok=True)
     with warnings.catch_warnings(action="error"):
         certified, plain = (
-            solve(problem, Settings(certificate=path, start=start), Budget(_HANG_SECONDS))
-            for path in (certificate, None)
+            solve(problem, replace(settings, start=start), Budget(_HANG_SECONDS))
+            for settings in (
+                Settings(certificate=certificate, certify_symmetry=seed % 2 == 1),
+                Settings(),
+            )
         )
     status, objective = certified.status, certified.objective
     if expected:
@@ -179,7 +182,10 @@ def compare_structured(family, seed, folder):
 
 
 def compare_symmetric(family, seed, folder):
-    """Solve one model without heuristics, which would hide a lost optimum. Odd seeds get lies."""
+    """Solve one model without heuristics, which would hide a lost optimum. Odd seeds get lies.
+
+    The reference is a plain certificate. One that may use symmetry must be valid too.
+    """
     problem, certificate = symmetric_mip(family, seed), Path(folder) / "proof.vipr"
     with warnings.catch_warnings(action="error"), pytest.MonkeyPatch.context() as monkeypatch:
         certified = solve(problem, Settings(certificate=certificate), Budget(_HANG_SECONDS))
@@ -190,8 +196,14 @@ def compare_symmetric(family, seed, folder):
         if seed % 2:
             lie_about_symmetry(monkeypatch)
         outcome = solve(problem, Settings(), Budget(_HANG_SECONDS))
-    found, expected = ((o.status, o.objective, o.dual_bound) for o in (outcome, certified))
-    assert found == expected, f"{family} {seed} {found} differs from the certificate"
+        found, expected = ((o.status, o.objective, o.dual_bound) for o in (outcome, certified))
+        assert found == expected, f"{family} {seed} {found} differs from the certificate"
+        settings = Settings(certificate=certificate, certify_symmetry=True)
+        witnessed = solve(problem, settings, Budget(_HANG_SECONDS))
+    verification = verify_certificate(certificate, problem)
+    assert verification.valid and verification.claim == certified.status, (family, seed)
+    assert witnessed.objective == certified.objective, (family, seed)
+    outcome.statistics["counts"]["sym_lines"] = certificate.read_text().count("{ sym ")
     return outcome
 
 

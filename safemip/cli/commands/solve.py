@@ -30,6 +30,10 @@ def command(
     minimize: options.Minimize = False,
     solution: Annotated[Path | None, _file_option("Write the exact solution.")] = None,
     certificate: options.Certificate = None,
+    certify_symmetry: Annotated[
+        bool,
+        typer.Option("--certify-symmetry", help="Let the certificate use symmetry, beyond VIPR."),
+    ] = False,
     workers: Annotated[
         int,
         typer.Option(metavar="N", min=1, help="Search on N processes: up to 256, or one per core."),
@@ -57,6 +61,7 @@ def command(
         sense=options.forced_sense(maximize, minimize),
         solution=solution,
         certificate=certificate,
+        certify_symmetry=certify_symmetry,
         workers=workers,
         scheduler=scheduler,
         checkpoint=checkpoint,

@@ -6,9 +6,10 @@ from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.journal cimport Journal
 from safemip.proof.log cimport Fact, ProofLog
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE, ROUNDED_ROW, ROW,
-    Kind,
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE,
+    ROUNDED_ROW, ROW, WITNESS, Kind,
 )
+from safemip.proof.words.buffer cimport put_text
 
 
 cdef class RecordingLog(ProofLog):
@@ -88,6 +89,14 @@ cdef class RecordingLog(ProofLog):
     def cutoff(self, value):
         return record(self, CUTOFF, (), (), value, (), ())
 
+    def declare_witness(self, bytes line):
+        record_text(self.journal, WITNESS, line, [])
+
+    def derive_by_symmetry(self, int column, value, bytes reason, list bounds):
+        """An upper bound. `reason` names a witness and a path over the original columns."""
+        text = b"%d %d %b" % (original(self, column), value, reason)
+        return record_text(self.journal, BY_SYMMETRY, text, bounds)
+
     def restrict(self, columns, cost):
         return RecordingLog(self.journal, [original(self, j) for j in columns], cost)
 
@@ -131,6 +140,12 @@ cdef Fact finish_row(
         if value[k] != 0:
             log.journal.term(original(log, index[k]), False, value[k])
     return log.journal.finish()
+
+
+cdef Fact record_text(Journal journal, Kind kind, bytes text, list cited) except -2:
+    journal.words.size = 0
+    put_text(&journal.words, text)
+    return journal.record_exact(kind, cited, 0)
 
 
 cdef Fact record(RecordingLog log, Kind kind, cols, coefs, rhs, weights, bounds) except -2:

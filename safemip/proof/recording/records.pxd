@@ -20,6 +20,8 @@ cdef enum Kind:
     CUTOFF
     COST           # the objective of a view; not an inequality
     DEFINITION     # half of the equation that defines its first column
+    WITNESS        # its line of the SYM section; not an inequality
+    BY_SYMMETRY    # a column, its upper bound, and the arguments of `sym` before the premises
 
 
 cdef struct Record:

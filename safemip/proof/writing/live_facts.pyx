@@ -6,7 +6,8 @@ from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.records cimport (
-    ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, COST, CUTOFF, JOIN, OBJECTIVE, Term, payload_of, read_facts,
+    ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, BY_SYMMETRY, COST, CUTOFF, JOIN, OBJECTIVE, Term, payload_of,
+    read_facts,
 )
 from safemip.proof.words.spelling cimport read_number
 from safemip.proof.writing.archive cimport cited_by
@@ -156,6 +157,8 @@ cdef Statement stated_row(LiveFacts live, Record* record):
         statement = Statement(live.originals.negated_objective, -read_number(words[0]))
         statement.sign = -1
         return statement
+    if record.kind == BY_SYMMETRY:
+        return bound_statement(int(words[0]), True, int(words[1]))
     if record.kind == OBJECTIVE:
         form = live.statement(cited_by(record, &live.cited)[record.cited - 1]).shared_form
     elif not record.exact:

@@ -12,6 +12,7 @@ cdef enum Rule:
     SPLIT        # the first branch may stand in for it, if that did not use its assumption
     EVEN_SPLIT   # so may the second
     GIVEN        # by another spool
+    SYMMETRY
 
 
 # One derived line: this, the names that it cites as ints, its head up to the name of its reason,

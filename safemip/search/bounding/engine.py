@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, cast
+
 import numpy as np
 
 from safemip.bounds.box import Box
@@ -24,6 +26,10 @@ from safemip.search.reformulation.taming import tame_rows
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.symmetry.detection import Symmetries
 from safemip.search.tree.node import Node
+
+if TYPE_CHECKING:
+    from safemip.proof.recorder import Recorder
+    from safemip.search.symmetry.witnesses import Witnesses
 
 _LONGEST_PROPAGATED_CUT = 40
 
@@ -50,7 +56,7 @@ class Engine:
         domain, constraints = open_domain(StageData(problem, facts, rows, lp.cost), stage.log)
         self.cutoff, self.domain, self.constraints = cutoff, domain, constraints
         self.navigator = Navigator(domain)
-        self.symmetries = Symmetries(stage.problem, domain, budget)
+        self.symmetries = Symmetries(stage.problem, domain, budget, _witnesses(cutoff))
         self.relaxation = Relaxation(lp, rows, domain, simplex.DualSimplex(lp), budget)
         self.pseudocosts = Pseudocosts(problem.num_cols, history, stage.ranks())
         self.margins = Margins(self.relaxation.simplex, lp.cost)
@@ -128,3 +134,13 @@ class Engine:
             lp = ProvenLp(stage.problem, stage.facts).with_cuts(relaxation.rows, cuts)
             self._proven = (relaxation.version, lp)
         return self._proven[1].within(self.domain)
+
+
+def _witnesses(cutoff: Cutoff) -> Witnesses | None:
+    """A part's log is a view, and so has none: a certificate orders the leaves of one tree only."""
+    log = cutoff.original_log
+    if not log.certifies_symmetry or (columns := cutoff.stage.original_columns()) is None:
+        return None
+    from safemip.search.symmetry.witnesses import Witnesses
+
+    return Witnesses(cast("Recorder", log), columns)

@@ -29,7 +29,8 @@ class ProofFile:
     def mark(self) -> Plain:
         """Put all records on the disk, and name the part of the file that they fill."""
         length = self.recorder.sync()
-        return {"length": length, "tail": _tail_digest(self._file, length)}
+        mark = {"length": length, "tail": _tail_digest(self._file, length)}
+        return mark | {"symmetric": True} if self.recorder.certifies_symmetry else mark
 
 
 @contextmanager
@@ -45,6 +46,7 @@ def open_proof_file(path: Path, problem: Problem, mark: Plain | None) -> Iterato
         if mark is not None and _tail_digest(file, length) != mark["tail"]:
             raise FileError(path, "the proof log is damaged, or belongs to another checkpoint")
         with closing(Recorder(problem, path=path, length=length)) as recorder:
+            recorder.certifies_symmetry = mark is not None and bool(mark.get("symmetric"))
             yield ProofFile(recorder, file)
 
 

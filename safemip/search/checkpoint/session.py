@@ -78,7 +78,7 @@ class Checkpoint:
 
 @contextmanager
 def open_checkpoint(
-    path: Path, problem: Problem, certified: bool, budget: Budget
+    path: Path, problem: Problem, certified: bool, budget: Budget, symmetric: bool = False
 ) -> Iterator[Checkpoint]:
     """The checkpoint of a minimisation. Raises `FileError`, and changes nothing, if it is unfit.
 
@@ -90,6 +90,9 @@ def open_checkpoint(
         exists = path.exists()
         if exists:
             solve, mark = _read(path, model, problem.num_cols, certified)
+        if certified and not symmetric and mark is not None and mark.get("symmetric"):
+            advice = "resume with --certify-symmetry, or name a new checkpoint"
+            raise FileError(path, f"its proof may use symmetry, which plain VIPR cannot: {advice}")
         # A proof that was begun is kept up, so that a later run can still finish it.
         if certified or mark is not None:
             proof = stack.enter_context(open_proof_file(proof_path(path), problem, mark))

@@ -180,6 +180,7 @@ class Coordinator:
             engine.pseudocosts.table.copy(),
             self._position.record,
             self._log.active,
+            self._log.certifies_symmetry,
         )
         return pickle.dumps(work), work.history
 

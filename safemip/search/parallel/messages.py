@@ -33,6 +33,7 @@ class RootWork:
     history: Doubles
     record: Record
     proving: bool
+    certifies_symmetry: bool = False
 
 
 @dataclass(frozen=True)

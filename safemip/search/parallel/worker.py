@@ -109,6 +109,7 @@ class _Searcher:
             from safemip.proof.recorder import Recorder
 
             self._recorder = Recorder(original, segment)
+            self._recorder.certifies_symmetry = work.certifies_symmetry
         log = self._recorder or ProofLog()
         stage = unpack_stage(work.stage, log)
         self._monitor = monitor = Monitor(Incumbent(original), Settings(), Budget(), 1)

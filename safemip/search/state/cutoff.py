@@ -62,8 +62,8 @@ class Cutoff:
         self.best_above = math.inf
         self.limit_above = math.inf
         self.splits = [] if splits is None else splits
+        self.original_log = original_log
         self._incumbent = incumbent
-        self._original_log = original_log
         self._seen: fmpq | None = None
 
     def update(self) -> bool:
@@ -106,7 +106,7 @@ class Cutoff:
     def _state(self, value: fmpq, limit: fmpq) -> Fact:
         log, step = self.stage.log, self.granularity
         if step is None:
-            solution = self._original_log.cutoff(value - self._incumbent.problem.offset)
+            solution = self.original_log.cutoff(value - self._incumbent.problem.offset)
             premises = [(solution, ONE), *self.stage.objective_links()]
             weights = [(fact, weight / self.stage.scale) for fact, weight in premises]
         else:

@@ -30,6 +30,8 @@ class Settings:
     repair_start: bool = True
     """Whether to solve for the best continuous values that go with the start's integers."""
     certificate: Path | None = None
+    certify_symmetry: bool = False
+    """Whether the certificate may use symmetries, and so not be plain VIPR."""
     observer: Callable[[Snapshot], bool | None] | None = None
     """Called with each incumbent, and a few times a second. A true result stops the solve."""
     workers: int = 1
@@ -45,6 +47,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)
+        if self.certify_symmetry and self.certificate is None:
+            raise ModelError("certifying symmetry needs a certificate to write")
 
 
 def check_workers(workers: int, scheduler: Any) -> None:

@@ -90,6 +90,15 @@ class Stage:
             ranks = {k: ranks[j] for k, j in enumerate(step.columns) if j in ranks}
         return [ranks.get(j, 0) for j in range(self.problem.num_cols)]
 
+    def original_columns(self) -> list[int] | None:
+        """The original's number for each column, unless a step has defined new ones."""
+        columns = list(range(self.problem.num_cols))
+        for step in reversed(self.steps):
+            if not isinstance(step, Step):
+                return None
+            columns = [step.columns[j] for j in columns]
+        return columns
+
     def changed(self, changed: Changed) -> Stage:
         return Stage(changed.problem, changed.facts, changed.log, (*self.steps, changed.change))
 

@@ -15,6 +15,7 @@ from safemip.search.symmetry.orbital_fixing import OrbitalFixing
 
 if TYPE_CHECKING:
     from safemip.search.symmetry.graph import Integers
+    from safemip.search.symmetry.witnesses import Witnesses
 
 _SHARE = 0.1
 # Building the graph settles most models, which have no symmetry, so that waits for longer.
@@ -26,33 +27,42 @@ _CHECK, _CHECK_PER_EDGE = 5e4, 40
 
 
 class Symmetries:
-    """Those of `problem` that are known so far. With an active log there are none."""
+    """Those of `problem` that are known so far. An active log allows only `witnesses`."""
 
-    def __init__(self, problem: Problem, domain: Domain, budget: Budget) -> None:
-        self.fixing = OrbitalFixing(domain)
+    def __init__(
+        self, problem: Problem, domain: Domain, budget: Budget, witnesses: Witnesses | None = None
+    ) -> None:
+        self.fixing = OrbitalFixing(domain, witnesses)
         self.found: list[tuple[Integers, Integers]] = []
-        """The integer columns that each moves, and their images."""
+        """The columns that each moves, and their images."""
         self._budget = budget
-        self._steps = detect(problem, self.found)
-        graph = _GRAPH + _GRAPH_PER_NONZERO * problem.num_nonzeros
-        self._due = math.inf if domain.log.active else graph / _SHARE_FOR_GRAPH
+        self._problem = problem if witnesses is None else witnesses.original
+        self._witnesses = witnesses
+        self._steps: Iterator[float] | None = None
+        graph = _GRAPH + _GRAPH_PER_NONZERO * self._problem.num_nonzeros
+        self._due = math.inf if domain.log.active and not witnesses else graph / _SHARE_FOR_GRAPH
 
     def look(self, work: float) -> bool:
         """Catch up with a search that has done so much work. True if that found any."""
         if work < self._due:
             return False
-        known, self._due = len(self.found), math.inf
+        known, witnesses, self._due = len(self.found), self._witnesses, math.inf
+        if self._steps is None:
+            problem = self._problem if witnesses is None else witnesses.problem()
+            self._steps = detect(problem, self.found, integers_only=witnesses is None)
         for spent in self._steps:
             self._budget.check()
             if spent > _SHARE * work:
                 self._due = 1.3 * spent / _SHARE
                 break
         if len(self.found) > known:
-            self.fixing.use(self.found)
+            self.fixing.use(self.found if witnesses is None else witnesses.adopt(self.found))
         return len(self.found) > known
 
 
-def detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterator[float]:
+def detect(
+    problem: Problem, found: list[tuple[Integers, Integers]], integers_only: bool = True
+) -> Iterator[float]:
     """Add symmetries to `found`, and yield the work so far wherever that can pause."""
     # Imported late, as most solves end before they need it.
     from safemip.search.symmetry.automorphisms.finder import Finder
@@ -68,9 +78,9 @@ def detect(problem: Problem, found: list[tuple[Integers, Integers]]) -> Iterator
             work += _CHECK
             if graph.is_automorphism(moved, images):
                 work += _CHECK_PER_EDGE * int(degrees[moved].sum())
-                integer = graph.is_integer[moved]
-                found.append((moved[integer], images[integer]))
-                moves += int(integer.sum())
+                kept = graph.is_integer[moved] if integers_only else moved < problem.num_cols
+                found.append((moved[kept], images[kept]))
+                moves += int(kept.sum())
         if moves > _MOST_MOVES:
             return
         yield work + finder.work

@@ -100,6 +100,22 @@ def grids(rng):
     return [(-1, 0, most // 2, True)] * (height * width), rows
 
 
+def slackened_blocks(rng):
+    """`blocks` of which some rows are equations with a slack, and others share an idle column."""
+    columns, rows = blocks(rng, count=4, width=3)
+    idle = len(columns)
+    columns.append((0, 0, rng.choice([None, 1]), False))
+    for i, (terms, lhs, rhs) in enumerate(rows):
+        if rng.random() < 0.2:
+            weight = rng.choice([-2, 1])
+            ends = [0, None if lhs is None else fmpq(rhs - lhs, weight)]
+            rows[i] = (terms | {len(columns): weight}, rhs, rhs)
+            columns.append((0, *(ends if weight > 0 else ends[::-1]), False))
+        elif lhs is None and rng.random() < 0.2:
+            terms[idle] = rng.randint(1, 3)
+    return columns, rows
+
+
 def _family(generator, **options):
     def family(rng):
         problem = shuffled(build(*generator(rng, **options)), rng.randrange(10**9))
@@ -116,6 +132,7 @@ LARGER_SYMMETRIC_FAMILIES = {
     "tree_rotations": _family(rotations, size=(5, 8), rings=3),
     "tree_blocks": _family(blocks, count=4, width=4, continuous=0.4),
     "tree_slots": _family(slots, count=(3, 6), width=6),
+    "slackened_blocks": _family(slackened_blocks),
     "bins": _family(bins),
     "grids": _family(grids),
 }

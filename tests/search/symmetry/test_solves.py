@@ -46,7 +46,7 @@ def test_answers_match_the_certificate(mode, monkeypatch, tmp_path):
         for seed in (first, first + 1):
             outcome = compare_symmetric(family, seed, tmp_path)
             counts.update(outcome.statistics["counts"], fixings=fixings(outcome))
-    assert counts["merges"] and counts["fixings"], counts
+    assert counts["merges"] and counts["fixings"] and counts["sym_lines"], counts
 
 
 def test_symmetry_shrinks_the_tree_unless_a_log_is_active(monkeypatch, tmp_path):
