@@ -69,7 +69,7 @@ def _file(holding: dict[int, set[Inequality]], terms: dict[int, Number]) -> None
     """List an inequality under each of its variables."""
     coefs = {j: a for j, a in terms.items() if a and j != _SIDE}
     if coefs:
-        size = fmpq(max(map(abs, coefs.values())))
+        size = fmpq(max(max(coefs.values()), -min(coefs.values())))
         inequality = frozenset((j, terms[j] / size) for j in [*coefs, _SIDE])
         for j in coefs:
             holding[j].add(inequality)
@@ -128,7 +128,8 @@ def bound_image(context: Context, stated: Constraint, text: str) -> Basis:
         if len(premise.coefs) != 1 or not premise.sense:
             raise Rejected("one of its premises is no bound")
         ((j, a),) = premise.coefs.items()
-        floor = premise.sense * (premise.rhs if abs(a) == 1 else fmpq(premise.rhs) / abs(a))
+        size = max(a, -a)
+        floor = premise.sense * (premise.rhs if size == 1 else fmpq(premise.rhs) / size)
         place = j, premise.sense if a > 0 else -premise.sense
         floors[place] = max(floor, floors.get(place, floor))
     for j, sense, value in path:

@@ -34,8 +34,8 @@ def derive_merge(
         (1, problem.lhs, facts.lhs, result.lhs),
         (-1, problem.rhs, facts.rhs, result.rhs),
     ):
-        for parts, *row in zip(rows, problem.row_cols, problem.row_coefs, sides, strict=True):
-            new.append(sums.add_up([old[i] for i in parts], sign, *row))
+        for k, (cols, coefs) in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
+            new.append(sums.add_up([old[i] for i in rows[k]], sign, cols, coefs, sides[k]))
     merge = merge._replace(first_defined=sums.first, objective_link=sums.link(source.cost))
     return result, sums.view(problem.cost), merge
 

@@ -67,8 +67,8 @@ class Witnesses:
 def _projected(problem: Problem, kept: list[int]) -> Problem:
     """The other columns are slacks, so each side widens by the most that they can give it."""
     place = {j: k for k, j in enumerate(kept)}
-    columns = (problem.cost, problem.lower, problem.upper, problem.integer)
-    cost, lower, upper, integer = ([values[j] for j in kept] for values in columns)
+    cost, integer = [problem.cost[j] for j in kept], [problem.integer[j] for j in kept]
+    lower, upper = ([bounds[j] for j in kept] for bounds in (problem.lower, problem.upper))
     row_cols, row_coefs, lhs, rhs = [], [], list(problem.lhs), list(problem.rhs)
     for i, row in enumerate(zip(problem.row_cols, problem.row_coefs, strict=True)):
         entries = list(zip(*row, strict=True))
