@@ -1,8 +1,8 @@
 """Propagates both values of a binary column, and compares what follows.
 
 Fixings, and bounds that hold either way, go into the domain. What takes exact arithmetic to use is
-handed back as plain tuples. Under a log each probe first runs in silence, and is repeated on the
-record only if it found something.
+handed back as plain tuples. Under a log a probe first runs in silence, and is repeated on the record
+only if it found something. While most probes do, they go on the record at once.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -16,6 +16,7 @@ from safemip.search.propagation.domain cimport Change, Domain
 
 cdef double HAIR = 1e-6
 cdef double LEAST_SURPLUS = 0.01  # as a share of the coefficient that it would change
+cdef double RECENT = 0.125        # the weight of the latest probe in an average
 cdef double EXACT_WORK = 400      # for each entry that exact arithmetic is asked to look at
 
 
@@ -43,6 +44,7 @@ cdef class Prober:
     cdef char* tied
     cdef Room* rooms
     cdef long long probes
+    cdef double fruitful         # the share of recent probes that found something
     cdef Fact assumption[2]
     cdef Fact conflict
     cdef readonly double extra_work  # beyond the domain's own
@@ -79,13 +81,14 @@ cdef class Prober:
         cdef int k, ties = len(self.ties), start = domain.trail_size
         if self.tied[j] or domain.lower[j] == domain.upper[j]:
             return 0
-        if domain.recording:
+        self.fruitful *= 1 - RECENT
+        if domain.recording and self.fruitful < 0.5:
             domain.recording = False
             found = self._probe(j, False)
             domain.recording = True
             if not found:
                 return 0
-        self._probe(j, True)
+        self.fruitful += RECENT * self._probe(j, True)
         domain.propagate()
         cdef int removed = len(self.ties) - ties
         for k in range(start, domain.trail_size):
