@@ -6,7 +6,9 @@ cdef class ProofLog:
     cdef readonly bint active
 
     # The premises of the next claims: a sum of facts with positive weights, and bound facts that
-    # may cancel whatever the sum has beyond the claim. At most one bound per column and side.
+    # may cancel whatever the sum has beyond the claim. The model's own bounds are always allowed.
+    # Of two on one side the writer takes the weaker if it can. A row may be allowed too: a
+    # contradiction then starts from that row alone, if that is enough and it has a line anyway.
     cdef int begin(self) except -1
     cdef int weigh(self, Fact fact, double weight) except -1
     cdef int allow(self, Fact bound) except -1

@@ -21,6 +21,15 @@ def test_a_model_and_a_result_pickled_by_commit_633303b_open_whole(name):
     assert (result.duals is None) == (name == "workshop")
 
 
+@pytest.mark.parametrize(
+    ("name", "claim"), [("workshop.lp", "optimal"), ("depots.lp", "optimal"), (None, "unbounded")]
+)
+def test_a_certificate_written_by_commit_633303b_is_accepted(name, claim):
+    path = Path(__file__).parent / "data" / f"{Path(name or claim).stem}.vipr"
+    verdict = safemip.verify(path, name and INSTANCES / name)
+    assert verdict and verdict.claim == claim
+
+
 def test_the_documented_presolve_and_simplexes_take_their_arguments_from_the_released_modules():
     from safemip.model.budget import Budget
     from safemip.oracle.float_lp import FloatLp

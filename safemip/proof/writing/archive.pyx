@@ -8,7 +8,7 @@ import mmap
 from safemip.runtime.memory cimport allocate
 from safemip.proof.words.buffer cimport reserve
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, JOIN, OBJECTIVE, SERIAL_BITS, read_facts,
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, JOIN, OBJECTIVE, ROUNDED_ROW, SERIAL_BITS, read_facts,
 )
 
 
@@ -70,8 +70,8 @@ cdef class Archive:
                 cited = cited_by(record, &space)
                 if record.kind == JOIN:
                     stack += (cited[0], cited[2])
-                elif record.kind == OBJECTIVE and record.exact and record.cited == record.weighted + 1 > 1:
-                    stack.append(cited[0])  # it only restates a bound
+                elif restates_a_bound(record):
+                    stack.append(cited[0])
                 elif record.kind != ASSUMED_BOUND and record.kind != ASSUMED_ROW:
                     found.append(fact)
         finally:
@@ -109,6 +109,12 @@ cdef int index(Archive archive, Fact place, long long offset, long long end) exc
         place += record.facts
         offset += record.size
     return 0
+
+
+cdef inline bint restates_a_bound(Record* record) noexcept:
+    if record.kind == OBJECTIVE:  # which cites its objective last
+        return record.exact and record.cited == record.weighted + 1 > 1
+    return record.kind == ROUNDED_ROW and record.exact and record.cited == record.weighted == 1
 
 
 cdef inline bint is_absurd(Archive archive, Fact fact) noexcept:

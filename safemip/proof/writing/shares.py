@@ -71,26 +71,29 @@ class Helper:
     def __init__(self, source: Source, facts: list[Fact], stack: ExitStack) -> None:
         self.facts = facts
         self._file = stack.enter_context(closing(BlockFile()))
-        self._process = stack.enter_context(
-            subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                pass_fds=(source.descriptor, self._file.descriptor()),
-                start_new_session=True,  # so that it gets no Ctrl-C from the terminal
+        self._process: subprocess.Popen[bytes] | None = None
+        with suppress(OSError):
+            self._process = stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-c", _START, *map(str, sys.path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    pass_fds=(source.descriptor, self._file.descriptor()),
+                    start_new_session=True,  # so that it gets no Ctrl-C from the terminal
+                )
             )
-        )
-        stack.callback(self._process.kill)
-        assert self._process.stdin is not None
-        with suppress(OSError), self._process.stdin as pipe:
-            pickle.dump((source, facts, self._file.descriptor(), os.getpid()), pipe)
+            stack.callback(self._process.kill)
+            assert self._process.stdin is not None
+            with self._process.stdin as pipe:
+                pickle.dump((source, facts, self._file.descriptor(), os.getpid()), pipe)
 
     def result(self, poll: Callable[[], None]) -> Share | None:
         """`None` if it failed in any way. Doing its share here then tells why, or succeeds."""
         from select import select
 
-        assert self._process.stdout is not None
+        if self._process is None or self._process.stdout is None:
+            return None
         while not select([self._process.stdout], [], [], 0.1)[0]:
             poll()
         reply = self._process.stdout.read()

@@ -1,0 +1,95 @@
+"""Writing a certificate after the search: its progress, its workers, and its size at a limit."""
+
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+import safemip
+from safemip.cli.main import run
+from safemip.model.numbers import to_fraction
+from safemip.proof.writing import passes, shares
+from safemip.search import certify
+from safemip.search.parallel import pacing
+from safemip.search.solver import solve
+from safemip.search.state.settings import Settings
+from tests.api.test_release import INSTANCES
+from tests.proof.models import accepted
+from tests.search.differential import set_mode
+from tests.search.parallel.pools import InlinePool
+from tests.search.symmetry.test_solves import CAPS
+
+
+@pytest.fixture
+def settings(monkeypatch, tmp_path):
+    set_mode(monkeypatch, "idle")
+    return Settings(certificate=tmp_path / "proof.vipr", node_limit=300)
+
+
+@pytest.fixture
+def replies(monkeypatch):
+    """Share even a short log, and list what the helpers answer."""
+    monkeypatch.setattr(passes, "BYTES_PER_PROCESS", 1)
+    monkeypatch.setattr(passes, "LEAVES_PER_PROCESS", 1)
+    monkeypatch.setattr(certify.os, "cpu_count", lambda: 3)
+    monkeypatch.setattr(pacing, "WORK_ALONE", 0)
+    InlinePool().install(monkeypatch)
+    result, heard = shares.Helper.result, []
+
+    def listed(helper, poll):
+        heard.append(result(helper, poll))
+        return heard[-1]
+
+    monkeypatch.setattr(shares.Helper, "result", listed)
+    return heard
+
+
+def certified(settings):
+    outcome = solve(CAPS, settings)
+    assert accepted(settings.certificate, CAPS).lower == to_fraction(outcome.dual_bound)
+    return outcome
+
+
+@pytest.mark.parametrize("ending", [{}, {"node_limit": None, "certify_symmetry": True}])
+def test_workers_share_the_writing(settings, replies, ending, monkeypatch):
+    if ending:  # viprchk lacks the rule
+        monkeypatch.setenv("PATH", "")
+    certified(replace(settings, workers=3, **ending))
+    assert len(replies) == 2 and all(replies)
+
+
+def test_the_share_of_a_writer_that_dies_is_made_up(settings, replies, monkeypatch):
+    monkeypatch.setattr(shares, "_START", "raise SystemExit(9)")
+    certified(replace(settings, workers=3))
+    assert replies == [None, None]
+
+
+def test_so_is_that_of_one_that_cannot_start(settings, replies, monkeypatch):
+    def refuse(*_, **__):
+        raise BlockingIOError("too many processes")
+
+    outcome = certified(replace(settings, workers=3))
+    with monkeypatch.context() as patch:
+        patch.setattr(subprocess, "Popen", refuse)
+        assert solve(CAPS, replace(settings, workers=3)).dual_bound == outcome.dual_bound
+    assert accepted(settings.certificate, CAPS) and replies[2:] == [None, None]
+
+
+def test_at_a_limit_only_the_splits_below_the_proven_bound_are_written(settings):
+    """The model's many ties leave split nodes at the final bound, where the proof can end."""
+    outcome = certified(settings)
+    assert 0 < settings.certificate.read_text().count("{ uns ") < outcome.nodes / 3
+
+
+@pytest.mark.parametrize("quiet", [False, True])
+def test_slow_writing_shows_its_progress_unless_told_not_to(quiet, monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(certify, "_SILENT_SECONDS", 0)
+    monkeypatch.setattr(certify, "_SECONDS_BETWEEN_REPORTS", 0)
+    model, proof = INSTANCES / "workshop.lp", tmp_path / "proof.vipr"
+    run(["solve", str(model), "--certificate", str(proof), *["--quiet"] * quiet])
+    printed = capsys.readouterr()
+    assert "writing the" not in printed.out
+    safemip.solve(model, certificate=proof, verbose=not quiet)
+    for text in (printed.err, capsys.readouterr().out):
+        shares = [int(line.split()[-1][:-1]) for line in text.splitlines() if "writing the" in line]
+        assert shares == sorted(shares) and (not shares if quiet else 80 <= shares[-1] <= 100)
