@@ -152,7 +152,9 @@ cdef Fact record(RecordingLog log, Kind kind, cols, coefs, rhs, weights, bounds)
     """Append a record whose text is the weights, the right side and each column and coefficient."""
     cdef Journal journal = log.journal
     cdef list pairs = [pair for pair in weights if pair[1]]
-    cdef list cited = [fact for fact, _ in pairs] + [bound for bound in bounds if bound >= 0]
+    cdef list cited = [fact for fact, _ in pairs]
+    cdef Fact least = 2 * journal.own_columns  # The writer may always use the model's own bounds.
+    cited += [bound for bound in bounds if <Fact> bound >= least]
     journal.words.size = 0
     for _, weight in pairs:
         journal.word(weight)

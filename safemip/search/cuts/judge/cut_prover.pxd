@@ -2,6 +2,7 @@ cimport cython
 
 from safemip.bounds.box cimport Box
 from safemip.bounds.rows cimport Rows
+from safemip.proof.log cimport Fact
 from safemip.search.cuts.judge.ball cimport Ball
 from safemip.search.cuts.judge.implications cimport Implications
 from safemip.search.cuts.judge.sparse_vector cimport Vector
@@ -31,9 +32,12 @@ cdef class CutProver:
     cdef Vector _touched  # lists every column of the premises
     cdef Ball* _sums      # their coefficients, at 2 * column + branch
     cdef Ball _sides[2]
-    cdef object _step
+    cdef list _premises   # with the next two, as a `Step` takes them
+    cdef Fact _assumptions[2]
+    cdef object _previous
     cdef Vector _cut      # our own copy of a suggestion
     cdef double* _packed
+    cdef Fact* _bounds
 
     # The last conclusion is `_proven'x >= _rhs`. If logging, `_derivation` can write its proof.
     cdef Vector _proven
@@ -58,4 +62,5 @@ cdef class CutProver:
     cdef int _copy(self, Vector source, Vector target) except -1
     cdef void _weigh_vector(self, int branch, Vector vector, double weight) noexcept
     cdef double _implied_side(self, int branch, Vector cut, double unit) noexcept
+    cdef tuple _pack(self, Vector vector)
     cdef int _record(self, double unit, bint rounded) except -1

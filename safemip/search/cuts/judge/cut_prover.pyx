@@ -39,6 +39,7 @@ cdef class CutProver:
             self._derivations = derivation
         self._cut = Vector(box.columns)
         self._packed = <double*> allocate(box.columns, sizeof(double))
+        self._bounds = <Fact*> allocate(2 * box.columns, sizeof(Fact))
         self._form = Vector(box.columns)
         self._touched = Vector(box.columns)
         self._proven = Vector(box.columns)
@@ -48,6 +49,7 @@ cdef class CutProver:
     def __dealloc__(self):
         free(self._sums)
         free(self._packed)
+        free(self._bounds)
 
     cdef bint is_logging(self) noexcept:
         return self._logging
@@ -72,7 +74,9 @@ cdef class CutProver:
         clear(self._form)
         self._threshold = 0
         self._branches = 1
-        self._step = self._derivations.Step() if self._logging else None
+        if self._logging:
+            self._premises, self._previous = [], None
+            self._assumptions[DOWN] = self._assumptions[UP] = self._derivations.ASSUMPTION
         return 0
 
     cdef int begin_split(self, Vector form, double threshold) except -1:
@@ -113,7 +117,7 @@ cdef class CutProver:
         self.work += 10 * (rows.start[row + 1] - rows.start[row])
         if self._logging:
             fact = rows.lhs_fact[row] if weight > 0 else rows.rhs_fact[row]
-            self._step.branches[branch].facts.append((fact, fabs(weight)))
+            self._premises.append((branch, fact, fabs(weight)))
         return 0
 
     cdef int weigh_split(self, int branch, double weight) except -1:
@@ -121,7 +125,7 @@ cdef class CutProver:
         check_index(branch, 2)
         if self._branches == 2 and 0 < weight < INFINITY:
             if self._logging:
-                self._step.branches[branch].split_weights.append(weight)
+                self._premises.append((branch, self._derivations.ASSUMPTION, weight))
             if branch == DOWN:
                 weight = -weight
             self._weigh_vector(branch, self._form, weight)
@@ -139,8 +143,8 @@ cdef class CutProver:
         ):
             return 0
         if self._logging:
-            self._step.branches[branch].facts.append((implication.fact, weight))
-            self._step.branches[branch].assumption = implication.assumption
+            self._premises.append((branch, implication.fact, weight))
+            self._assumptions[branch] = implication.assumption
         if implication.upper:
             weight = -weight
         add(self._touched, implication.column, 0)
@@ -155,8 +159,8 @@ cdef class CutProver:
             self._weigh_vector(branch, self._proven, weight)
             add_product(&self._sides[branch], weight, self._rhs)
             if self._logging:
-                self._step.previous = self._derivation
-                self._step.branches[branch].previous_weights.append(weight)
+                self._previous = self._derivation
+                self._premises.append((branch, self._derivations.PREVIOUS, weight))
         return 0
 
     cdef void _weigh_vector(self, int branch, Vector vector, double weight) noexcept:
@@ -258,21 +262,28 @@ cdef class CutProver:
                 add_product(&total, low, fmax(upper, 0))
         return low_end(total)
 
+    cdef tuple _pack(self, Vector vector):
+        cdef int k
+        for k in range(vector.count):
+            self._packed[k] = vector.value[vector.index[k]]
+        return (
+            (<char*> vector.index)[: vector.count * sizeof(int)],
+            (<char*> self._packed)[: vector.count * sizeof(double)],
+        )
+
     cdef int _record(self, double unit, bint rounded) except -1:
-        cdef int k, column
-        step = self._step
-        step.coefs, step.rhs = entries(self._proven), self._rhs
-        step.unit, step.rounded = unit, rounded
-        if self._branches == 2:
-            step.split = self._derivations.Split(entries(self._form), self._threshold)
-        cdef list bounds = step.bounds
-        for k in range(self._touched.count):
-            column = self._touched.index[k]
-            if isfinite(self._box.lower[column]):
-                bounds.append(self._box.lower_fact[column])
-            if isfinite(self._box.upper[column]):
-                bounds.append(self._box.upper_fact[column])
-        self._derivation = step
+        cdef int column, count = 0
+        for column in self._touched.index[: self._touched.count]:
+            self._bounds[count] = self._box.lower_fact[column]
+            count += fabs(self._box.lower[column]) < INFINITY
+            self._bounds[count] = self._box.upper_fact[column]
+            count += fabs(self._box.upper[column]) < INFINITY
+        self._derivation = self._derivations.Step(
+            self._pack(self._proven), self._rhs, unit, rounded,
+            self._pack(self._form) if self._branches == 2 else None, self._threshold,
+            (self._assumptions[DOWN], self._assumptions[UP]), self._premises.copy(),
+            (<char*> self._bounds)[: count * sizeof(Fact)], self._previous,
+        )
         return 0
 
 
@@ -297,7 +308,3 @@ cdef bint is_integral(Vector vector, Box box) noexcept:
         ):
             return False
     return True
-
-
-cdef dict entries(Vector vector):
-    return {column: vector.value[column] for column in vector.index[: vector.count]}

@@ -1,8 +1,8 @@
-"""The proof of a cut, held back until the cut enters the LP. Most cuts never do."""
+"""The proof of a cut, held back until the cut enters the LP. Most never do, so it stays packed."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -13,44 +13,30 @@ if TYPE_CHECKING:
     from safemip.proof.facts import Fact
     from safemip.proof.log import ProofLog
 
+# Premises that have no fact yet.
+ASSUMPTION, PREVIOUS = -2, -3
 
-@dataclass
-class Split:
-    """`coefs'x <= threshold` in the first branch, and `coefs'x >= threshold + 1` in the second."""
-
-    coefs: dict[int, float]
-    threshold: float
-
-    def assume(self, log: ProofLog, up: bool) -> Fact:
-        """Log the assumption of one branch."""
-        sign, rhs = (1, self.threshold + 1) if up else (-1, -self.threshold)
-        coefs = [from_double(sign * coef) for coef in self.coefs.values()]
-        return log.assume(list(self.coefs), coefs, from_double(rhs))
+Packed = tuple[bytes, bytes]
+"""Columns as C ints, and their coefficients as doubles."""
 
 
-@dataclass
-class Branch:
-    """The weights of one branch: on facts, on its assumption and on the previous step."""
-
-    facts: list[tuple[Fact, float]] = field(default_factory=list)
-    split_weights: list[float] = field(default_factory=list)
-    previous_weights: list[float] = field(default_factory=list)
-    assumption: Fact | None = None
-    """Set when `facts` rest on an assumption that is in the log already."""
-
-
-@dataclass
+@dataclass(slots=True)
 class Step:
-    """`coefs'x >= rhs` follows from each branch's premises, divided by `unit`, and the bounds."""
+    """`cut'x >= rhs` follows from each branch's premises, divided by `unit`, and the bounds."""
 
-    coefs: dict[int, float] = field(default_factory=dict)
-    rhs: float = 0.0
-    unit: float = 1.0
-    rounded: bool = False
-    split: Split | None = None
-    branches: tuple[Branch, Branch] = field(default_factory=lambda: (Branch(), Branch()))
-    bounds: list[Fact] = field(default_factory=list)
-    previous: Step | None = None
+    cut: Packed
+    rhs: float
+    unit: float
+    rounded: bool
+    form: Packed | None
+    """If there are two branches, it is at most `threshold` in the first, and more in the second."""
+    threshold: float
+    assumptions: tuple[Fact, Fact]
+    """Of each branch: `ASSUMPTION`, unless its premises rest on one that is in the log already."""
+    premises: list[tuple[int, Fact, float]]
+    """Each with its branch and its weight."""
+    bounds: bytes
+    previous: Step | None
 
     def write(self, log: ProofLog) -> Fact:
         """Log this step after those that it rests on, and return its fact."""
@@ -63,23 +49,31 @@ class Step:
         return fact
 
     def _write_after(self, log: ProofLog, previous: Fact) -> Fact:
-        cols, coefs = list(self.coefs), [from_double(coef) for coef in self.coefs.values()]
+        cols, coefs = _unpacked(self.cut, 1)
         rhs, unit = from_double(self.rhs), from_double(self.unit)
+        bounds = memoryview(self.bounds).cast("q")
 
-        def claim(branch: Branch, assumption: Fact) -> Fact:
-            premises = branch.facts + [(assumption, weight) for weight in branch.split_weights]
-            premises += [(previous, weight) for weight in branch.previous_weights]
+        def claim(branch: int, assumption: Fact) -> Fact:
+            late = {ASSUMPTION: assumption, PREVIOUS: previous}
             weights: dict[Fact, fmpq] = {}
-            for fact, weight in premises:
-                weights[fact] = weights.get(fact, 0) + from_double(weight) / unit
-            return log.derive(cols, coefs, rhs, list(weights.items()), self.bounds, self.rounded)
+            for owner, premise, weight in self.premises:
+                if owner == branch:
+                    fact = late.get(premise, premise)
+                    weights[fact] = weights.get(fact, 0) + from_double(weight) / unit
+            return log.derive(cols, coefs, rhs, list(weights.items()), bounds, self.rounded)
 
-        if self.split is None:
-            return claim(self.branches[0], -1)
+        if self.form is None:
+            return claim(0, -1)
         cases: list[Fact] = []
-        for up, branch in zip((False, True), self.branches, strict=True):
-            assumption = branch.assumption
-            if assumption is None:
-                assumption = self.split.assume(log, up)
-            cases += [claim(branch, assumption), assumption]
+        for up, assumption in enumerate(self.assumptions):
+            if assumption == ASSUMPTION:
+                sign, side = (1, self.threshold + 1) if up else (-1, -self.threshold)
+                assumption = log.assume(*_unpacked(self.form, sign), from_double(side))
+            cases += [claim(up, assumption), assumption]
         return log.join(*cases)
+
+
+def _unpacked(vector: Packed, sign: int) -> tuple[list[int], list[int | fmpq]]:
+    columns, values = memoryview(vector[0]).cast("i"), memoryview(vector[1]).cast("d")
+    coefs = [sign * (int(a) if a.is_integer() else from_double(a)) for a in values]
+    return columns.tolist(), coefs
