@@ -200,3 +200,12 @@ def test_ordinary_claims_need_no_rational_arithmetic(monkeypatch):
         fact = case.premises.claim_objective(double_below(case.limit(case.problem.cost)))
         case.log.check()
         assert case.log.assumptions(fact) == frozenset()
+
+
+@pytest.mark.parametrize("rhs", [fmpq(1, 10**9), -1])
+def test_a_row_without_columns_follows_from_rounded_weights(rhs, tmp_path):
+    problem = build([0], [(0, 1)], [(4, [3], None), (9, [7], None)])
+    log, facts = Recorder(problem), Facts.original(problem)
+    fact = log.derive([], [], rhs, list(zip(facts.lhs, map(exact, (0.1, 0.7)), strict=True)))
+    log.write_facts(tmp_path / "a.vipr", [fact])
+    assert verify_certificate(tmp_path / "a.vipr", problem).valid

@@ -1,5 +1,6 @@
 """Writing a certificate after the search: its progress, its workers, and its size at a limit."""
 
+import math
 import subprocess
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from safemip.search import certify
 from safemip.search.parallel import pacing
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
+from safemip.search.tree import search_tree
+from safemip.search.tree.node import pass_up
 from tests.api.test_release import INSTANCES
 from tests.proof.models import accepted
 from tests.search.differential import set_mode
@@ -75,10 +78,12 @@ def test_so_is_that_of_one_that_cannot_start(settings, replies, monkeypatch):
     assert accepted(settings.certificate, CAPS) and replies[2:] == [None, None]
 
 
-def test_at_a_limit_only_the_splits_below_the_proven_bound_are_written(settings):
+def test_at_a_limit_only_the_splits_below_the_proven_bound_are_written(settings, monkeypatch):
     """The model's many ties leave split nodes at the final bound, where the proof can end."""
-    outcome = certified(settings)
-    assert 0 < settings.certificate.read_text().count("{ uns ") < outcome.nodes / 3
+    bound, size = certified(settings).dual_bound, settings.certificate.stat().st_size
+    monkeypatch.setattr(search_tree, "pass_up", lambda *given: pass_up(*given[:4], math.inf, None))
+    assert certified(settings).dual_bound == bound
+    assert size < settings.certificate.stat().st_size
 
 
 @pytest.mark.parametrize("quiet", [False, True])

@@ -243,7 +243,9 @@ cdef bint add_premises(Combination self, int unit, double negligible) noexcept:
             and add_to_side(&self.rhs, &premise.multiplier, (<Statement> premise.statement).rhs_below)
         ):
             return False
-    if self.rounded and not self.target.count:
+    if self.rounded and not self.target.count:  # which any positive scale suits
+        clear(self.target.multiplier.limb, LIMBS)
+        self.target.multiplier.limb[0] = 1
         return True
     return add_premise(self, &self.target, unit, 0, True) and self.target.mantissa != 0
 

@@ -215,8 +215,10 @@ class Stages:
             position.fact, monitor.earlier_bound = tree.conclusion, None
         elif bound is not None and (earlier is None or bound > earlier):
             if self._log.active:
-                fact = tree.claim_bound()
                 value = cutoff.stage.from_original(bound)
+                if lowest < math.inf:
+                    lowest = min(lowest, cutoff.enough_for(value))
+                fact = tree.claim_bound(lowest)
                 if lowest < math.inf and from_double(lowest) < value:
                     fact = cutoff.claim_rounded(from_double(lowest), fact)
                 position.fact = self._lift(cutoff.stage, fact, bound)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from safemip.model.numbers import ONE, double_above
+from safemip.model.numbers import ONE, double_above, from_double
 from safemip.model.problem import Problem
 from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT, ProofLog
@@ -89,6 +89,13 @@ class Cutoff:
         """The least objective value that is at least `bound`."""
         step = self.granularity
         return bound if step is None else step * (bound / step).ceil()
+
+    def enough_for(self, value: fmpq) -> float:
+        """A bound well under `value` that `round_up` takes there or beyond, or else infinity."""
+        if self.granularity is None:
+            return math.inf
+        low = double_above(self.round_up(value) - self.granularity * fmpq(63, 64))
+        return low if low < math.inf and from_double(low) < value else math.inf
 
     def claim_rounded(self, bound: fmpq, fact: Fact) -> Fact:
         """From the fact `cost'x >= bound`, the fact `cost'x >= round_up(bound)`."""

@@ -150,9 +150,11 @@ class Tree:
         self.current = None
         self.conclusion = fact
 
-    def claim_bound(self) -> Fact:
-        """End the search, with the fact that `cost'x` is at least `bound()` or the incumbent's."""
-        lowest = self.bound()
+    def claim_bound(self, lowest: float) -> Fact:
+        """End the search, with the fact that `cost'x` is at least `lowest` or the incumbent's.
+
+        No open node's bound may be under `lowest`.
+        """
 
         @cache
         def weakened(fact: Fact) -> Fact:
