@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tests.benchmarks.results import Row, by_solver, is_solved, mean_seconds, shifted_geometric_mean
+
+_TAIL = 5  # A model is named if its certificate multiplies the time by more.
 
 
 def costs(rows: list[Row]) -> Iterator[str]:
@@ -13,7 +15,7 @@ def costs(rows: list[Row]) -> Iterator[str]:
     plain, proofs = groups.get("safemip", []), groups.get("safemip-proof", [])
     yield from _search(plain)
     yield from _writing(plain, proofs)
-    yield from _checking(proofs)
+    yield from _checking(plain, proofs)
 
 
 def _search(runs: list[Row]) -> Iterator[str]:
@@ -34,23 +36,36 @@ def _search(runs: list[Row]) -> Iterator[str]:
 
 
 def _writing(plain: list[Row], proofs: list[Row]) -> Iterator[str]:
-    solved = {run["model"] for run in plain if is_solved(run)}
+    solved = {run["model"]: run for run in plain if is_solved(run)}
     if with_proof := [run for run in proofs if run["model"] in solved]:
-        before = mean_seconds(run for run in plain if run["model"] in solved)
-        after = mean_seconds(with_proof)
+        before, after = mean_seconds(solved.values()), mean_seconds(with_proof)
         yield (
             f"on the {len(solved)} solved models a certificate takes the mean "
             f"from {before:.2f} s to {after:.2f} s: {after / before - 1:+.0%}"
         )
+    for run in with_proof:
+        before, after = mean_seconds([solved[run["model"]]]), mean_seconds([run])
+        if not is_solved(run):
+            yield f"{run['model']} takes {before:.1f} s, and with a certificate passes the limit"
+        elif after > _TAIL * max(before, 1):
+            yield f"{run['model']} takes {before:.1f} s, and {after:.1f} s with a certificate"
 
 
-def _checking(proofs: list[Row]) -> Iterator[str]:
-    if slow := [run for run in proofs if float(run.get("viprchk_seconds") or 0) > 1]:
-        ours, theirs = (
-            shifted_geometric_mean(float(run[f"{checker}_seconds"]) for run in slow)
-            for checker in ("verify", "viprchk")
-        )
+def _checking(plain: list[Row], proofs: list[Row]) -> Iterator[str]:
+    checked = {run["model"]: run for run in proofs if run.get("verify_seconds")}
+    if solves := [run for run in plain if run["model"] in checked]:
+        sizes = [float(run["proof_megabytes"]) for run in checked.values()]
         yield (
-            f"on the {len(slow)} certificates that take viprchk over a second, "
-            f"verify takes {ours:.2f} s and viprchk {theirs:.2f} s"
+            f"the {len(sizes)} certificates have {sum(sizes):.0f} MB, at most {max(sizes):.0f}; "
+            f"verify takes {_mean_check(checked.values(), 'verify'):.2f} s "
+            f"where a solve without one takes {mean_seconds(solves):.2f} s"
         )
+    if slow := [run for run in proofs if float(run.get("viprchk_seconds") or 0) > 1]:
+        yield (
+            f"on the {len(slow)} certificates that take viprchk over a second, verify takes "
+            f"{_mean_check(slow, 'verify'):.2f} s and viprchk {_mean_check(slow, 'viprchk'):.2f} s"
+        )
+
+
+def _mean_check(runs: Iterable[Row], checker: str) -> float:
+    return shifted_geometric_mean(float(run[f"{checker}_seconds"]) for run in runs)

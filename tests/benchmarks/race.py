@@ -44,6 +44,7 @@ class Race:
     seed: int | None
     extra_arguments: list[str]
     references: dict[str, Reference]
+    symmetry: bool = False
 
     def run_model(self, model: Path) -> list[Row]:
         """The solvers take turns on one copy of the model."""
@@ -69,6 +70,8 @@ class Race:
         if prepare := SOLVERS[solver].prepare:
             prepare(model)
         command = SOLVERS[solver].command(model, f"{self.limit:g}")
+        if self.symmetry and solver == "safemip-proof":
+            command.append("--certify-symmetry")
         run = process.run(command + self.extra_arguments * ours, self.limit + _GRACE)
         answer = Answer("killed") if run.timed_out else SOLVERS[solver].answer(model, run)
         if run.timed_out and solver == "safemip-proof":
@@ -101,7 +104,7 @@ class Race:
             return {} if status == "unbounded" else {"fault": "no certificate was written"}
         row = {"proof_megabytes": f"{proof.stat().st_size / 1e6:.2f}"}
         checkers = {"verify": [*process.SAFEMIP, "verify", str(proof), "--model", str(model)]}
-        if shutil.which("viprchk") and status != "unbounded":
+        if shutil.which("viprchk") and _is_vipr(proof):
             checkers["viprchk"] = ["viprchk", str(proof)]
         for checker, command in checkers.items():
             run = process.run(command, self.check_limit)
@@ -112,6 +115,11 @@ class Race:
                     f"{checker} exits with {run.code}: {_last_line(run.output + run.errors)}"
                 )
         return row
+
+
+def _is_vipr(proof: Path) -> bool:
+    with open(proof, encoding="ascii") as file:
+        return next(line for line in file if not line.startswith("%")).startswith("VER")
 
 
 def _not_run(plain: Row, solver: str) -> Row:
@@ -173,6 +181,9 @@ def main(
     certificate: Annotated[
         bool, typer.Option("--certificate", help="Add safemip-proof, whose proofs are checked.")
     ] = False,
+    symmetry: Annotated[
+        bool, typer.Option("--certify-symmetry", help="Let those proofs use symmetry.")
+    ] = False,
     check_limit: Annotated[float, typer.Option(help="Seconds for each check of a proof.")] = 300,
     jobs: Annotated[int, typer.Option(min=1, help="Runs at a time.")] = 1,
     shuffle: Annotated[
@@ -183,7 +194,7 @@ def main(
 ) -> None:
     """Race safemip against the peers on PATH, and check every answer."""
     entrants, references = _solvers(solvers, certificate), read_references(folder)
-    race = Race(entrants, limit, check_limit, shuffle, shlex.split(arguments), references)
+    race = Race(entrants, limit, check_limit, shuffle, shlex.split(arguments), references, symmetry)
     models, rows = _models(folder, only.split(",")), []
     if unknown := [_name(model) for model in models if _name(model) not in references]:
         print(f"no reference answer, so not checked: {', '.join(unknown)}")

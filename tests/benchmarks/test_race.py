@@ -48,7 +48,8 @@ def test_a_certificate_that_is_not_finished_costs_the_limit():
         run | {"model": "hard", "solver": "safemip", "status": "time_limit", "seconds": "8"},
     ]
     assert list(costs(rows)) == [
-        "on the 1 solved models a certificate takes the mean from 2.00 s to 8.00 s: +300%"
+        "on the 1 solved models a certificate takes the mean from 2.00 s to 8.00 s: +300%",
+        "m takes 2.0 s, and with a certificate passes the limit",
     ]
 
 
