@@ -13,7 +13,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from safemip.cli import solve_request, verify_request
 
-_SWITCHES = {"--json": "as_json", "--quiet": "quiet", "-q": "quiet", "--relax": "relax"}
+_SWITCHES = {
+    "--json": "as_json",
+    "--quiet": "quiet",
+    "-q": "quiet",
+    "--relax": "relax",
+    "--certify-symmetry": "certify_symmetry",
+}
 _PATH = r"[^-].*"
 _VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
     "--time-limit": (r"[0-9]{1,9}(\.[0-9]+)?", float),

@@ -17,6 +17,7 @@ from safemip.cli.shortcut import plain_request, plain_verify_request
     [
         "m.mps",
         "--json m.mps -q --relax",
+        "m.mps --certify-symmetry --certificate b.vipr",
         "m.mps --time-limit 1.5 --node-limit 0 --workers 2 --quiet",
         "--solution a.sol --certificate b.vipr --time-limit 9 --time-limit 60 m.lp",
     ],

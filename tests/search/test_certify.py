@@ -9,7 +9,7 @@ import pytest
 import safemip
 from safemip.cli.main import run
 from safemip.model.numbers import to_fraction
-from safemip.proof.writing import passes, shares
+from safemip.proof.writing import helper, passes
 from safemip.search import certify
 from safemip.search.parallel import pacing
 from safemip.search.solver import solve
@@ -37,13 +37,13 @@ def replies(monkeypatch):
     monkeypatch.setattr(certify.os, "cpu_count", lambda: 3)
     monkeypatch.setattr(pacing, "WORK_ALONE", 0)
     InlinePool().install(monkeypatch)
-    result, heard = shares.Helper.result, []
+    result, heard = helper.Helper.result, []
 
-    def listed(helper, poll):
-        heard.append(result(helper, poll))
+    def listed(process, poll):
+        heard.append(result(process, poll))
         return heard[-1]
 
-    monkeypatch.setattr(shares.Helper, "result", listed)
+    monkeypatch.setattr(helper.Helper, "result", listed)
     return heard
 
 
@@ -62,7 +62,7 @@ def test_workers_share_the_writing(settings, replies, ending, monkeypatch):
 
 
 def test_the_share_of_a_writer_that_dies_is_made_up(settings, replies, monkeypatch):
-    monkeypatch.setattr(shares, "_START", "raise SystemExit(9)")
+    monkeypatch.setattr(helper, "_START", "raise SystemExit(9)")
     certified(replace(settings, workers=3))
     assert replies == [None, None]
 

@@ -16,7 +16,7 @@ from safemip.proof.writing.archive import Archive
 from safemip.proof.writing.linking import Links
 from safemip.proof.writing.originals import Originals
 from safemip.proof.writing.replay import Replay
-from safemip.proof.writing.shares import Helper, Share, Source, spool_share
+from safemip.proof.writing.shares import Share, Source, spool_share
 from safemip.proof.writing.spool import Spool
 from safemip.proof.writing.stated_fact import Statement
 
@@ -51,7 +51,7 @@ def link_proof(
         parts = _divide(archive, conclusion, workers)
     else:
         spool.combine(goal, [])
-    shares = _spool_parts(source, originals, archive, parts, poll, stack)
+    shares = _spool_parts(source, originals, archive, parts, poll, stack) if parts else []
     replay.run((lambda _: poll(1)) if parts else poll, {fact for part in parts for fact in part})
     shares.append(Share(file, spool.stop, replay.least_cutoff))
     cutoffs = [share.least_cutoff for share in shares if share.least_cutoff is not None]
@@ -83,12 +83,14 @@ def _spool_parts(
     poll: Poll,
     stack: ExitStack,
 ) -> list[Share]:
+    from safemip.proof.writing.helper import Helper  # late, as most logs are too short for it
+
     def spool_here(facts: list[Fact], poll: Poll) -> Share:
         file = stack.enter_context(closing(BlockFile()))
         return spool_share(originals, source.integer, archive, file, facts, poll)
 
     helpers = [Helper(source, part, stack) for part in parts[1:]]
-    return [spool_here(part, poll) for part in parts[:1]] + [
+    return [spool_here(parts[0], poll)] + [
         helper.result(lambda: poll(1)) or spool_here(helper.facts, lambda _: poll(1))
         for helper in helpers
     ]
