@@ -16,10 +16,12 @@ from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
 from safemip.search.tree import search_tree
 from safemip.search.tree.node import pass_up
+from safemip.verify import verify_certificate
 from tests.api.test_release import INSTANCES
 from tests.proof.models import accepted
-from tests.search.differential import set_mode
+from tests.search.differential import ALL_MODES, set_mode
 from tests.search.parallel.pools import InlinePool
+from tests.search.random_mips import LARGER_FAMILIES, random_mip
 from tests.search.symmetry.test_solves import CAPS
 
 
@@ -84,6 +86,22 @@ def test_at_a_limit_only_the_splits_below_the_proven_bound_are_written(settings,
     monkeypatch.setattr(search_tree, "pass_up", lambda *given: pass_up(*given[:4], math.inf, None))
     assert certified(settings).dual_bound == bound
     assert size < settings.certificate.stat().st_size
+
+
+@pytest.mark.parametrize("mode", ALL_MODES)
+def test_the_bound_at_a_limit_is_proven_whatever_the_oracles_say(mode, monkeypatch, tmp_path):
+    set_mode(monkeypatch, mode)
+    path, ranges = tmp_path / "proof.vipr", 0
+    for seed, family in enumerate(8 * list(LARGER_FAMILIES)):
+        problem = random_mip(family, seed)
+        outcome = solve(problem, Settings(certificate=path, node_limit=1 + seed % 7))
+        verdict = verify_certificate(path, problem)
+        assert verdict, (family, seed, verdict.reason)
+        if outcome.status == "node_limit" and outcome.dual_bound is not None:
+            ranges += 1
+            bound = verdict.upper if problem.maximize else verdict.lower
+            assert bound == to_fraction(outcome.dual_bound), (family, seed)
+    assert ranges
 
 
 @pytest.mark.parametrize("quiet", [False, True])
