@@ -10,16 +10,14 @@ from safemip.api.model import Model
 from safemip.api.result import Result
 from safemip.api.unproven import warn_if_unproven
 from safemip.integrations.hosts import importing, solve_options, unchanged
-from safemip.model.constraint import Constraint
 from safemip.model.errors import ModelError, SafeMIPError
-from safemip.model.expression import Expression, Variable, from_row
-from safemip.model.naming import unused_name
 from safemip.model.outcome import Status
-from safemip.model.scalars import exact
 from safemip.model.values import NoSolutionError
 
 with importing("pulp"):
     import pulp
+
+    from safemip.live.pulp_translation import Translation
 
 _ALIASES = {"gapRel": "gap", "maxNodes": "node_limit", "threads": "workers"}
 _PROVEN = {
@@ -48,7 +46,7 @@ class SafeMIP(pulp.LpSolver):
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
         self.model: Model | None = None
         self.result: Result | None = None
-        self._columns: dict[pulp.LpVariable, Variable] = {}
+        self._translation: Translation[Model] | None = None
 
     def available(self) -> bool:
         return True
@@ -62,15 +60,15 @@ class SafeMIP(pulp.LpSolver):
         """Solve `lp`, and store its status, values, duals and slacks on it."""
         self.model = self.result = None
         try:
-            model, rows = self._translate(lp)
-            options = self._options()
-            with unchanged(options, lambda: SafeMIP()._translate(lp)[0].to_problem()):
-                result = model.solve(**options)
+            translation = Translation(lp, Model)
+            options = self._options(translation)
+            with unchanged(options, lambda: Translation(lp, Model).model.to_problem()):
+                result = translation.model.solve(**options)
         except SafeMIPError as error:
             raise pulp.PulpSolverError(f"SafeMIP: {error}") from error
-        self.model, self.result = model, result
+        self.model, self.result, self._translation = translation.model, result, translation
         has_point = result.solution is not None and result.status != Status.UNBOUNDED
-        self._store(result, rows, has_point)
+        self._store(result, translation, has_point)
         stopped = _STOPPED_WITH_POINT if has_point else _STOPPED_WITHOUT_POINT
         lp.assignStatus(*_PROVEN.get(result.status, stopped))
         if lp.status == pulp.LpStatusOptimal:
@@ -82,67 +80,35 @@ class SafeMIP(pulp.LpSolver):
 
     def value(self, expression: pulp.LpVariable | pulp.LpAffineExpression) -> Fraction:
         """The exact value of a PuLP variable or expression in the last solution."""
-        if self.model is None or self.result is None:
+        if self.result is None or self._translation is None:
             raise NoSolutionError("nothing has been solved yet")
         affine = pulp.LpAffineExpression(expression)
-        if missing := [variable for variable in affine if variable not in self._columns]:
+        columns = self._translation.columns
+        if missing := [variable for variable in affine if variable not in columns]:
             raise ModelError(f"{missing[0].name} is not in the solved problem")
-        return self.result[self._terms(self.model, affine) + affine.constant]
+        return self.result[self._translation.terms(affine) + affine.constant]
 
-    def _translate(self, lp: pulp.LpProblem) -> tuple[Model, list[tuple[Any, Constraint]]]:
-        if lp.sos1 or lp.sos2:
-            raise ModelError("SOS constraints are not supported")
-        model = Model(lp.name)
-        self._columns = {}
-        for variable in lp.variables():
-            if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
-                raise ModelError(f"the category {variable.cat!r} of {variable} is not supported")
-            self._columns[variable] = model.add_var(
-                unused_name(variable.name, model._columns),
-                variable.lowBound,
-                variable.upBound,
-                integer=variable.cat == pulp.LpInteger,
-            )
-        rows = []
-        for name, constraint in _named_constraints(lp):
-            lower, upper = constraint.getLb(), constraint.getUb()
-            row = model.add_constraint(self._terms(model, constraint), name, lb=lower, ub=upper)
-            rows.append((constraint, row))
-        objective = pulp.LpAffineExpression(lp.objective)
-        set_objective = model.maximize if lp.sense == pulp.LpMaximize else model.minimize
-        set_objective(self._terms(model, objective) + objective.constant)
-        return model, rows
-
-    def _terms(self, model: Model, affine: Any) -> Expression:
-        cols = [self._columns[variable].index for variable, _ in affine.items()]
-        return from_row(model, cols, [exact(coef) for _, coef in affine.items()])
-
-    def _options(self) -> dict[str, Any]:
+    def _options(self, translation: Translation[Model]) -> dict[str, Any]:
         if self.options:
             raise ModelError(f"command-line options are not supported: {self.options}")
         given = {"time_limit": self.timeLimit, "relax": not self.mip, "verbose": bool(self.msg)}
         given |= self.optionsDict
         if given.pop("warmStart", False):
-            known = ((variable.varValue, column) for variable, column in self._columns.items())
+            known = ((source.varValue, column) for source, column in translation.columns.items())
             given["start"] = {column: value for value, column in known if value is not None}
         return solve_options(given, _ALIASES)
 
-    def _store(self, result: Result, rows: list[tuple[Any, Constraint]], has_point: bool) -> None:
+    def _store(self, result: Result, translation: Translation[Model], has_point: bool) -> None:
         costs, duals = result.reduced_costs, result.duals
-        for variable, column in self._columns.items():
+        for variable, column in translation.columns.items():
             variable.varValue = approximate(result[column.name]) if has_point else None
             variable.dj = None if costs is None else approximate(costs[column.name])
-        for constraint, row in rows:
+        for constraint, row in translation.rows:
             constraint.pi = None if duals is None else approximate(duals[row])
             constraint.slack = None
             side = row.ub if row.lb is None else row.lb
             if has_point and side is not None:
                 constraint.slack = approximate(side - result[row])
-
-
-def _named_constraints(lp: pulp.LpProblem) -> Any:
-    """Recent PuLP deprecates `constraints` as a mapping, and its list form lacks made-up names."""
-    return (lp._constraints if hasattr(lp, "_constraints") else lp.constraints).items()
 
 
 # This lets `pulp.getSolver("SafeMIP")` and PuLP's import of a solver from JSON find the class.

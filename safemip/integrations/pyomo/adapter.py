@@ -26,7 +26,7 @@ from safemip.api.model import Model
 from safemip.api.result import Result
 from safemip.api.unproven import warn_if_unproven
 from safemip.integrations.hosts import solve_options, unchanged
-from safemip.integrations.pyomo.translation import Translation
+from safemip.live.pyomo_translation import Translation
 from safemip.model.errors import ModelError
 from safemip.model.outcome import Status
 from safemip.model.values import NoSolutionError
@@ -59,7 +59,7 @@ class SafeMIP:
         self.options = Bunch(**{**(options or {}), **more})
         self.model: Model | None = None
         self.result: Result | None = None
-        self._translation: Translation | None = None
+        self._translation: Translation[Model] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -100,14 +100,14 @@ class SafeMIP:
         self.model = self.result = None
         if unknown := [name for name in suffixes if name not in _SUFFIXES]:
             raise ModelError(f"the suffix {unknown[0]!r} is not supported")
-        translation = Translation(model)
+        translation = Translation(model, Model)
         settings: dict[str, Any] = {"verbose": bool(tee)}
         for given in (self.options, options or {}, more, {"timelimit": timelimit}):
             settings |= solve_options(given, _ALIASES)
         if warmstart:
             known = ((source.value, column) for source, column in translation.columns.items())
             settings["start"] = {column: value for value, column in known if value is not None}
-        with unchanged(settings, lambda: Translation(model).model.to_problem()):
+        with unchanged(settings, lambda: Translation[Model](model, Model).model.to_problem()):
             result = translation.model.solve(**settings)
         self.model, self.result, self._translation = translation.model, result, translation
         results = _results(translation, result)
@@ -132,7 +132,7 @@ class SafeMIP:
         return self.result[self._translation.expression(expression)]
 
 
-def _results(translation: Translation, result: Result) -> SolverResults:
+def _results(translation: Translation[Model], result: Result) -> SolverResults:
     results, model = SolverResults(), translation.model
     solver, problem = results.solver, results.problem
     solver.name = f"safemip {__version__}"
@@ -157,7 +157,7 @@ def _results(translation: Translation, result: Result) -> SolverResults:
     return results
 
 
-def _solution(translation: Translation, result: Result, symbols: SymbolMap) -> Solution:
+def _solution(translation: Translation[Model], result: Result, symbols: SymbolMap) -> Solution:
     solution = Solution()
     solution.status = {
         Status.OPTIMAL: SolutionStatus.optimal,

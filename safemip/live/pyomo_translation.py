@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -17,11 +17,13 @@ from pyomo.core import expr as nodes
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 
-from safemip.api.model import Model
+from safemip.model.builder import ModelBuilder
 from safemip.model.errors import ModelError
 from safemip.model.expression import Expression, Variable, as_expression, quicksum
 from safemip.model.naming import unused_name
 from safemip.model.scalars import MAX_EXPONENT, describe
+
+Built = TypeVar("Built", bound=ModelBuilder)
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _ARITHMETIC = (
@@ -33,12 +35,12 @@ _ARITHMETIC = (
 )
 
 
-class Translation:
-    """The active parts of a Pyomo block as `model`, and which column or row each part became."""
+class Translation(Generic[Built]):
+    """The active parts of a Pyomo block as a `model` of the class `kind`, and what each became."""
 
-    def __init__(self, block: Any) -> None:
+    def __init__(self, block: Any, kind: type[Built]) -> None:
         _refuse_unsupported(block)
-        self.model = Model(block.name)
+        self.model = kind(block.name)
         self.columns = ComponentMap()
         self.rows = ComponentMap()
         objectives = list(block.component_data_objects(pyo.Objective, active=True))
