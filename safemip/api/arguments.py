@@ -13,6 +13,7 @@ from flint import fmpq
 
 from safemip.api.reporting import warn
 from safemip.formats import Particulars, read_problem
+from safemip.live.recognition import LiveModel, is_live, live_problem
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError
 from safemip.model.labelled import aligned, own_labels
@@ -24,7 +25,9 @@ from safemip.runtime.budget import Budget
 from safemip.runtime.files import check_writable
 
 FilePath: TypeAlias = str | os.PathLike[str]
-ModelSource: TypeAlias = ModelBuilder | FilePath
+ModelSource: TypeAlias = ModelBuilder | FilePath | LiveModel
+
+LIVE_MODELS = "a model of gurobipy, cplex, docplex, highspy, pyscipopt, PuLP or Pyomo"
 
 
 def is_path(value: object) -> bool:
@@ -55,11 +58,15 @@ def as_problem(
     budget: Budget | None = None,
     particulars: Particulars | None = None,
 ) -> Problem:
-    """The data of a model or of a model file. What the reader had to assume is a warning."""
+    """The data of a model, a live model or a file. What a reader had to assume is a warning."""
     if isinstance(source, ModelBuilder):
         return source.to_problem()
+    if is_live(source):
+        return live_problem(source)
     if not is_path(source):
-        raise ModelError(f"model must be a Model or a path, not {describe(source)}")
+        raise ModelError(
+            f"model must be a Model or a path, or {LIVE_MODELS}, not {describe(source)}"
+        )
     return read_problem(
         as_path(source, "model"), partial(warn, verbose=verbose), budget, particulars
     )

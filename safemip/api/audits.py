@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from safemip.api.arguments import (
+    LIVE_MODELS,
     FilePath,
     ModelSource,
     as_budget,
@@ -22,6 +23,7 @@ from safemip.api.solving import Solution
 from safemip.audit import CheckReport, check_solution
 from safemip.formats import Claim, Particulars, read_solution
 from safemip.formats.solutions import Assertion
+from safemip.live.recognition import is_live, live_answer
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import ModelError
 from safemip.model.numbers import ZERO
@@ -34,7 +36,7 @@ from safemip.search.state.settings import Settings
 
 def check(
     model: ModelSource,
-    solution: Solution,
+    solution: Solution | None = None,
     *,
     time_limit: Number | None = None,
     feasibility_only: bool = False,
@@ -45,9 +47,11 @@ def check(
     """Judge another solver's answer exactly.
 
     Args:
-        model: A `Model`, or the path of a model file.
+        model: A `Model`, the path of a model file, or a model of gurobipy, cplex, docplex,
+            highspy, pyscipopt, PuLP or Pyomo.
         solution: A solver's solution file, a `Result`, values by variable or name (an omitted
-            variable is zero), or a value for each variable.
+            variable is zero), or a value for each variable. By default, the answer that the other
+            library's model holds.
         time_limit: Seconds of wall time. The verdict is then whatever has been proven.
         feasibility_only: Do not search for a better point.
         certificate: Where to write a VIPR proof of the verdict.
@@ -62,15 +66,22 @@ def check(
     verbose = flag(verbose, "verbose")
     proof = as_output(certificate, "certificate", model, solution)
     particulars = Particulars(as_path(model, "model")) if is_path(model) else None
-    try:
-        model = as_model(model, verbose, budget, particulars)
-    except LimitReached:
-        return CheckReport()
-    problem = model.to_problem()
+    if solution is not None:
+        try:
+            model = as_model(model, verbose, budget, particulars)
+        except LimitReached:
+            return CheckReport()
+        problem = model.to_problem()
+        claim = _claim(model, problem, solution, verbose, particulars)
+    elif is_live(model):
+        problem, claim = live_answer(model)
+        model = ModelBuilder.from_problem(problem)
+    else:
+        raise ModelError(f"solution must be given, unless model is {LIVE_MODELS}")
     observer = Observer(model, problem.col_names, None, verbose)
     return check_solution(
         problem,
-        _claim(model, problem, solution, verbose, particulars),
+        claim,
         Settings(certificate=proof, observer=observer if observer.wanted else None),
         budget,
         feasibility_only=feasibility_only,

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from safemip.api.arguments import FilePath, as_path, as_problem
+from safemip.api.arguments import LIVE_MODELS, FilePath, as_path, as_problem, is_path
 from safemip.api.result import Result
 from safemip.api.solving import Options, solve
 from safemip.formats import write_problem
+from safemip.live.recognition import LiveModel, is_live
 from safemip.model.builder import ModelBuilder
+from safemip.model.errors import ModelError
+from safemip.model.scalars import describe
 
 
 class Model(ModelBuilder):
@@ -27,10 +30,18 @@ class Model(ModelBuilder):
         write_problem(self.to_problem(), as_path(path, "path"))
 
 
-def read(path: FilePath) -> Model:
+def read(path: FilePath | LiveModel) -> Model:
     """Read an MPS or LP file, compressed or not. What had to be assumed is logged as a warning.
+
+    `path` may also be a model of gurobipy, cplex, docplex, highspy, pyscipopt, PuLP or Pyomo, which
+    is copied in memory.
 
     Raises:
         FileError: The file is missing or malformed, or states something that is not supported.
+        ModelError: The other library's model has something that is not supported.
     """
+    if is_live(path):
+        return Model.from_problem(as_problem(path))
+    if not is_path(path):
+        raise ModelError(f"path must be a path or {LIVE_MODELS}, not {describe(path)}")
     return Model.from_problem(as_problem(as_path(path, "path")))
