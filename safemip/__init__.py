@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from safemip.api.analyses import analyze, bounds, scale
     from safemip.api.audits import check
     from safemip.api.certificates import verify
+    from safemip.api.explanations import explain
     from safemip.api.milp import milp
     from safemip.api.model import Model, read
     from safemip.api.progress import Progress
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
         FileError,
         ModelError,
         ProofError,
+        RoundedDataWarning,
         SafeMIPError,
         UnprovenWarning,
     )
@@ -52,6 +54,7 @@ __all__ = [
     "Progress",
     "ProofError",
     "Result",
+    "RoundedDataWarning",
     "SafeMIPError",
     "Status",
     "UnprovenWarning",
@@ -60,6 +63,7 @@ __all__ = [
     "analyze",
     "bounds",
     "check",
+    "explain",
     "milp",
     "quicksum",
     "read",

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from safemip.api.arguments import FilePath, ModelSource, as_path, as_problem, count
+from safemip.api.arguments import FilePath, ModelSource, as_path, as_problem, count, nonnegative
 from safemip.model.errors import ModelError
-from safemip.model.scalars import describe, exact, flag, public
+from safemip.model.scalars import Number, describe, exact, flag, public
+from safemip.remedies.remedy import remedied
 from safemip.verify.certificate import verify_certificate
 from safemip.verify.verification import Verification
 
@@ -17,6 +18,8 @@ def verify(
     model: ModelSource | None = None,
     *,
     relax: bool = False,
+    tolerance: Number | None = None,
+    snap: bool = False,
     workers: int = 1,
     progress: Callable[[int, int], object] | None = None,
 ) -> Verification:
@@ -27,6 +30,8 @@ def verify(
         model: A `Model` or a model file that the certificate must speak of. Without one, it is
             checked only against the problem that it states itself.
         relax: The certificate speaks of the model's LP relaxation.
+        tolerance: It speaks of the model that `solve` makes with this tolerance.
+        snap: It speaks of the model that `solve` makes with `snap`.
         workers: The number of processes that check. The verdict does not depend on it.
         progress: Called now and then with the number of derivations checked, and their total.
 
@@ -40,6 +45,10 @@ def verify(
     problem = None if model is None else as_problem(model)
     if flag(relax, "relax") and problem is not None:
         problem = problem.relaxation()
+    room = None if tolerance is None else nonnegative(tolerance, "tolerance")
+    snap = flag(snap, "snap")
+    if problem is not None:
+        problem, _ = remedied(problem, room, snap)
     verdict = verify_certificate(path, problem, workers, progress)
     lower, upper = (
         None if end is None else public(exact(end)) for end in (verdict.lower, verdict.upper)

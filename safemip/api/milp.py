@@ -38,7 +38,7 @@ _OPTIONS = {"disp": "verbose", "mip_rel_gap": "gap"} | {
     name: name
     for name in (
         *("time_limit", "node_limit", "start", "certificate", "certify_symmetry"),
-        *("workers", "scheduler", "checkpoint", "callback"),
+        *("workers", "scheduler", "checkpoint", "callback", "tolerance", "snap"),
     )
 }
 _REFUSED_KINDS = {2: "semi-continuous", 3: "semi-integer"}
@@ -64,8 +64,8 @@ def milp(
     """Minimise `c @ x` exactly, with the arguments of `scipy.optimize.milp`.
 
     `scipy.optimize.LinearConstraint` rounds its data to doubles, so give `Fraction`s and large
-    integers in a tuple `(A, lb, ub)`. Beside SciPy's options, `start`, `certificate`,
-    `certify_symmetry`, `workers`, `scheduler`, `checkpoint` and `callback` are as in
+    integers in a tuple `(A, lb, ub)`. Beside SciPy's options, `tolerance`, `snap`, `start`,
+    `certificate`, `certify_symmetry`, `workers`, `scheduler`, `checkpoint` and `callback` are as in
     `safemip.solve`.
 
     Returns:

@@ -16,9 +16,9 @@ from safemip.model.builder import ModelBuilder
 from safemip.model.constraint import Constraint
 from safemip.model.display import short_number
 from safemip.model.expression import Expression
-from safemip.model.outcome import Outcome, Status, relative_gap
+from safemip.model.outcome import Change, Outcome, Status, relative_gap
 from safemip.model.problem import Problem
-from safemip.model.scalars import public_or_none
+from safemip.model.scalars import public, public_or_none
 from safemip.model.values import ColumnValues, NoSolutionError, RowValues, Values
 
 _VALUES_SHOWN = 20
@@ -73,6 +73,18 @@ class Result:
     def statistics(self) -> dict[str, Any]:
         """Counts and times as plain data. Its keys may change between releases."""
         return self._outcome.statistics
+
+    @property
+    def tolerance(self) -> Fraction | None:
+        """The tolerance that was asked for. All else then speaks of the model with that room."""
+        return public_or_none(self._outcome.tolerance)
+
+    @cached_property
+    def snapped(self) -> list[Change] | None:
+        """With `snap`, each number that changed, as `(kind, row, column, old, new)`."""
+        if (changes := self._outcome.snapped) is None:
+            return None
+        return [one._replace(old=public(one.old), new=public(one.new)) for one in changes]
 
     @cached_property
     def solution(self) -> Values | None:
@@ -137,9 +149,11 @@ class Result:
 
     def _summary(self) -> list[tuple[str, str]]:
         bounds = {"objective": self._outcome.objective, "dual bound": self._outcome.dual_bound}
+        bounds["tolerance"] = self._outcome.tolerance
         return [
             ("status", self.status.value),
             *((name, short_number(value)) for name, value in bounds.items() if value is not None),
+            *([] if self.snapped is None else [("snapped", str(len(self.snapped)))]),
             ("nodes", str(self.nodes)),
             ("seconds", f"{self.seconds:.2f}"),
         ]

@@ -23,15 +23,17 @@ from safemip.api.arguments import (
     nonnegative,
 )
 from safemip.api.progress import Callback, Observer
-from safemip.api.reporting import report, warn
+from safemip.api.reporting import caution, report, warn
 from safemip.api.result import Result
+from safemip.diagnosis.caution import rounded_data_warning
 from safemip.formats import read_solution
 from safemip.model.builder import ModelBuilder
-from safemip.model.errors import FileError, ModelError
+from safemip.model.errors import FileError, ModelError, RoundedDataWarning
 from safemip.model.freezing import frozen
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
+from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import LimitReached
 from safemip.search.state.settings import Settings
 
@@ -45,6 +47,8 @@ class Options(TypedDict, total=False):
     node_limit: int | None
     gap: Number | None
     relax: bool
+    tolerance: Number | None
+    snap: bool
     start: Solution | None
     certificate: FilePath | None
     certify_symmetry: bool
@@ -62,6 +66,8 @@ def solve(
     node_limit: int | None = None,
     gap: Number | None = None,
     relax: bool = False,
+    tolerance: Number | None = None,
+    snap: bool = False,
     start: Solution | None = None,
     certificate: FilePath | None = None,
     certify_symmetry: bool = False,
@@ -76,11 +82,15 @@ def solve(
     A limit or Ctrl-C raises nothing: the result's status tells of it, and its values still hold.
 
     Args:
-        model: A `Model`, or the path of a model file.
+        model: A `Model`, the path of a model file, or another library's model.
         time_limit: Seconds of wall time, reading included.
         node_limit: The most branch-and-bound nodes.
         gap: Stop once `|objective - dual_bound| / |objective|` is at most this.
         relax: Ignore integrality.
+        tolerance: Solve the model in which each side, and each bound of a continuous variable, has
+            moved outwards by this much.
+        snap: First replace each number that is within a few units in the last place of a simple
+            fraction by that fraction. The result lists them.
         start: A guess at a good point, which is repaired or dropped if it is not feasible: a
             solution file, a `Result`, values by variable or name, or a value for each variable.
         certificate: Where to write a VIPR proof of the answer, for `safemip.verify`.
@@ -95,11 +105,16 @@ def solve(
     Raises:
         ModelError: An argument makes no sense.
         FileError: A file cannot be read or written.
+
+    Warns:
+        RoundedDataWarning: Floats would answer otherwise, and no `tolerance` is given.
     """
     from safemip.search import solver
 
     budget = as_budget(time_limit)
     relax, verbose = flag(relax, "relax"), flag(verbose, "verbose")
+    room = None if tolerance is None else nonnegative(tolerance, "tolerance")
+    snap = flag(snap, "snap")
     if callback is not None and not callable(callback):
         raise ModelError(f"callback must be callable, not {describe(callback)}")
     settings = Settings(
@@ -127,11 +142,17 @@ def solve(
     if observer.wanted:
         settings = replace(settings, observer=observer)
         report(f"solving {model!r}", verbose)
+    solved, changes = remedied(problem.relaxation() if relax else problem, room, snap)
+    for line in describe_changes(changes):
+        report(line, verbose)
     with frozen(model):
-        outcome = solver.solve(problem.relaxation() if relax else problem, settings, budget)
+        outcome = solver.solve(solved, settings, budget)
+    outcome.tolerance, outcome.snapped = room, changes
     result = Result(model, rows, problem, outcome)
     if observer.wanted:
         report(repr(result), verbose)
+    if sentence := rounded_data_warning(solved, outcome, budget, on_command_line=False):
+        caution(sentence, RoundedDataWarning)
     return result
 
 

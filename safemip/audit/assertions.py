@@ -11,6 +11,7 @@ from dataclasses import replace
 from safemip.audit.verdict import Findings, Verdict
 from safemip.formats.solutions import Assertion
 from safemip.model.outcome import Outcome, Snapshot, Status
+from safemip.remedies.widening import widened
 from safemip.runtime.budget import Budget
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -41,6 +42,14 @@ def judge_assertion(findings: Findings, settings: Settings, budget: Budget) -> N
     elif search.status.proven or _refutes(search, assertion):
         findings.verdict = Verdict.CLAIM_REFUTED
         findings.counterexample = None if search.point is None else list(search.point)
+    if (keeping := findings.keeping) is None:
+        return
+    if findings.verdict is Verdict.CLAIM_REFUTED and search.status is Status.INFEASIBLE:
+        # The claim is `unbounded`, and a tolerance may give the ray a point to start from.
+        search = solve(widened(findings.problem, keeping.promise.tolerance), None, budget)
+        keeping.kept = search.status is Status.UNBOUNDED if search.status.proven else None
+    else:
+        keeping.kept = findings.confirmed
 
 
 def _refutes(state: Snapshot | Outcome, assertion: Assertion) -> bool:

@@ -12,6 +12,7 @@ from safemip.audit.assertions import judge_assertion
 from safemip.audit.leaks import leaks
 from safemip.audit.mending import Repair, repair
 from safemip.audit.projection import boxed
+from safemip.audit.promise import Keeping, Promise
 from safemip.audit.report import CheckReport, make_report
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import breaches
@@ -38,6 +39,7 @@ def check_solution(
     feasibility_only: bool = False,
     nearby: fmpq = NEARBY,
     interim: Callable[[CheckReport], None] | None = None,
+    promise: Promise | None = None,
 ) -> CheckReport:
     """Judge `claim`. `settings` are those of the search, and name the certificate if one is wanted.
 
@@ -45,14 +47,22 @@ def check_solution(
     `interim` is given the report so far before the search for a better point.
     """
     findings = Findings(problem, claim, nearby, feasibility_only)
+    findings.keeping = keeping = None if promise is None else Keeping(promise)
     settings, budget = settings or Settings(), budget or Budget()
     with suppress(LimitReached, KeyboardInterrupt):
         if claim.assertion:
             judge_assertion(findings, settings, budget)
-        elif (point := _judge_feasibility(findings, settings, budget)) is not None:
-            if interim is not None:
-                interim(make_report(findings))
+            return make_report(findings)
+        assert claim.point is not None
+        if keeping is not None and not claim.integers_only:
+            keeping.measure(problem, claim.point, feasibility_only)
+        point = _judge_feasibility(findings, settings, budget)
+        if interim is not None and (point is not None or keeping is not None):
+            interim(make_report(findings))
+        if point is not None:
             _judge_optimality(findings, point, settings, budget)
+        elif keeping is not None:
+            keeping.search(problem, claim.point, budget)
     return make_report(findings)
 
 
@@ -68,6 +78,10 @@ def _judge_feasibility(findings: Findings, settings: Settings, budget: Budget) -
     else:
         repaired = repair(problem, claim, findings.nearby, budget, not findings.feasibility_only)
     findings.repair = repaired
+    if findings.keeping is not None and claim.integers_only and repaired.point is not None:
+        columns = zip(written, repaired.point, problem.integer, strict=True)
+        completed = [given if integer else found for given, found, integer in columns]
+        findings.keeping.measure(problem, completed, findings.feasibility_only)
     if repaired.point is None or repaired.distance > findings.nearby:
         findings.verdict = Verdict.INFEASIBLE
         findings.leaks = leaks(problem, written, repaired.rounded, findings.nearby)
@@ -87,6 +101,8 @@ def _judge_optimality(findings: Findings, point: Point, settings: Settings, budg
     settings = replace(settings, start=start, repair_start=False)  # That has been done.
     search = findings.search = solve(problem, settings, budget)
     findings.certificate = settings.certificate
+    if findings.keeping is not None:
+        findings.keeping.compare(search)
     _offer(findings, point, search.point if search.ray is None else _along(point, search.ray))
     if findings.counterexample is not None or not search.status.proven:
         return

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from safemip.audit.conflict import Conflict
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.wording import explain, worst_breaches
+from safemip.formats.outcomes import plain_data
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
 from safemip.model.scalars import public, public_or_none
@@ -61,6 +62,11 @@ class CheckReport:
     explanation: list[str] = field(default_factory=lambda: ["verdict: undecided"], repr=False)
     dialect: list[str] = field(default_factory=list, repr=False)
     """A sentence for each place in the model's file that the solver reads otherwise."""
+    tolerance: Fraction | None = field(default=None, repr=False)
+    within_tolerance: bool | None = field(default=None, repr=False)
+    """With a `tolerance`, whether the answer is right within it in all that was asked."""
+    feasible_within_tolerance: bool | None = field(default=None, repr=False)
+    optimal_within_tolerance: bool | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         return bool(self.confirmed)
@@ -70,7 +76,8 @@ class CheckReport:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `safemip check --json` prints."""
-        return _plain(self)
+        keys, is_asked = plain_data(self), self.tolerance is not None
+        return {key: value for key, value in keys.items() if is_asked or "tolerance" not in key}
 
 
 def make_report(findings: Findings) -> CheckReport:
@@ -79,7 +86,7 @@ def make_report(findings: Findings) -> CheckReport:
     written = None if claim.assertion else claim.point
     repaired = repair.point if repair else None
     optimal = search is not None and search.status is Status.OPTIMAL
-    return CheckReport(
+    report = CheckReport(
         verdict=findings.verdict,
         confirmed=findings.confirmed,
         feasible=findings.feasible,
@@ -101,6 +108,15 @@ def make_report(findings: Findings) -> CheckReport:
         explanation=list(explain(findings)),
         dialect=list(claim.dialect),
     )
+    if (keeping := findings.keeping) is None:
+        return report
+    return replace(
+        report,
+        tolerance=public(keeping.promise.tolerance),
+        within_tolerance=keeping.kept,
+        feasible_within_tolerance=keeping.feasible,
+        optimal_within_tolerance=keeping.optimal,
+    )
 
 
 def _nonzeros(problem: Problem, point: Point | None) -> dict[str, Fraction] | None:
@@ -117,13 +133,3 @@ def _named(problem: Problem, conflict: Conflict) -> NamedConflict:
         [names[j] for j in conflict.upper],
         {names[j]: public(value) for j, value in conflict.fixed.items()},
     )
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        return {item.name: _plain(getattr(value, item.name)) for item in fields(value)}
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(_plain, value))
-    return str(value) if isinstance(value, (Fraction, Verdict)) else value

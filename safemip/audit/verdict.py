@@ -10,6 +10,7 @@ from flint import fmpq
 
 from safemip.audit.leaks import Leak
 from safemip.audit.mending import Repair
+from safemip.audit.promise import Keeping
 from safemip.audit.violations import Breach
 from safemip.formats import Claim
 from safemip.model.outcome import Outcome
@@ -49,6 +50,8 @@ class Findings:
     counterexample: Point | None = None
     """A feasible point that is better than the one given, or that refutes a claim."""
     certificate: Path | None = None
+    keeping: Keeping | None = None
+    """Of the solver's promise, if one was named. The verdict takes no notice of it."""
 
     @property
     def feasible(self) -> bool | None:

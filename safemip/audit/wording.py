@@ -10,6 +10,7 @@ from flint import fmpq
 from safemip.audit.conflict import Conflict
 from safemip.audit.mending import Repair
 from safemip.audit.projection import size
+from safemip.audit.promise import Keeping
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import Breach
 from safemip.formats.screen import beside, percent, rounded, with_decimal
@@ -26,8 +27,8 @@ _HEADLINES = {
     Verdict.SUBOPTIMAL: "The point is feasible {state}, but a better one exists.",
     Verdict.FEASIBLE: "The point is feasible {state}. {open}",
     Verdict.INFEASIBLE: "No feasible point {place}.",
-    Verdict.CLAIM_CONFIRMED: "The file calls the model {assertion}, and that is proven.",
-    Verdict.CLAIM_REFUTED: "The file calls the model {assertion}, and that is wrong.",
+    Verdict.CLAIM_CONFIRMED: "The answer calls the model {assertion}, and that is proven.",
+    Verdict.CLAIM_REFUTED: "The answer calls the model {assertion}, and that is wrong.",
     Verdict.UNDECIDED: "The check was stopped before it could decide.",
 }
 
@@ -53,6 +54,9 @@ def explain(findings: Findings) -> Iterator[str]:
         yield from _section("Likely cause", _causes(findings, claim.point))
     yield from _section("Exact search", _search(findings))
     yield from _section("Possible cause", _unseen_rows(findings))
+    if findings.keeping is not None:
+        title = f"Within a tolerance of {rounded(findings.keeping.promise.tolerance)}"
+        yield from _section(title, _promise(findings, findings.keeping))
     yield from _section("Certificate", _certificate(findings))
 
 
@@ -100,7 +104,7 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
         yield "a MIP start has integer values only: continuous variables count as 0 until repaired"
     yield f"objective {with_decimal(value)}"
     if claimed is not None and claimed != value:
-        slack, reason = findings.nearby * size(value), "the file's objective is NOT this point's"
+        slack, reason = findings.nearby * size(value), "the stated objective is NOT this point's"
         if abs(claimed - value) <= slack:
             reason = "rounding"
         elif abs(claimed + value) <= slack:
@@ -110,7 +114,7 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
         elif abs(claimed + 2 * problem.offset - value) <= slack:
             reason = "the solver seems to have negated the objective's constant"
         difference = rounded(abs(claimed - value), 3)
-        yield f"the file says {rounded(claimed, 17)}, off by {difference}: {reason}"
+        yield f"the answer says {rounded(claimed, 17)}, off by {difference}: {reason}"
     yield f"{count or 'no'} violation{'s' * (count != 1)}"
     for breach in worst_breaches(findings, each=3):
         relation = "<" if breach.value < breach.limit else ">"
@@ -220,6 +224,24 @@ def _improvement(findings: Findings, own: Point, better: Point) -> Iterator[str]
             yield "so the solver's gap setting would explain it: set its MIP gap to 0"
         else:
             yield f"the relative gap is {rounded(gap, 3)}: the solver's tolerances would explain it"
+
+
+def _promise(findings: Findings, keeping: Keeping) -> Iterator[str]:
+    answers = {True: "yes, the answer holds", False: "no, the answer is wrong", None: "undecided"}
+    yield answers[keeping.kept]
+    if keeping.feasible is None:
+        return
+    worst = rounded(keeping.violation, 3, "ROUND_CEILING")
+    yield f"{'feasible' if keeping.feasible else 'infeasible'}: the largest violation is {worst}"
+    gap = f"by more than a relative {rounded(keeping.promise.gap)}"
+    if keeping.optimal:
+        yield f"optimal: no point is better {gap}"
+    elif keeping.rival is not None:
+        yield f"not optimal: an objective of {rounded(keeping.rival, 15)} is better {gap}"
+    elif keeping.optimal is False:
+        yield "not optimal: the objective is unbounded"
+    if keeping.kept and findings.leaks:
+        yield "but the model's big M makes this tolerance too wide, as shown above"
 
 
 def _certificate(findings: Findings) -> Iterator[str]:

@@ -14,7 +14,7 @@ import safemip
 from safemip.cli.output import ExitCode, complain, show
 from safemip.runtime.files import content_suffix
 
-COMMANDS = ("solve", "verify", "check", "bounds", "analyze", "scale", "convert")
+COMMANDS = ("solve", "verify", "check", "explain", "bounds", "analyze", "scale", "convert")
 _TYPER_INTERRUPTED = 130
 _UsageError: Any = typer.BadParameter.__base__  # No name for it serves in every release of typer.
 _OTHER_SOLVERS_OPTIONS = {

@@ -32,6 +32,15 @@ Certificate = Annotated[
         "none, such as those from symmetry.",
     ),
 ]
+Tolerance = Annotated[
+    str | None,
+    typer.Option(
+        metavar="T", help="Move each side, and each bound of a continuous variable, outwards by T."
+    ),
+]
+Snap = Annotated[
+    bool, typer.Option("--snap", help="Take a number that is nearly a simple fraction for that.")
+]
 Maximize = Annotated[bool, typer.Option("--maximize", help="Maximise, whatever the file says.")]
 Minimize = Annotated[bool, typer.Option("--minimize", help="Minimise, whatever the file says.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -47,6 +56,10 @@ def ratio(text: str, option: str) -> fmpq:
     if value < 0:
         raise typer.BadParameter("it must be zero or more.", param_hint=repr(option))
     return value
+
+
+def optional_ratio(text: str | None, option: str) -> fmpq | None:
+    return None if text is None else ratio(text, option)
 
 
 def forced_sense(maximize: bool, minimize: bool) -> bool | None:

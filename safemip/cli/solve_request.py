@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,10 +14,12 @@ from safemip.cli.paths import check_outputs
 from safemip.cli.progress_table import ProgressTable
 from safemip.cli.summary import describe_outcome, describe_problem
 from safemip.cli.watchdog import watched
+from safemip.diagnosis.caution import rounded_data_warning
 from safemip.formats import outcome_json, read_problem, write_solution
 from safemip.model.errors import FileError
-from safemip.model.outcome import Outcome, Snapshot, Status
+from safemip.model.outcome import Change, Outcome, Snapshot, Status
 from safemip.model.problem import Point, Problem
+from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.search.state.settings import Settings, check_workers
 
@@ -30,6 +32,8 @@ class Request(NamedTuple):
     node_limit: int | None = None
     gap: fmpq | None = None
     relax: bool = False
+    tolerance: fmpq | None = None
+    snap: bool = False
     start: Path | None = None
     sense: bool | None = None
     solution: Path | None = None
@@ -56,7 +60,7 @@ def carry_out(request: Request) -> int:
     orderly = request.certificate or request.checkpoint or request.scheduler or request.workers > 1
 
     def report_known(status: Status) -> None:
-        _report(request, known.problem, known.outcome(status))
+        _report(request, known, known.outcome(status))
 
     try:
         with nullcontext() if orderly else watched(budget, report_known):
@@ -65,8 +69,22 @@ def carry_out(request: Request) -> int:
         outcome = known.outcome(limit.status)
     except KeyboardInterrupt:
         outcome = known.outcome(Status.INTERRUPTED)
-    _report(request, known.problem, outcome)
-    return ExitCode.PROVEN if outcome.status.proven else ExitCode.STOPPED
+    _report(request, known, outcome)
+    code = ExitCode.PROVEN if outcome.status.proven else ExitCode.STOPPED
+    with suppress(KeyboardInterrupt):  # The answer is out, and only the advice would be lost.
+        _advise(request, known.problem, outcome, budget, code)
+    return code
+
+
+def _advise(
+    request: Request, problem: Problem, outcome: Outcome, budget: Budget, code: ExitCode
+) -> None:
+    with watched(budget, lambda _: None, code), libraries_silenced():
+        sentence = rounded_data_warning(problem, outcome, budget, on_command_line=True)
+    if sentence:
+        warn(sentence)
+    elif outcome.status is Status.INFEASIBLE and not request.quiet:
+        tell("'safemip explain' shows which rows and bounds conflict")
 
 
 class _Known:
@@ -74,6 +92,7 @@ class _Known:
 
     def __init__(self, budget: Budget) -> None:
         self.problem = Problem([], [], [], [], [], [], [], [])
+        self.snapped: list[Change] | None = None
         self.table: ProgressTable | None = None
         self._budget = budget
         self._latest = Outcome(Status.INTERRUPTED)
@@ -96,7 +115,10 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         problem = replace(problem, maximize=request.sense)
     if request.relax:
         problem = problem.relaxation()
+    problem, known.snapped = remedied(problem, request.tolerance, request.snap)
     known.problem = problem
+    for line in describe_changes(known.snapped):
+        tell(line)
     if not request.quiet:
         tell(describe_problem(problem))
         known.table = ProgressTable(problem.maximize)
@@ -121,7 +143,8 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         return solve(problem, settings, budget)
 
 
-def _report(request: Request, problem: Problem, outcome: Outcome) -> None:
+def _report(request: Request, known: _Known, outcome: Outcome) -> None:
+    problem, outcome.tolerance, outcome.snapped = known.problem, request.tolerance, known.snapped
     try:
         if request.solution:
             write_solution(problem, outcome, request.solution)

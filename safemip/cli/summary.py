@@ -33,6 +33,10 @@ def describe_outcome(problem: Problem, outcome: Outcome) -> Iterator[str]:
         facts.append(("dual bound:", "none yet" if bound is None else with_decimal(bound)))
         if gap is not None:
             facts.append(("gap:", percent(gap)))
+    if outcome.tolerance is not None:
+        facts.append(("tolerance:", with_decimal(outcome.tolerance)))
+    if outcome.snapped is not None:
+        facts.append(("snapped:", str(len(outcome.snapped))))
     facts += [("nodes:", str(outcome.nodes)), ("seconds:", f"{outcome.seconds:.2f}")]
     yield from table(facts)
     title = "feasible point" if outcome.status is Status.UNBOUNDED else "solution"

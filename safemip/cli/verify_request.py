@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from flint import fmpq
+
 from safemip.cli.output import ExitCode, show, show_json, warn
 from safemip.cli.progress_bar import progress_bar
 
@@ -18,6 +20,8 @@ class Request:
     """`None` leaves the sense to the model's file."""
     workers: int = 1
     as_json: bool = False
+    tolerance: fmpq | None = None
+    snap: bool = False
 
 
 def carry_out(request: Request) -> int:
@@ -26,12 +30,14 @@ def carry_out(request: Request) -> int:
     problem = None
     if request.model is not None:
         from safemip.formats import read_problem
+        from safemip.remedies.remedy import remedied
 
         problem = read_problem(request.model, warn)
         if request.maximize is not None:
             problem = replace(problem, maximize=request.maximize)
         if request.relax:
             problem = problem.relaxation()
+        problem, _ = remedied(problem, request.tolerance, request.snap)
     with progress_bar("derivations", wanted=not request.as_json) as progress:
         verification = verify_certificate(request.certificate, problem, request.workers, progress)
     if request.as_json:

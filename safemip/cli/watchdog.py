@@ -33,7 +33,9 @@ def allow_exits() -> None:
 
 
 @contextmanager
-def watched(budget: Budget, report: Callable[[Status], object]) -> Iterator[None]:
+def watched(
+    budget: Budget, report: Callable[[Status], object], code: ExitCode = ExitCode.STOPPED
+) -> Iterator[None]:
     """If this block outlasts a stop, `report` is called with its cause and the process ends."""
     if not _allowed.is_set() or os.name != "posix":
         yield
@@ -51,7 +53,7 @@ def watched(budget: Budget, report: Callable[[Status], object]) -> Iterator[None
             return
         time.sleep(GRACE_SECONDS)
         if last_word.acquire(blocking=False):
-            _report_and_exit(lambda: report(status), output)
+            _report_and_exit(lambda: report(status), output, code)
 
     threading.Thread(target=watch, daemon=True).start()
     try:
@@ -84,13 +86,13 @@ def _duplicate_output() -> int | None:
         return None
 
 
-def _report_and_exit(report: Callable[[], object], output: int | None) -> None:
+def _report_and_exit(report: Callable[[], object], output: int | None, wanted: ExitCode) -> None:
     code = ExitCode.BAD_INPUT
     try:
         if output is not None:
             os.dup2(output, 1)
         report()
-        code = ExitCode.STOPPED
+        code = wanted
     except SafeMIPError as error:
         complain(str(error))
     finally:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass
+from enum import StrEnum
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
@@ -31,6 +34,18 @@ def by_name(names: Sequence[str], values: Sequence[fmpq] | None) -> dict[str, st
     return {name: text for name, text in zip(names, texts(values), strict=True) if text != "0"}
 
 
+def plain_data(value: Any) -> Any:
+    """A report of dataclasses as JSON holds it, without their private fields."""
+    if is_dataclass(value):
+        names = (item.name for item in fields(value) if not item.name.startswith("_"))
+        return {name: plain_data(getattr(value, name)) for name in names}
+    if isinstance(value, dict):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(plain_data, value))
+    return str(value) if isinstance(value, (Fraction, StrEnum)) else value
+
+
 def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     """The object that `safemip solve --json` prints."""
     return {
@@ -46,7 +61,20 @@ def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         "nodes": outcome.nodes,
         "seconds": round(outcome.seconds, 4),
         "statistics": outcome.statistics,
+        **_remedies_json(outcome),
     }
+
+
+def _remedies_json(outcome: Outcome) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if outcome.tolerance is not None:
+        keys["tolerance"] = str(outcome.tolerance)
+    if outcome.snapped is not None:
+        keys["snapped"] = [
+            change._asdict() | {"old": str(change.old), "new": str(change.new)}
+            for change in outcome.snapped
+        ]
+    return keys
 
 
 def write_solution(problem: Problem, outcome: Outcome, path: StrPath) -> None:
@@ -61,9 +89,11 @@ def _solution_lines(problem: Problem, outcome: Outcome) -> Iterator[str]:
     """All but the point is in comments, so that other solvers can take the file as a start."""
     yield f"{SOLUTION_HEADER} {SOLUTION_VERSION}"
     yield f"# status {outcome.status}"
-    for label, value in (("objective", outcome.objective), ("dual_bound", outcome.dual_bound)):
-        if value is not None:
+    for label in ("objective", "dual_bound", "tolerance"):
+        if (value := getattr(outcome, label)) is not None:
             yield f"# {label} {spell(value)}"
+    if outcome.snapped is not None:
+        yield f"# snapped {len(outcome.snapped)}"
     for label, names, values in (
         ("", problem.col_names, outcome.point),
         ("# dual ", problem.row_names, outcome.duals),

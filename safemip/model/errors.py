@@ -1,4 +1,4 @@
-"""The exceptions that safemip raises, and its warning."""
+"""The exceptions that safemip raises, and its warnings."""
 
 from __future__ import annotations
 
@@ -31,3 +31,7 @@ class ProofError(SafeMIPError):
 
 class UnprovenWarning(UserWarning):
     """An adapter reports its host's word for an optimum, but a limit stopped the run."""
+
+
+class RoundedDataWarning(UserWarning):
+    """The data look like rounded doubles, and a floating-point solver would answer otherwise."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -32,6 +32,17 @@ class Status(StrEnum):
         return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
 
+class Change(NamedTuple):
+    """A number of a model that `--snap` has replaced."""
+
+    kind: str
+    """`coefficient`, `lhs`, `rhs`, `lower`, `upper`, `cost` or `constant`."""
+    row: str | None
+    column: str | None
+    old: Any
+    new: Any
+
+
 @dataclass
 class Outcome:
     """The end of a solve. Values are in the problem's own sense and include its constant."""
@@ -51,6 +62,9 @@ class Outcome:
     seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict)
     """Counts and times as plain JSON data."""
+    tolerance: fmpq | None = None
+    """With `snapped`, how the problem that was solved differs from the user's."""
+    snapped: list[Change] | None = None
 
 
 @dataclass(frozen=True)

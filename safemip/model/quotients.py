@@ -69,6 +69,9 @@ class Quotients(Sequence[fmpq]):
             spelt[key] = f"{p // factor}{ending}"
         return list(map(spelt.__getitem__, keys))
 
+    def total_size(self, places: Sequence[int]) -> fmpq:
+        return fmpq(sum(abs(self._numerators[k]) for k in places), self._denominator)
+
     def _value(self, numerator: Integer) -> fmpq:
         if (value := self._reduced.get(key := int(numerator))) is None:
             value = self._reduced[key] = fmpq(numerator, self._denominator)
@@ -77,6 +80,13 @@ class Quotients(Sequence[fmpq]):
 
 def negated(values: Sequence[fmpq]) -> Sequence[fmpq]:
     return -values if isinstance(values, Quotients) else [-value for value in values]
+
+
+def total_size(values: Sequence[fmpq], places: Sequence[int]) -> fmpq:
+    """The sum of the absolute values at these places."""
+    if isinstance(values, Quotients):
+        return values.total_size(places)
+    return sum((abs(values[k]) for k in places), ZERO)
 
 
 def texts(values: Sequence[fmpq]) -> list[str]:

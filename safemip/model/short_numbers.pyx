@@ -19,6 +19,8 @@ cdef enum:
     SHORT_BITS = 53
     MOST_KEPT_BITS = 128
 
+cdef int64_t LONG_NUMERATOR = 100_000_000_000
+
 cdef list seen = [None] * SLOTS
 cdef Short[SLOTS] forms
 cdef double[SLOTS] doubles  # of those that are not short, or zero until it is asked for
@@ -117,3 +119,26 @@ def packed_doubles(list values, double infinite):
     for k in range(len(values)):
         target[k] = infinite if values[k] is None else round_nearest(values[k])
     return packed
+
+
+cdef inline bint is_long_fraction(value) except -1:
+    if value is None:
+        return False
+    cdef Short form = short_form(value)
+    return form.q == 0 or (form.q > 1 and not -LONG_NUMERATOR < form.p < LONG_NUMERATOR)
+
+
+def long_fractions(list values):
+    """The places of all but `None`, short integers and fractions with short numerators."""
+    return [k for k in range(len(values)) if is_long_fraction(values[k])]
+
+
+def lists_with_long_fractions(list lists):
+    """The places of the lists in which `long_fractions` would find something."""
+    cdef list found = [], values
+    for k, values in enumerate(lists):
+        for value in values:
+            if is_long_fraction(value):
+                found.append(k)
+                break
+    return found

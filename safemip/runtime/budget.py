@@ -49,3 +49,16 @@ class Budget:
             raise LimitReached(self.stopped or Status.TIME_LIMIT)
         if self.on_check is not None:
             self.on_check()
+
+
+class Allotment(Budget):
+    """A part of a budget. It ends with the whole, but its own stop leaves the whole running."""
+
+    def __init__(self, whole: Budget, seconds: float = math.inf) -> None:
+        super().__init__(min(seconds, whole.remaining()))
+        self._whole = whole
+
+    def exhausted(self) -> bool:
+        if self.stopped is None and self._whole.exhausted():
+            self.stopped = self._whole.stopped
+        return super().exhausted()

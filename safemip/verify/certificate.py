@@ -12,7 +12,7 @@ from flint import fmpq
 from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
-from safemip.verify.matching import match_model
+from safemip.verify.matching import match_model, match_part
 from safemip.verify.orbits import read_witnesses
 from safemip.verify.program import Program
 from safemip.verify.rationals import natural, number
@@ -25,6 +25,8 @@ if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fi
     from safemip.model.problem import Problem
 
 MAX_WORKERS = 256
+CONFLICT_COMMENT = "% safemip conflict"
+"""It opens a proof of infeasibility that states only a part of its model."""
 
 _VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",), "SYMMETRIC": ("1",)}
 
@@ -64,8 +66,9 @@ def _collector_paused() -> Iterator[None]:
 def _verify(
     tokens: Tokens, model: Problem | None, workers: int, progress: Progress | None
 ) -> Verification:
-    constant = None
+    constant, is_part = None, False
     for words in tokens.comments():
+        is_part = is_part or words == CONFLICT_COMMENT.split()
         if len(words) == 4 and words[:3] == ["%", "objective", "constant"]:
             with suppress(Rejected):  # Then it is a comment like any other.
                 constant = number(words[3])
@@ -77,7 +80,10 @@ def _verify(
     program = Program(tokens)
     if model is not None:
         try:
-            match_model(program, model, constant)
+            if is_part:
+                match_part(program, model)
+            else:
+                match_model(program, model, constant)
         except Rejected as difference:
             return Verification(False, f"the certificate is for another model: {difference}")
     if kind == "SYMMETRIC":
@@ -103,6 +109,8 @@ def _verify(
     tokens.comments()
     if tokens.peek() is not None:
         raise Rejected("text follows the end of the certificate")
+    if is_part and claim != "infeasible":
+        raise Rejected("a conflict is only a part of its model, and can prove only infeasibility")
     if model is not None:
         if (program.direction < 0) != model.maximize:
             lower, upper = (None if end is None else -end for end in (upper, lower))

@@ -1,4 +1,4 @@
-"""Proves that a certificate's problem is a given model.
+"""Proves that a certificate's problem is a given model, or a part of one.
 
 Under some pairing of the variables, both must have the same integers, the same function to minimise
 and the same half-spaces. Any pairing that passes is a proof, so names only suggest which to try.
@@ -47,6 +47,29 @@ def match_model(program: Program, model: Problem, constant: Number | None) -> No
         raise Rejected(differences[0])
     if constant is not None and program.direction * constant != direction * model.offset:
         raise Rejected("the objective's constant differs")
+
+
+def match_part(program: Program, model: Problem) -> None:
+    """Raise `Rejected` unless each point of `model` gives one of `program`, by the names."""
+    column = {name: j for j, name in enumerate(model.col_names)}
+    columns = [column.get(_ESCAPE.sub(_unescape, name), -1) for name in program.names]
+    if -1 in columns or len(set(columns)) < len(columns):
+        raise Rejected("its variables are not among the model's")
+    for k in program.integers:
+        if not model.integer[columns[k]]:
+            raise Rejected(f"the integrality of {brief(program.names[k])} differs")
+    ranges = (
+        ({columns[k]: a for k, a in coefs.items()}, low, high)
+        for coefs, low, high in _stated_ranges(program, list(range(len(columns))))
+    )
+    sides = zip(_sides(ranges), _sides(_model_ranges(model)), (1, -1), strict=True)
+    for stated, actual, sign in sides:
+        for form, (side, place) in stated.items():
+            limit = sign * fmpq(actual[form][0]) if form in actual else None
+            if limit is not None and not isinstance(form, tuple) and model.integer[form]:
+                limit = fmpq(limit.ceil())
+            if limit is None or limit < sign * side:
+                raise Rejected(f"its constraint {brief(program.labels[place])} is not in the model")
 
 
 def _pairings(stated: list[str], names: list[str]) -> Iterator[list[int]]:

@@ -158,7 +158,7 @@ def test_version_and_help(command):
 def test_help_cuts_no_summary_short(command, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     summaries = command("--help")[1].partition("Commands:\n")[2].splitlines()
-    assert len(summaries) == 7
+    assert len(summaries) == 8
     assert [line for line in summaries if line.endswith("...")] == []
 
 

@@ -15,6 +15,7 @@ from safemip.cli.paths import check_outputs
 from safemip.cli.progress_table import ProgressTable
 from safemip.cli.watchdog import watched
 from safemip.formats import Particulars, read_problem, read_solution
+from safemip.model.scalars import public_or_none
 from safemip.runtime.budget import Budget, LimitReached
 
 if TYPE_CHECKING:
@@ -34,6 +35,13 @@ def command(
     nearby: Annotated[
         str, typer.Option(metavar="R", help="How far a repair may move a value, relatively.")
     ] = "1e-5",
+    tolerance: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="Also say if the answer is right within this tolerance."),
+    ] = None,
+    gap: Annotated[
+        str | None, typer.Option(metavar="G", help="The relative gap to go with it: T if unset.")
+    ] = None,
     maximize: options.Maximize = False,
     minimize: options.Minimize = False,
     quiet: options.Quiet = False,
@@ -42,12 +50,17 @@ def command(
     """Judge another solver's answer exactly."""
     budget = Budget(time_limit)
     sense, radius = options.forced_sense(maximize, minimize), options.ratio(nearby, "--nearby")
+    room = options.optional_ratio(tolerance, "--tolerance")
+    allowed = options.optional_ratio(gap, "--gap")
+    if room is None and allowed is not None:
+        raise typer.BadParameter("--gap needs --tolerance.")
     check_outputs([model, solution], [certificate])
 
-    from safemip.audit import CheckReport, check_solution
+    from safemip.audit import CheckReport, Promise, check_solution
     from safemip.search.state.settings import Settings
 
-    reached: list[CheckReport] = [CheckReport()]
+    promise = None if room is None else Promise(room, room if allowed is None else allowed)
+    reached = [CheckReport(tolerance=public_or_none(room))]
     watch = watched(budget, lambda _: _report(reached[-1], as_json))
     with suppress(LimitReached, KeyboardInterrupt), nullcontext() if certificate else watch:
         particulars = Particulars(model)
@@ -61,6 +74,7 @@ def command(
             report = check_solution(
                 problem, claim, settings, budget,
                 feasibility_only=feasibility_only, nearby=radius, interim=reached.append,
+                promise=promise,
             )  # fmt: skip
         reached.append(report)
     return _report(reached[-1], as_json)

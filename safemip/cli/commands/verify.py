@@ -20,6 +20,8 @@ def command(
         typer.Option("--model", metavar="MODEL", help="Also prove that it speaks of this model."),
     ] = None,
     relax: Annotated[bool, typer.Option("--relax", help="Take the model's LP relaxation.")] = False,
+    tolerance: options.Tolerance = None,
+    snap: options.Snap = False,
     maximize: options.Maximize = False,
     minimize: options.Minimize = False,
     workers: Annotated[
@@ -35,4 +37,7 @@ def command(
     sense = options.forced_sense(maximize, minimize)
     if model is None and (relax or sense is not None):
         raise typer.BadParameter("--relax, --maximize and --minimize need --model.")
-    return carry_out(Request(certificate, model, relax, sense, workers, json))
+    room = options.optional_ratio(tolerance, "--tolerance")
+    if model is None and (snap or room is not None):
+        raise typer.BadParameter("--tolerance and --snap need --model.")
+    return carry_out(Request(certificate, model, relax, sense, workers, json, room, snap))

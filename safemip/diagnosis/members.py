@@ -1,0 +1,90 @@
+"""The rows, integralities and bounds of a model as a set, and the model that a subset makes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+from flint import fmpq
+
+from safemip.model.evaluation import products, within
+from safemip.model.numbers import ZERO
+from safemip.model.problem import Point, Problem
+
+
+class Kind(IntEnum):
+    ROW = 0
+    INTEGER = 1
+    LOWER = 2
+    UPPER = 3
+
+
+class Member(NamedTuple):
+    """A row with both of its sides, or one demand on a column."""
+
+    kind: Kind
+    place: int
+
+
+def members_of(problem: Problem) -> set[Member]:
+    members = {Member(Kind.ROW, i) for i in range(problem.num_rows)}
+    members.update(Member(Kind.INTEGER, j) for j, flag in enumerate(problem.integer) if flag)
+    for kind, bounds in ((Kind.LOWER, problem.lower), (Kind.UPPER, problem.upper)):
+        members.update(Member(kind, j) for j, bound in enumerate(bounds) if bound is not None)
+    return members
+
+
+def places(members: Iterable[Member], *kinds: Kind) -> list[int]:
+    return sorted({place for kind, place in members if kind in kinds})
+
+
+def columns_in(problem: Problem, rows: Iterable[int]) -> set[int]:
+    return {j for i in rows for j in problem.row_cols[i]}
+
+
+def is_met(problem: Problem, member: Member, point: Point) -> bool:
+    kind, k = member
+    if kind is Kind.ROW:
+        activity = products([problem.row_cols[k]], [problem.row_coefs[k]], point)
+        return within([problem.lhs[k]], activity, [problem.rhs[k]])
+    if kind is Kind.INTEGER:
+        return point[k].q == 1
+    low, high = (problem.lower[k], None) if kind is Kind.LOWER else (None, problem.upper[k])
+    return within([low], [point[k]], [high])
+
+
+class Part:
+    """`problem` asks for the `members` of `whole` alone, over the columns that they speak of."""
+
+    def __init__(self, whole: Problem, members: Collection[Member]) -> None:
+        self.whole = whole
+        self.rows = rows = places(members, Kind.ROW)
+        named = places(members, Kind.INTEGER, Kind.LOWER, Kind.UPPER)
+        self.columns = columns = sorted(columns_in(whole, rows).union(named))
+        position = {j: k for k, j in enumerate(columns)}
+        self.problem = Problem(
+            cost=[ZERO] * len(columns),
+            lower=[whole.lower[j] if (Kind.LOWER, j) in members else None for j in columns],
+            upper=[whole.upper[j] if (Kind.UPPER, j) in members else None for j in columns],
+            integer=[(Kind.INTEGER, j) in members for j in columns],
+            row_cols=[[position[j] for j in whole.row_cols[i]] for i in rows],
+            row_coefs=[whole.row_coefs[i] for i in rows],
+            lhs=[whole.lhs[i] for i in rows],
+            rhs=[whole.rhs[i] for i in rows],
+            col_names=[whole.col_names[j] for j in columns] if whole.col_names else [],
+            row_names=[whole.row_names[i] for i in rows] if whole.row_names else [],
+            name=whole.name,
+            objective_name=whole.objective_name,
+        )
+
+    def in_whole(self, member: Member) -> Member:
+        order = self.rows if member.kind is Kind.ROW else self.columns
+        return Member(member.kind, order[member.place])
+
+    def extended(self, values: Iterable[fmpq]) -> Point:
+        """A point of the whole, with zero for the other columns."""
+        point = [ZERO] * self.whole.num_cols
+        for j, value in zip(self.columns, values, strict=True):
+            point[j] = value
+        return point

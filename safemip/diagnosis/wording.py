@@ -1,0 +1,149 @@
+"""The findings of `explain` in words that say what is wrong and what to do about it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from flint import fmpq
+
+from safemip.diagnosis.inquiry import Inquiry
+from safemip.diagnosis.least_tolerance import LeastTolerance
+from safemip.diagnosis.members import Kind, Member, places
+from safemip.formats.screen import rounded, table, with_decimal
+from safemip.model.outcome import Status
+from safemip.model.problem import Problem
+from safemip.remedies.doubles import rounded_places
+
+_TERMS_SHOWN = 50
+_USUAL_TOLERANCE = fmpq(1, 10**6)
+_NOUNS = {
+    (Kind.ROW,): ("row", "rows"),
+    (Kind.LOWER, Kind.UPPER): ("bound", "bounds"),
+    (Kind.INTEGER,): ("integrality", "integralities"),
+}
+_REMEDY = "If the data were computed in floats, solve with --tolerance 1e-9, or try --snap."
+
+
+def in_words(
+    inquiry: Inquiry, conflict: Collection[Member] | None, irreducible: bool
+) -> Iterator[str]:
+    outcome = inquiry.outcome
+    yield f"status: {outcome.status}"
+    if conflict is not None:
+        yield from _conflict(inquiry.problem, conflict, irreducible)
+    if inquiry.least is not None:
+        yield from ("", *_miss(inquiry, inquiry.least))
+    elif outcome.status is Status.OPTIMAL:
+        yield from _optimum(inquiry)
+    elif outcome.status is Status.UNBOUNDED:
+        yield "The model is feasible, and stays unbounded with any tolerance. Solve it for a ray."
+    elif outcome.point is not None:
+        yield "The model is feasible, but its optimum was not reached."
+    if inquiry.certificate is not None:
+        subject = "this conflict" if inquiry.certifies_conflict else "the solve of the whole model"
+        yield f"{inquiry.certificate} is the proof of {subject}, for 'safemip verify --model'."
+    if inquiry.stopped is not None:
+        yield f"Stopped early ({inquiry.stopped}). All that is stated above is proven."
+
+
+def _conflict(problem: Problem, members: Collection[Member], irreducible: bool) -> Iterator[str]:
+    yield f"This conflict of {_counted(members)} cannot hold:"
+    yield from _written_out(problem, members)
+    if not irreducible:
+        yield "A smaller part of it may be infeasible too."
+    elif len(members) > 1:
+        yield "Without any one of these, the rest of them can."
+
+
+def _miss(inquiry: Inquiry, least: LeastTolerance) -> Iterator[str]:
+    lower, upper = least.lower, least.upper
+    if least.is_infinite:
+        yield "No tolerance makes the model feasible: an integer's bounds hold no integer."
+        return
+    if lower == upper:
+        size = _figure(lower)
+    else:
+        ends = [f"at least {rounded(lower, 3, 'ROUND_FLOOR')}"] if lower else []
+        ends += [] if upper is None else [f"at most {rounded(upper, 3, 'ROUND_CEILING')}"]
+        size = " and ".join(ends) or "not known"
+    yield f"The least tolerance that makes the model feasible is {size}."
+    if inquiry.fragile:
+        yield "That is a miss in the last digits, which a floating-point solver would not see."
+        yield _REMEDY
+    elif upper is not None and upper <= _USUAL_TOLERANCE:
+        enough = rounded(upper, 1, "ROUND_CEILING")
+        yield "A floating-point solver may overlook so small a miss."
+        yield f"If the data are no more accurate than that, solve with --tolerance {enough}."
+    elif lower > _USUAL_TOLERANCE:
+        yield "That is more than solvers allow for rounding, so look for an error in the model."
+
+
+def _optimum(inquiry: Inquiry) -> Iterator[str]:
+    assert inquiry.outcome.objective is not None
+    yield f"The model is feasible, and its optimum is {_figure(inquiry.outcome.objective)}."
+    if inquiry.fragile is False:
+        yield "It is firm: a tolerance of 1e-9 moves it by at most a relative 1e-6."
+    if inquiry.rival is None:
+        return
+    rival = rounded(inquiry.rival)
+    yield f"It hangs on the last digits of the data: a tolerance of 1e-9 allows {rival}."
+    if inquiry.decisive:
+        yield f"That value is ruled out by {_counted(inquiry.decisive)}:"
+        yield from _written_out(inquiry.problem, inquiry.decisive)
+    if rounded_places(inquiry.problem):
+        yield _REMEDY
+
+
+def _counted(members: Collection[Member]) -> str:
+    parts = [
+        f"{count} {nouns[count > 1]}"
+        for kinds, nouns in _NOUNS.items()
+        if (count := sum(member.kind in kinds for member in members))
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def _written_out(problem: Problem, members: Collection[Member]) -> Iterator[str]:
+    names = problem.col_names
+    rows = places(members, Kind.ROW)
+    yield from table(((f"{problem.row_names[i]}:", _row(problem, i)) for i in rows), indent="  ")
+    for j in places(members, Kind.LOWER, Kind.UPPER, Kind.INTEGER):
+        low = problem.lower[j] if (Kind.LOWER, j) in members else None
+        high = problem.upper[j] if (Kind.UPPER, j) in members else None
+        yield f"  {_between(low, names[j], high)}{' integer' * ((Kind.INTEGER, j) in members)}"
+
+
+def _row(problem: Problem, i: int) -> str:
+    cols, coefs = problem.row_cols[i], problem.row_coefs[i]
+    terms = [
+        _term(a, problem.col_names[j])
+        for j, a in zip(cols[:_TERMS_SHOWN], coefs[:_TERMS_SHOWN], strict=True)
+    ]
+    if len(cols) > _TERMS_SHOWN:
+        terms.append(f"+ ... ({len(cols) - _TERMS_SHOWN} more)")
+    return _between(problem.lhs[i], " ".join(terms).removeprefix("+ ") or "0", problem.rhs[i])
+
+
+def _term(coefficient: fmpq, name: str) -> str:
+    factor = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
+    return f"{'-' if coefficient < 0 else '+'} {factor}{name}"
+
+
+def _between(low: fmpq | None, form: str, high: fmpq | None) -> str:
+    if low is None:
+        return form if high is None else f"{form} <= {_number(high)}"
+    if high is None or low == high:
+        return f"{form} {'>=' if high is None else '='} {_number(low)}"
+    return f"{_number(low)} <= {form} <= {_number(high)}"
+
+
+def _number(value: fmpq) -> str:
+    """Exact unless it is very long, since the last digits may be what is wrong."""
+    below, above = (rounded(value, 30, way) for way in ("ROUND_FLOOR", "ROUND_CEILING"))
+    if below == above:
+        return below
+    return str(value) if value.height_bits() <= 100 else f"~{rounded(value, 17)}"
+
+
+def _figure(value: fmpq) -> str:
+    return with_decimal(value) if value.height_bits() <= 40 else f"about {rounded(value)}"
