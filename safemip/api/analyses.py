@@ -39,7 +39,7 @@ def bounds(
     """A rigorous lower and upper bound on an LP's optimum, also where its data are uncertain.
 
     Args:
-        model: A `Model`, or the path of a model file.
+        model: A `Model`, the path of a model file, or another library's model.
         radius: Every datum may vary by this relative amount.
         intervals: Ranges for single data, as a CSV file or as tuples of its five fields
             `(kind, row, column, lower, upper)`.
@@ -63,7 +63,7 @@ def analyze(
     """A model's size, ranges and numerical hazards, and the analyses that are asked for.
 
     Args:
-        model: A `Model`, or the path of a model file.
+        model: A `Model`, the path of a model file, or another library's model.
         face: Find which variables and slacks are off their bounds in some optimal solution.
         condition: Enclose the distances to infeasibility and the condition number.
         imbalance: Estimate the circuit imbalance before and after the best rescaling.
@@ -88,7 +88,7 @@ def scale(model: ModelSource, out: FilePath | None = None) -> Scaled:
     """Rescale by powers of two to lower the circuit imbalance. The optimum stays the same.
 
     Args:
-        model: A `Model`, or the path of a model file. It is not changed.
+        model: A `Model`, the path of a model file, or another library's model. It is not changed.
         out: Where to write the scaled model, with its factors beside it.
     """
     path = as_output(out, "out", model)

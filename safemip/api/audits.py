@@ -20,7 +20,7 @@ from safemip.api.progress import Observer
 from safemip.api.reporting import warn
 from safemip.api.result import Result
 from safemip.api.solving import Solution
-from safemip.audit import CheckReport, check_solution
+from safemip.audit import CheckReport, Promise, check_solution
 from safemip.formats import Claim, Particulars, read_solution
 from safemip.formats.solutions import Assertion
 from safemip.live.recognition import is_live, live_answer
@@ -29,7 +29,7 @@ from safemip.model.errors import ModelError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
-from safemip.model.scalars import Number, flag
+from safemip.model.scalars import Number, flag, public
 from safemip.runtime.budget import LimitReached
 from safemip.search.state.settings import Settings
 
@@ -42,6 +42,8 @@ def check(
     feasibility_only: bool = False,
     certificate: FilePath | None = None,
     nearby: Number = "1e-5",
+    tolerance: Number | None = None,
+    gap: Number | None = None,
     verbose: bool = False,
 ) -> CheckReport:
     """Judge another solver's answer exactly.
@@ -56,6 +58,8 @@ def check(
         feasibility_only: Do not search for a better point.
         certificate: Where to write a VIPR proof of the verdict.
         nearby: How far, relatively, a repair may move a value.
+        tolerance: Also say whether the answer is right within this much. The verdict stays exact.
+        gap: The relative gap that goes with that, by default the tolerance.
         verbose: Print the progress of the search to standard output.
 
     Returns:
@@ -64,13 +68,14 @@ def check(
     budget, radius = as_budget(time_limit), nonnegative(nearby, "nearby")
     feasibility_only = flag(feasibility_only, "feasibility_only")
     verbose = flag(verbose, "verbose")
+    promise = _promise(tolerance, gap)
     proof = as_output(certificate, "certificate", model, solution)
     particulars = Particulars(as_path(model, "model")) if is_path(model) else None
     if solution is not None:
         try:
             model = as_model(model, verbose, budget, particulars)
         except LimitReached:
-            return CheckReport()
+            return CheckReport(tolerance=public(promise.tolerance) if promise else None)
         problem = model.to_problem()
         claim = _claim(model, problem, solution, verbose, particulars)
     elif is_live(model):
@@ -86,7 +91,17 @@ def check(
         budget,
         feasibility_only=feasibility_only,
         nearby=radius,
+        promise=promise,
     )
+
+
+def _promise(tolerance: Number | None, gap: Number | None) -> Promise | None:
+    if tolerance is None:
+        if gap is not None:
+            raise ModelError("gap needs a tolerance")
+        return None
+    room = nonnegative(tolerance, "tolerance")
+    return Promise(room, room if gap is None else nonnegative(gap, "gap"))
 
 
 def _claim(

@@ -27,7 +27,7 @@ def verify(
 
     Args:
         certificate: The path of the certificate.
-        model: A `Model` or a model file that the certificate must speak of. Without one, it is
+        model: A model in any form, which the certificate must speak of. Without one, it is
             checked only against the problem that it states itself.
         relax: The certificate speaks of the model's LP relaxation.
         tolerance: It speaks of the model that `solve` makes with this tolerance.

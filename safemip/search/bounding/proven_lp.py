@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from flint import fmpq
@@ -52,17 +52,39 @@ class ProvenLp(NamedTuple):
 
     def with_cutoff(self, limit: fmpq, fact: Fact) -> ProvenLp:
         """This LP with the row `cost'x <= limit`."""
+        cost = self.problem.cost
+        cols = [j for j, c in enumerate(cost) if c]
+        return self._with_row(cols, [cost[j] for j in cols], (None, limit), (NO_FACT, fact))
+
+    def with_combination(self, log: ProofLog, y: Sequence[fmpq]) -> ProvenLp:
+        """This LP with the sum of its rows by the Farkas multipliers `y` as one more."""
         problem = self.problem
-        columns = [j for j, c in enumerate(problem.cost) if c]
+        _, reduced = dual_bound(problem, y, [ZERO] * problem.num_cols)
+        cols = [j for j, r in enumerate(reduced) if r]
+        coefs, side = [-reduced[j] for j in cols], ZERO
+        for weight, low, high in zip(y, problem.lhs, problem.rhs, strict=True):
+            if weight:
+                side += weight * cast(fmpq, low if weight > 0 else high)
+        fact = log.derive(cols, coefs, side, self.premises(y, ())[0])
+        return self._with_row(cols, coefs, (side, None), (fact, NO_FACT))
+
+    def _with_row(
+        self,
+        cols: list[int],
+        coefs: list[fmpq],
+        sides: tuple[fmpq | None, fmpq | None],
+        facts: tuple[Fact, Fact],
+    ) -> ProvenLp:
+        problem = self.problem
         return ProvenLp(
             replace(
                 problem,
-                row_cols=[*problem.row_cols, columns],
-                row_coefs=[*problem.row_coefs, [problem.cost[j] for j in columns]],
-                lhs=[*problem.lhs, None],
-                rhs=[*problem.rhs, limit],
+                row_cols=[*problem.row_cols, cols],
+                row_coefs=[*problem.row_coefs, coefs],
+                lhs=[*problem.lhs, sides[0]],
+                rhs=[*problem.rhs, sides[1]],
             ),
-            replace(self.facts, lhs=[*self.facts.lhs, NO_FACT], rhs=[*self.facts.rhs, fact]),
+            replace(self.facts, lhs=[*self.facts.lhs, facts[0]], rhs=[*self.facts.rhs, facts[1]]),
         )
 
     def within(self, box: Box) -> ProvenLp:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from safemip.lp.solve import solve_lp
-from safemip.model.numbers import from_double, nearest_double
+from safemip.model.numbers import ZERO, from_double, nearest_double
 from safemip.model.problem import Problem
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.driver.backstop import Backstop
@@ -54,7 +54,7 @@ class Reviewer:
         self._blocks: list[list[int]] = []
         self._has_changed_basis = False
         self._equations: IntegerEquations | None = None
-        self._has_guessed = False
+        self._has_guessed = self._has_doubted_root = False
 
     def review(self, search: BranchAndBound, effort: float) -> Restart | None:
         """`effort` has gone by since the last call. Raises `Settled`."""
@@ -66,6 +66,8 @@ class Reviewer:
         if self._needs_backstop and self.backstop.run(self._effort):
             raise Settled
         search.engine.follow_incumbent()
+        if restart := self._by_exact_root(search):
+            return restart
         tree, (last_root, last_left) = search.tree, self._left
         left = max(0.0, 1 - tree.closed_share)
         self._left = (tree.root, left)
@@ -82,6 +84,23 @@ class Reviewer:
             if lp.problem.integer[j] and abs(x) > _FAR:
                 plan.blocks.append(NewColumns([j], [[1]], [int(x.floor())]))
         return Restart(lp, None, plan) if plan else None
+
+    def _by_exact_root(self, search: BranchAndBound) -> Restart | None:
+        """Where only exact LPs refute the leaves, the root may be infeasible by a hair as well.
+
+        Its rows then sum to one that presolve refutes.
+        """
+        has_point = self._monitor.incumbent.point is not None
+        if has_point or self._has_doubted_root or not search.solver.exact_lps:
+            return None
+        self._has_doubted_root = True
+        lp = _root_lp(search)
+        level = replace(lp.problem, cost=[ZERO] * lp.problem.num_cols)
+        farkas = solve_lp(level, self._monitor.budget).farkas
+        if farkas is None:
+            return None
+        self._monitor.counts["refuted_roots"] += 1
+        return Restart(lp.with_combination(search.cutoff.stage.log, farkas), None)
 
     def _by_parity(self, search: BranchAndBound) -> Restart | None:
         """Presolve blurs the pattern, so the primes and a point come from the user's model."""
