@@ -144,8 +144,8 @@ def test_no_two_modules_share_a_name_for_different_things():
         if path.stem != "__init__" and path.parent.name != "commands":
             homes[path.stem].add(path.parent.name)
     assert {name: folders for name, folders in homes.items() if len(folders) > 1} == {
-        "report": {"analysis", "audit"},  # the result as callers get it
-        "wording": {"analysis", "audit"},  # the same in words
+        "report": {"analysis", "audit", "diagnosis"},  # the result as callers get it
+        "wording": {"analysis", "audit", "diagnosis"},  # the same in words
         "model": {"safemip", "api"},  # the second has the public class of the first
         "budget": {"runtime", "model"},  # released names
         "float_lp": {"bounds", "oracle"},

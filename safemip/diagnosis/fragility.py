@@ -7,7 +7,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from safemip.diagnosis.farkas import support
-from safemip.diagnosis.members import Kind, Member, is_met
+from safemip.diagnosis.members import Kind, Member, unmet
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
@@ -26,9 +26,8 @@ def decisive_members(problem: Problem, rival: Point, budget: Budget) -> set[Memb
     """
     integer = problem.integer
     whole_rows = (i for i, cols in enumerate(problem.row_cols) if all(integer[j] for j in cols))
-    rows = (Member(Kind.ROW, i) for i in whole_rows)
-    if broken := {row for row in rows if not is_met(problem, row, rival)}:
-        return broken
+    if broken := unmet(problem, [Member(Kind.ROW, i) for i in whole_rows], rival):
+        return set(broken)
     lp = with_integers_at(problem, rival)
     outcome = solve(lp, None, budget)
     if not outcome.status.proven:

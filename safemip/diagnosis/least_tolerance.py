@@ -12,6 +12,8 @@ from itertools import chain
 from flint import fmpq, fmpz
 
 from safemip.diagnosis.members import Kind, Member
+from safemip.lp.checks import ExactLp, Primal
+from safemip.lp.vector import Vector
 from safemip.model.errors import ProofError
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.outcome import Outcome, Status
@@ -70,7 +72,8 @@ class LeastTolerance:
         *shifted, count = outcome.point
         t = step * count
         point = [x + shift * t for x, shift in zip(shifted, elastic.shifts, strict=True)]
-        if not widened(self._problem, t).is_feasible(point):
+        # Over one denominator, as each sum of two long fractions would cost a gcd.
+        if not Primal(ExactLp(widened(self._problem, t)), Vector.of(point)).feasible:
             raise ProofError("the point of the least tolerance is not feasible")
         if self.upper is None or t < self.upper:
             self.upper, self._start = t, dict(enumerate(outcome.point))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -43,15 +43,21 @@ def columns_in(problem: Problem, rows: Iterable[int]) -> set[int]:
     return {j for i in rows for j in problem.row_cols[i]}
 
 
-def is_met(problem: Problem, member: Member, point: Point) -> bool:
-    kind, k = member
-    if kind is Kind.ROW:
-        activity = products([problem.row_cols[k]], [problem.row_coefs[k]], point)
-        return within([problem.lhs[k]], activity, [problem.rhs[k]])
-    if kind is Kind.INTEGER:
-        return point[k].q == 1
-    low, high = (problem.lower[k], None) if kind is Kind.LOWER else (None, problem.upper[k])
-    return within([low], [point[k]], [high])
+def unmet(problem: Problem, members: Sequence[Member], point: Point) -> list[Member]:
+    """Those that `point` breaks, in their order."""
+    rows = places(members, Kind.ROW)
+    cols, coefs = [problem.row_cols[i] for i in rows], [problem.row_coefs[i] for i in rows]
+    activity = dict(zip(rows, products(cols, coefs, point), strict=True))
+
+    def is_met(kind: Kind, k: int) -> bool:
+        if kind is Kind.ROW:
+            return within([problem.lhs[k]], [activity[k]], [problem.rhs[k]])
+        if kind is Kind.INTEGER:
+            return point[k].q == 1
+        low, high = (problem.lower[k], None) if kind is Kind.LOWER else (None, problem.upper[k])
+        return within([low], [point[k]], [high])
+
+    return [member for member in members if not is_met(*member)]
 
 
 class Part:

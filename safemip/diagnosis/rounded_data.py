@@ -14,7 +14,7 @@ from flint import fmpq
 
 from safemip.bounds.float_lp import FloatLp
 from safemip.diagnosis.fragility import HAIR, with_integers_at
-from safemip.diagnosis.members import Kind, Member, is_met
+from safemip.diagnosis.members import Kind, Member, unmet
 from safemip.diagnosis.rivals import Mark, any_point, search_past
 from safemip.formats.screen import rounded
 from safemip.lp.checks import ExactLp
@@ -26,7 +26,7 @@ from safemip.model.problem import Point, Problem
 from safemip.model.quotients import total_size
 from safemip.oracle.second_opinion import second_opinion
 from safemip.remedies.doubles import Places
-from safemip.remedies.snapping import simple_neighbour
+from safemip.remedies.simple_fractions import simple_neighbour
 from safemip.remedies.widening import widened
 from safemip.runtime.budget import Allotment, Budget, LimitReached
 from safemip.runtime.interrupts import stopping_on_interrupt
@@ -108,7 +108,7 @@ def _of_mip(
     def confirms(point: Point) -> bool:
         nonlocal found
         found = _in_floats(with_integers_at(problem, point), mark, budget)
-        if found and not all(is_met(problem, bound, point) for bound in integer_bounds):
+        if found and unmet(problem, integer_bounds, point):
             found = found._replace(tolerance=None)
         return found is not None
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from safemip.diagnosis.farkas import has_one_dependence, support
-from safemip.diagnosis.members import Kind, Member, Part, columns_in, is_met, members_of, places
+from safemip.diagnosis.members import Kind, Member, Part, columns_in, members_of, places, unmet
 from safemip.model.errors import ProofError
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
@@ -65,7 +65,7 @@ class Shrinker:
             point = self._test(self.members.difference(run), nodes, budget)
             if run[0] not in self.members:
                 continue
-            broken = [m for m in run if point is None or not is_met(self.problem, m, point)]
+            broken = run if point is None else unmet(self.problem, run, point)
             if not broken:
                 raise ProofError("a point meets every member of an infeasible set")
             if point is not None and len(broken) == 1:

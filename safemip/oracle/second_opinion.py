@@ -11,10 +11,11 @@ from safemip.model.outcome import Status
 from safemip.oracle import highs, simplex
 from safemip.oracle.cold_start import FOR_LP, ColdStart
 from safemip.oracle.markov import recognise
+from safemip.oracle.presolved_start import solve_in_floats
 from safemip.runtime.budget import Budget
 
-# HiGHS can crash the process on a long Markov chain, and is lost on a very wide range of entries.
-_MOST_STATES = 200
+# HiGHS's simplex can crash the process on a long Markov chain, so it gets only small, tame LPs.
+_MOST_ROWS = 200
 _WIDEST_RANGE = 1e30
 _MOST_VIOLATION = 1e-5
 
@@ -31,7 +32,7 @@ def second_opinion(lp: FloatLp, budget: Budget) -> Opinion | None:
     """`None` if it finds no feasible point. Raises `LimitReached`."""
     if not (np.isfinite(lp.value).all() and np.isfinite(lp.cost).all()):
         return None
-    guess = highs.HighsLp(lp, budget).solve() if _suits_highs(lp) else _by_simplex(lp, budget)
+    guess = _guess(lp, budget)
     if guess.status is Status.UNBOUNDED:
         return Opinion(-np.inf, 0.0)
     if guess.status is not Status.OPTIMAL or guess.x is None:
@@ -40,16 +41,17 @@ def second_opinion(lp: FloatLp, budget: Budget) -> Opinion | None:
     return Opinion(float(lp.cost @ guess.x), violation) if violation <= _MOST_VIOLATION else None
 
 
-def _suits_highs(lp: FloatLp) -> bool:
+def _guess(lp: FloatLp, budget: Budget) -> highs.Guess:
     sizes = np.abs(lp.value)
-    if sizes.max(initial=1) > _WIDEST_RANGE * sizes.min(initial=1):
-        return False
-    return len(lp.lhs) <= _MOST_STATES or recognise(lp) is None
-
-
-def _by_simplex(lp: FloatLp, budget: Budget) -> highs.Guess:
-    floats = simplex.DualSimplex(lp)
-    status = ColdStart(floats, len(lp.value), lambda: lp, FOR_LP, budget).solve(may_switch=False)
+    is_wild = sizes.max(initial=1) > _WIDEST_RANGE * sizes.min(initial=1)
+    if is_wild or (len(sizes) and recognise(lp)):
+        floats = simplex.DualSimplex(lp)
+        start = ColdStart(floats, len(sizes), lambda: lp, FOR_LP, budget)
+        status = start.solve(may_switch=False)
+    elif len(lp.lhs) > _MOST_ROWS:
+        status, floats = solve_in_floats(lp, budget)
+    else:
+        return highs.HighsLp(lp, budget).solve()
     if status == simplex.LpStatus.OPTIMAL:
         return highs.Guess(Status.OPTIMAL, x=floats.primal().copy())
     return highs.Guess(Status.UNBOUNDED if status == simplex.LpStatus.UNBOUNDED else None)

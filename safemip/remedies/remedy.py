@@ -28,7 +28,7 @@ def remedied(
     """The problem snapped and then widened, and with `snap` the numbers that changed."""
     changes = None
     if snap:
-        from safemip.remedies.snapping import snapped
+        from safemip.remedies.simple_fractions import snapped
 
         problem, changes = snapped(problem)
     if tolerance:

@@ -1,7 +1,6 @@
 """`solve`, `convert` and `check` as a user meets them: output, files and exit codes."""
 
 import csv
-import json
 import os
 import subprocess
 import sys
@@ -11,28 +10,11 @@ from pathlib import Path
 import pytest
 
 import safemip
-from safemip.cli.main import run
 
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "instances"
 DEPOTS, BLEND = INSTANCES / "depots.lp", INSTANCES / "blend.lp"
 ANSWERS = list(csv.DictReader((INSTANCES / "answers.tsv").read_text().splitlines(), delimiter="\t"))
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    """Runs a command line in a scratch folder, and gives its exit code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    return lambda *words: (run(list(map(str, words))), *capsys.readouterr())
-
-
-@pytest.fixture
-def report(command):
-    def report(*words):
-        code, output, _ = command(*words, "--json")
-        return json.loads(output) | {"code": code}
-
-    return report
 
 
 @pytest.mark.parametrize("answer", ANSWERS, ids=lambda answer: answer["name"])

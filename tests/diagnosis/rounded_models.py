@@ -43,7 +43,9 @@ class Data(NamedTuple):
 
 def transport(rng):
     m, n = rng.integers(2, 8, 2)
-    supply, demand = (rng.random(k) if rng.random() < 0.7 else rng.integers(1, 9, k) for k in (m, n))
+    supply, demand = (
+        rng.random(k) if rng.random() < 0.7 else rng.integers(1, 9, k) for k in (m, n)
+    )
     sides = np.concatenate([supply / supply.sum(), demand / demand.sum()])
     A = np.vstack([np.kron(np.eye(m), np.ones(n)), np.kron(np.ones(m), np.eye(n))])
     return Data(rng.random(m * n), A, sides, sides)
@@ -90,7 +92,9 @@ def ordinary(rng):
     m, n = rng.integers(2, 6), rng.integers(3, 9)
     A = rng.random((m, n))
     middle = A @ rng.random(n) * rng.choice([1, 1, 9])
-    return Data(rng.normal(size=n), A, middle - 0.4, middle + 0.4, 2.0, rng.random(n) < rng.random())
+    return Data(
+        rng.normal(size=n), A, middle - 0.4, middle + 0.4, 2.0, rng.random(n) < rng.random()
+    )
 
 
 FAMILIES = {
