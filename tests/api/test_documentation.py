@@ -31,6 +31,10 @@ def test_the_example_of_the_readme_runs():
     run_examples(sessions((DOCS.parent / "README.md").read_text(encoding="utf-8")), "README.md")
 
 
+def test_the_example_of_live_models_runs():
+    run_examples(sessions((DOCS / "live-models.md").read_text(encoding="utf-8")), "live-models.md")
+
+
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_examples(sessions((DOCS / "tutorial.md").read_text(encoding="utf-8")), "tutorial.md")

@@ -1,4 +1,6 @@
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -134,3 +136,12 @@ def test_a_disposed_model_is_an_error_of_ours(model):
     model.dispose()
     with pytest.raises(safemip.ModelError, match="cannot be read"):
         safemip.read(model)
+
+
+def test_the_example_of_the_readme_runs(monkeypatch, capsys):
+    gurobi_environment()
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root)
+    [example] = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
+    exec(example)
+    assert "verdict: optimal" in capsys.readouterr().out
