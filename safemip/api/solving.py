@@ -25,7 +25,7 @@ from safemip.api.arguments import (
 from safemip.api.progress import Callback, Observer
 from safemip.api.reporting import caution, report, warn
 from safemip.api.result import Result
-from safemip.diagnosis.caution import rounded_data_warning
+from safemip.diagnosis.caution import compare_with_floats
 from safemip.formats import read_solution
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import FileError, ModelError, RoundedDataWarning
@@ -151,8 +151,8 @@ def solve(
     result = Result(model, rows, problem, outcome)
     if observer.wanted:
         report(repr(result), verbose)
-    if sentence := rounded_data_warning(solved, outcome, budget, on_command_line=False):
-        caution(sentence, RoundedDataWarning)
+    if found := compare_with_floats(solved, outcome, budget, settings.node_limit):
+        caution(found.sentence(on_command_line=False), RoundedDataWarning)
     return result
 
 

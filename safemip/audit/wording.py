@@ -238,6 +238,8 @@ def _promise(findings: Findings, keeping: Keeping) -> Iterator[str]:
         yield f"optimal: no point is better {gap}"
     elif keeping.rival is not None:
         yield f"not optimal: an objective of {rounded(keeping.rival, 15)} is better {gap}"
+        if findings.verdict is Verdict.INFEASIBLE:
+            yield "that is with the same room in the rows and bounds that this point takes"
     elif keeping.optimal is False:
         yield "not optimal: the objective is unbounded"
     if keeping.kept and findings.leaks:

@@ -14,7 +14,7 @@ from safemip.cli.paths import check_outputs
 from safemip.cli.progress_table import ProgressTable
 from safemip.cli.summary import describe_outcome, describe_problem
 from safemip.cli.watchdog import watched
-from safemip.diagnosis.caution import rounded_data_warning
+from safemip.diagnosis.caution import compare_with_floats
 from safemip.formats import outcome_json, read_problem, write_solution
 from safemip.model.errors import FileError
 from safemip.model.outcome import Change, Outcome, Snapshot, Status
@@ -80,11 +80,11 @@ def _advise(
     request: Request, problem: Problem, outcome: Outcome, budget: Budget, code: ExitCode
 ) -> None:
     with watched(budget, lambda _: None, code), libraries_silenced():
-        sentence = rounded_data_warning(problem, outcome, budget, on_command_line=True)
-    if sentence:
-        warn(sentence)
-    elif outcome.status is Status.INFEASIBLE and not request.quiet:
-        tell("'safemip explain' shows which rows and bounds conflict")
+        found = compare_with_floats(problem, outcome, budget, request.node_limit)
+    if found:
+        warn(found.sentence(on_command_line=True))
+    if not request.quiet and (found or outcome.status is Status.INFEASIBLE):
+        tell("'safemip explain' shows which rows and bounds decide this")
 
 
 class _Known:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flint import fmpq
 
-from safemip.cli.output import ExitCode, show, show_json, warn
+from safemip.cli.output import ExitCode, show, show_json, tell, warn
 from safemip.cli.progress_bar import progress_bar
 
 
@@ -44,4 +44,6 @@ def carry_out(request: Request) -> int:
         show_json(verification.to_json())
     else:
         show([f"{'valid' if verification else 'invalid'}: {verification.reason}"])
+        if "for another model" in verification.reason and not verification:
+            tell("if the solve had --relax, --tolerance, --snap or a sense, give the same here")
     return ExitCode.PROVEN if verification else ExitCode.REFUTED

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-from safemip.model.outcome import Outcome
+from typing import TYPE_CHECKING
+
+from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
-from safemip.remedies.doubles import rounded_places
+from safemip.remedies.doubles import Places, any_rounded, rounded_places
 from safemip.runtime.budget import Budget
 
+if TYPE_CHECKING:
+    from safemip.diagnosis.disagreement import Disagreement
 
-def rounded_data_warning(
-    problem: Problem, outcome: Outcome, budget: Budget, on_command_line: bool
-) -> str | None:
-    """One sentence, if the `outcome` of `problem` would surprise a user of floats."""
+
+def compare_with_floats(
+    problem: Problem, outcome: Outcome, budget: Budget, nodes: int | None = None
+) -> Disagreement | None:
+    """Whether rounded data give `problem` an `outcome` that would surprise a user of floats."""
     if outcome.tolerance is not None or budget.exhausted():
         return None
-    if (places := rounded_places(problem)) is None:
+    places = rounded_places(problem)
+    # The last digits of a cost move an optimum little, but can decide whether a ray improves.
+    if places is None and outcome.status is Status.UNBOUNDED and any_rounded(problem.cost):
+        places = Places([], [])
+    if places is None:
         return None
     from safemip.diagnosis.rounded_data import disagreement
 
-    found = disagreement(problem, places, outcome, budget)
-    return found.sentence(on_command_line) if found else None
+    started = budget.elapsed()
+    found = disagreement(problem, places, outcome, budget, nodes)
+    outcome.statistics.setdefault("seconds", {})["warning"] = budget.elapsed() - started
+    return found

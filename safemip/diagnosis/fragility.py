@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from flint import fmpq
@@ -46,11 +47,10 @@ def decisive_members(problem: Problem, rival: Point, budget: Budget) -> set[Memb
     return {m for m, weight in weights.items() if 2 * len(weights) * weight * HAIR >= difference}
 
 
-def with_integers_at(problem: Problem, point: Point) -> Problem:
+def with_integers_at(problem: Problem, point: Sequence[fmpq]) -> Problem:
     """The LP in which each integer column is fixed at its value in `point`."""
 
     def fixed(bounds: list[fmpq | None]) -> list[fmpq | None]:
-        columns = zip(point, bounds, problem.integer, strict=True)
-        return [x if integer else bound for x, bound, integer in columns]
+        return [point[j] if problem.integer[j] else bound for j, bound in enumerate(bounds)]
 
     return replace(problem.relaxation(), lower=fixed(problem.lower), upper=fixed(problem.upper))

@@ -9,7 +9,9 @@ from pathlib import Path
 
 from flint import fmpq
 
+from safemip.diagnosis.caution import compare_with_floats
 from safemip.diagnosis.conflict_proof import certify_conflict
+from safemip.diagnosis.disagreement import Disagreement
 from safemip.diagnosis.fragility import HAIR, decisive_members
 from safemip.diagnosis.least_tolerance import LeastTolerance
 from safemip.diagnosis.members import Member, Part
@@ -43,6 +45,8 @@ class Inquiry:
     rival: fmpq | None = None
     """An objective that a `HAIR` of tolerance allows, and that makes the optimum fragile."""
     decisive: set[Member] | None = None
+    disagreement: Disagreement | None = None
+    """For an answer that is not fragile, but that floats would still not give."""
     certificate: Path | None = None
     certifies_conflict: bool = False
     stopped: Status | None = None
@@ -77,6 +81,8 @@ def investigate(
                 inquiry.fragile = False
             else:
                 inquiry.stopped = outcome.status
+            if inquiry.fragile is False:
+                inquiry.disagreement = compare_with_floats(problem, outcome, budget)
         except LimitReached as limit:
             inquiry.stopped = limit.status
 

@@ -54,6 +54,7 @@ def search_past(
     start: Sequence[fmpq] | None,
     budget: Budget,
     suffices: Callable[[Snapshot], bool] = lambda _: True,
+    nodes: int | None = None,
 ) -> Outcome:
     """It ends once the mark is out of reach, or is passed in a state that `suffices`."""
 
@@ -63,7 +64,7 @@ def search_past(
         return mark.is_out_of_reach(state.dual_bound)
 
     guess = None if start is None else dict(enumerate(start))
-    return solve(problem, Settings(start=guess, observer=is_settled), Allotment(budget))
+    return solve(problem, Settings(nodes, start=guess, observer=is_settled), Allotment(budget))
 
 
 def any_point(problem: Problem, budget: Budget, nodes: int | None = None) -> Outcome:

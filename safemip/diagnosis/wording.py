@@ -39,6 +39,8 @@ def in_words(
         yield "The model is feasible, and stays unbounded with any tolerance. Solve it for a ray."
     elif outcome.point is not None:
         yield "The model is feasible, but its optimum was not reached."
+    if inquiry.disagreement is not None:
+        yield f"But {inquiry.disagreement.sentence(on_command_line=True)}."
     if inquiry.certificate is not None:
         subject = "this conflict" if inquiry.certifies_conflict else "the solve of the whole model"
         yield f"{inquiry.certificate} is the proof of {subject}, for 'safemip verify --model'."
@@ -74,7 +76,7 @@ def _miss(inquiry: Inquiry, least: LeastTolerance) -> Iterator[str]:
         enough = rounded(upper, 1, "ROUND_CEILING")
         yield "A floating-point solver may overlook so small a miss."
         yield f"If the data are no more accurate than that, solve with --tolerance {enough}."
-    elif lower > _USUAL_TOLERANCE:
+    elif lower > _USUAL_TOLERANCE and inquiry.disagreement is None:
         yield "That is more than solvers allow for rounding, so look for an error in the model."
 
 
@@ -82,7 +84,7 @@ def _optimum(inquiry: Inquiry) -> Iterator[str]:
     assert inquiry.outcome.objective is not None
     yield f"The model is feasible, and its optimum is {_figure(inquiry.outcome.objective)}."
     if inquiry.fragile is False:
-        yield "It is firm: a tolerance of 1e-9 moves it by at most a relative 1e-6."
+        yield "A tolerance of 1e-9 moves it by at most a relative 1e-6."
     if inquiry.rival is None:
         return
     rival = rounded(inquiry.rival)

@@ -63,6 +63,8 @@ def read(model: Any) -> Holdings:
         raise unsupported(HOST, "SOS constraints, which abs also makes", members.name)
     _refuse_additions(model)
     problem = assembly.finish(model.name, cost, offset, model.is_maximized())
+    if model.number_of_lazy_constraints and not any(problem.integer):  # CPLEX ignores them there.
+        raise unsupported(HOST, "lazy constraints in an LP")
     return Holdings(problem, partial(_claim, model, variables))
 
 
@@ -106,10 +108,13 @@ def _refuse_additions(model: Any) -> None:
     """What was added through `get_cplex()` is solved with the model, but docplex lists none."""
     if (engine := model.get_cplex(do_raise=False)) is None:
         return
+    lazy = model.number_of_lazy_constraints
     others = (engine.SOS, engine.indicator_constraints, engine.quadratic_constraints)
     if (
         engine.variables.get_num() > model.number_of_variables
         or engine.linear_constraints.get_num() > model.number_of_constraints
+        or engine.linear_constraints.advanced.get_num_lazy_constraints() > lazy
+        or engine.objective.get_num_quadratic_nonzeros()
         or any(parts.get_num() for parts in (*others, engine.pwl_constraints))
     ):
         raise unsupported(HOST, "parts that only its get_cplex() holds")

@@ -28,8 +28,7 @@ _ASSERTIONS = {
     "inforunbd": Assertion.INFEASIBLE_OR_UNBOUNDED,
 }
 _LINEAR = ("linear", "knapsack", "setppc", "logicor", "varbound")
-# SCIP does not enforce an implied integer: that is a promise about a continuous variable.
-_TYPES = ("CONTINUOUS", "IMPLINT", "INTEGER", "BINARY")
+_TYPES = ("CONTINUOUS", "INTEGER", "BINARY")
 # Plugins that add to the model from code, by the section and the last word of a parameter of each.
 _PLUGINS = {
     ("constraints", "sepafreq"): "a constraint handler of its own",
@@ -47,6 +46,9 @@ def read(model: Any) -> Holdings:
     variables.sort(key=lambda variable: variable.getIndex())  # SCIP groups them by type.
     for variable in variables:
         name, kind = variable.name, variable.vtype()
+        # Whether SCIP makes one whole depends on its presolve, so neither reading would be right.
+        if kind == "IMPLINT" or (kind == "CONTINUOUS" and _is_implied_integer(variable)):
+            raise unsupported(HOST, "implied integer variables", name)
         if kind not in _TYPES:
             raise unsupported(HOST, f"variables of type {kind}", name)
         lb, ub = variable.getLbOriginal(), variable.getUbOriginal()
@@ -58,6 +60,11 @@ def read(model: Any) -> Holdings:
     maximize = model.getObjectiveSense() == "maximize"
     problem = assembly.finish(model.getProbName(), cost, model.getObjoffset(True), maximize)
     return Holdings(problem, partial(_claim, model, variables))
+
+
+def _is_implied_integer(variable: Any) -> bool:
+    """Since SCIP 10 that is a flag beside the type."""
+    return hasattr(variable, "isImpliedIntegral") and variable.isImpliedIntegral()
 
 
 def _add_row(assembly: Assembly, model: Any, row: Any, columns: dict[int, int]) -> None:

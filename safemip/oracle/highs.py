@@ -85,6 +85,13 @@ class HighsLp:
             guess.farkas = _unscaled(self._highs.getDualRay()[2], self._scaling.rows)
         return guess
 
+    def first_answer(self) -> Guess:
+        """Only a status and a point, as a user of HiGHS gets them. Its presolve may decide."""
+        guess = Guess(self._run() if self._loaded else None)
+        if guess.status == Status.OPTIMAL:
+            guess.x = _unscaled(self._highs.getSolution().col_value, self._scaling.cols)
+        return guess
+
     def solve_by_interior_point(self) -> Guess:
         """Only a status, and the basis of crossover if that finds an optimum."""
         if not self._loaded:

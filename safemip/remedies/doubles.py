@@ -23,17 +23,19 @@ class Places(NamedTuple):
 
 
 def rounded_places(problem: Problem) -> Places | None:
-    """`None` if there are none. Costs do not count, as their last digits move an optimum little."""
+    """`None` if there are none. Costs do not count."""
 
     def among(*vectors: list[fmpq | None]) -> set[int]:
         return {k for vector in vectors for k in long_fractions(vector) if looks_rounded(vector[k])}
 
     rows, columns = among(problem.lhs, problem.rhs), among(problem.lower, problem.upper)
-    for i in lists_with_long_fractions(problem.row_coefs):
-        coefs = problem.row_coefs[i]
-        if i not in rows and any(looks_rounded(coefs[k]) for k in long_fractions(coefs)):
-            rows.add(i)
+    suspects = (i for i in lists_with_long_fractions(problem.row_coefs) if i not in rows)
+    rows |= {i for i in suspects if any_rounded(problem.row_coefs[i])}
     return Places(sorted(rows), sorted(columns)) if rows or columns else None
+
+
+def any_rounded(values: list[fmpq]) -> bool:
+    return any(looks_rounded(values[k]) for k in long_fractions(values))
 
 
 def looks_rounded(value: fmpq | None) -> bool:

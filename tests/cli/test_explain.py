@@ -28,7 +28,7 @@ def test_a_conflict_is_named_written_out_and_proven(command, report):
 
 def test_a_feasible_model_has_no_conflict_to_write(command, report, tmp_path):
     code, output, errors = command("explain", DEPOTS, "--output", "no.lp", "--certificate", "proof")
-    assert (code, "It is firm" in output, "no conflict" in errors) == (0, True, True)
+    assert (code, "moves it by at most" in output, "no conflict" in errors) == (0, True, True)
     assert not (tmp_path / "no.lp").exists()
     assert report("verify", "proof", "--model", DEPOTS)["upper"] == "900"
     found = report("explain", INSTANCES / "slow-climb.lp")

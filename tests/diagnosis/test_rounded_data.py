@@ -122,8 +122,35 @@ def test_a_rounded_bound_of_an_integer_calls_for_snapping():
     model.maximize(model.add_var("x", ub=0.3 / 0.1, integer=True))
     result, [message] = solved(model)
     assert (result.objective, "snap=True" in message) == (2, True)
+    assert "round the bounds" in str(safemip.explain(model))
     result, messages = solved(model, snap=True)
     assert (result.objective, messages) == (3, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "cost", "status", "answer"),
+    [
+        ([([1, -1], None, 1)], [-(0.1 + 0.2), 0.3], "unbounded", "find an optimum"),
+        ([([0.3, -0.3], 1, None), ([0.3, -(0.1 + 0.2)], None, 0)], [0, 0], "optimal", "infeasible"),
+        ([([0.3, -0.3], 0, 0), ([0.3, -(0.1 + 0.2)], 0, 0)], [-1, 0], "optimal", "unbounded"),
+    ],
+)
+@pytest.mark.parametrize("has_integer", [False, True])
+def test_rounding_that_opens_or_closes_a_ray_is_warned_of(rows, cost, status, answer, has_integer):
+    A, low, high = map(list, zip(*rows, strict=True))
+    model = safemip.Model.from_matrices(cost, A, row_lb=low, row_ub=high)
+    model.add_var(ub=1, integer=has_integer)
+    result, [message] = solved(model)
+    assert (result.status, f"{answer}: the rounding opens" in message) == (status, True)
+    assert "rounded doubles" in str(found := safemip.explain(model)) or found.fragile
+    result, messages = solved(model, snap=True)
+    assert (result.status, messages) == ("optimal" if status == "unbounded" else answer, [])
+
+
+def test_a_model_that_is_unbounded_in_floats_too_is_not_warned_of():
+    model = safemip.Model.from_matrices([-THIRD, 0], [[THIRD, -1]], row_ub=1)
+    result, messages = solved(model)
+    assert (result.status, messages) == ("unbounded", [])
 
 
 def test_bounds_that_cross_by_a_hair_are_warned_of():
@@ -138,8 +165,8 @@ def test_a_model_that_floats_call_unbounded_is_warned_of():
     assert len(solved(model)[1]) == 1
 
 
-def test_a_markov_process_is_not_put_to_highs(monkeypatch):
-    """The visits of a walk that is sure to end, though its rounded probabilities say otherwise."""
+def test_a_large_markov_process_is_not_put_to_highs(monkeypatch):
+    monkeypatch.setattr("safemip.oracle.second_opinion._MOST_ROWS", 1)
     model, exits = safemip.Model(), 1 - (1 - 1e-3)
     visits = model.add_vars(2, "visits")
     model.add_constraint(visits[0] - (1 - 1e-3) * visits[1] == 1)

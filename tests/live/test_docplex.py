@@ -106,3 +106,21 @@ def test_an_ended_model_is_an_error_of_ours(model):
     model.end()
     with pytest.raises(safemip.ModelError, match="cannot be read"):
         safemip.read(model)
+
+
+@pytest.mark.parametrize("part", ["lazy row", "square"])
+def test_what_is_added_to_its_engine_is_refused(part, model):
+    engine = model.get_cplex()
+    if part == "square":
+        engine.objective.set_quadratic_coefficients(0, 0, -2)
+    else:
+        engine.linear_constraints.advanced.add_lazy_constraints([[[0], [1]]], "L", [1])
+    with pytest.raises(safemip.ModelError, match="only its get_cplex"):
+        safemip.read(model)
+
+
+def test_a_lazy_constraint_in_an_lp_is_refused(model):
+    lp = type(model)()
+    lp.add_lazy_constraint(lp.continuous_var(ub=5) <= 1)
+    with pytest.raises(safemip.ModelError, match="lazy constraints in an LP"):
+        safemip.read(lp)

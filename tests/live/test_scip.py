@@ -2,7 +2,7 @@ import pytest
 
 import safemip
 from tests.live.natives import HOSTS
-from tests.live.statements import PLAIN, columns, data, meaning, rows
+from tests.live.statements import PLAIN, data, meaning, rows
 from tests.requirements import optional
 
 scip = optional("pyscipopt")
@@ -104,9 +104,10 @@ def test_a_cut_is_left_out_and_a_lazy_row_is_not(model):
     assert list(rows(model)) == ["cap", "lazy"]
 
 
-def test_an_implied_integer_is_continuous(model):
+def test_an_implied_integer_is_refused(model):
     model.addVar("implied", "M", 0, 4)
-    assert columns(model)["implied"] == (0, 4, False)
+    with pytest.raises(safemip.ModelError, match="implied integer variables, such as 'implied'"):
+        safemip.read(model)
 
 
 def test_infeasible_under_an_objective_limit_is_no_claim(model):

@@ -71,6 +71,9 @@ class LyingHighsLp(HighsLp):
             self._numbers(honest.farkas, rows),
         )
 
+    def first_answer(self):
+        return self.solve()
+
     def solve_by_interior_point(self):
         honest = super().solve_by_interior_point()
         return Guess(honest.status, _statuses(self.random, honest.basis, sum(self.shape)))
