@@ -31,6 +31,7 @@ print("\\n".join(f"{name} 0" for name in read_problem(sys.argv[1]).col_names))
 _JOBS = {
     "solve": ["solve", "{model}", "--quiet"],
     "check": ["check", "{model}", "{zeros}", "--quiet"],
+    "explain": ["explain", "{model}", "--quiet"],
     "bounds": ["bounds", "{model}", "--radius", "1e-9"],
     "analyze": ["analyze", "{model}", "--face", "--condition", "--imbalance", "--quiet"],
 }
