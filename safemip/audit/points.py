@@ -62,7 +62,7 @@ def check_solution(
         if point is not None:
             _judge_optimality(findings, point, settings, budget)
         elif keeping is not None:
-            keeping.search(problem, claim.point, budget)
+            keeping.search(problem, budget)
     return make_report(findings)
 
 

@@ -7,7 +7,7 @@ at all. Each side and bound then moves as far as the point needs, and the rivals
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from flint import fmpq
@@ -37,9 +37,11 @@ class Keeping:
     """The largest."""
     rival: fmpq | None = None
     """An objective that is better by more than the gap."""
+    _point: Point = field(default_factory=list)
     _mark: Mark | None = None
 
     def measure(self, problem: Problem, point: Point, feasibility_only: bool) -> None:
+        self._point = point
         self.violation = max((one.absolute for one in breaches(problem, point)), default=ZERO)
         self.feasible = self.violation <= self.promise.tolerance
         if self.feasible and not feasibility_only:
@@ -55,12 +57,12 @@ class Keeping:
         if self._mark.is_passed_by(search.objective):
             self.rival = search.objective
 
-    def search(self, problem: Problem, point: Point, budget: Budget) -> None:
+    def search(self, problem: Problem, budget: Budget) -> None:
         """Settle it for a point that has no exactly feasible one nearby."""
         if self._mark is not None:
-            columns = zip(point, problem.integer, strict=True)
+            columns = zip(self._point, problem.integer, strict=True)
             rounded = [nearest_integer(x) if integer else x for x, integer in columns]
-            roomy = _with_room_for(problem, [point, rounded], self.promise.tolerance)
+            roomy = _with_room_for(problem, [self._point, rounded], self.promise.tolerance)
             self.compare(search_past(roomy, self._mark, rounded, budget))
 
 

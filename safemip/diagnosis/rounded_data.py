@@ -60,11 +60,11 @@ class _Comparison:
         self._mark = None if bound is None else Mark.beyond(problem, bound)
 
     def run(self, nodes: int | None) -> Disagreement | None:
-        problem, point = self._problem, self._outcome.point
+        problem, point = self._problem, self._outcome.point or ()
         if self._outcome.status is Status.UNBOUNDED:
             return self._if_floats_fall_short(problem.relaxation())
-        is_far = point is not None and total_size(point, range(len(point))) > _FAR
-        if is_far and (found := self._if_floats_fall_short(with_integers_at(problem, point or ()))):
+        is_far = total_size(point, range(len(point))) > _FAR
+        if is_far and (found := self._if_floats_fall_short(with_integers_at(problem, point))):
             return found
         if any(problem.integer):
             return self._by_search(nodes)
@@ -101,18 +101,13 @@ class _Comparison:
 
     def _if_floats_fall_short(self, lp: Problem) -> Disagreement | None:
         status, objective = self._opinion(lp)
-        exact = self._outcome
-        if objective is None:
-            differs = status is Status.INFEASIBLE
-        else:
-            differs = exact.ray is not None or Mark.beyond(lp, objective).is_passed_by(
-                exact.objective
-            )
-        return (
-            Disagreement(Cause.RAY, in_place_of(exact.status, status, objective))
-            if differs
-            else None
-        )
+        exact, differs = self._outcome, status is Status.INFEASIBLE
+        if objective is not None:
+            mark = Mark.beyond(lp, objective)
+            differs = exact.status is Status.UNBOUNDED or mark.is_passed_by(exact.objective)
+        if not differs:
+            return None
+        return Disagreement(Cause.RAY, in_place_of(exact.status, status, objective))
 
     def _if_floats_go_further(self, integers: Sequence[fmpq]) -> Disagreement | None:
         problem, mark = self._problem, self._mark

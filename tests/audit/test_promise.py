@@ -9,6 +9,7 @@ from safemip.formats.solutions import Assertion
 from safemip.model.scalars import exact
 from tests.api.models import production
 from tests.diagnosis.rounded_models import rounded_model
+from tests.search.lying_oracles import install_lying_oracles
 
 
 def judged(model, values, **options):
@@ -96,3 +97,27 @@ def test_a_mip_start_is_judged_with_its_completion():
 def test_a_senseless_promise_is_refused(options):
     with pytest.raises(safemip.ModelError, match=r"gap|tolerance"):
         safemip.check(production()[0], [2, 6], **options)
+
+
+def test_the_zeros_of_a_mip_start_give_its_rivals_no_room():
+    model = safemip.Model()
+    x, y = model.add_var(ub=1, integer=True), model.add_var()
+    model.add_constraint(y >= 5)
+    model.minimize(100 * y - 500 - x)
+    claim, promise = (
+        Claim([exact("0.999"), exact(0)], integers_only=True),
+        Promise(*[exact("0.01")] * 2),
+    )
+    report = check_solution(model.to_problem(), claim, promise=promise)
+    assert (report.verdict, report.within_tolerance) == ("infeasible", True)
+
+
+@pytest.mark.parametrize("family", ["transport", "knapsack"])
+def test_a_lying_oracle_changes_no_judgement(family, monkeypatch):
+    data = rounded_model(family, 2)
+    points = [
+        [float(x) for x in one.model().solve(tolerance="1e-14").solution.values()]
+        for one in (data, data._replace(c=-data.c))
+    ]
+    install_lying_oracles(monkeypatch)
+    assert [judged(data.model(), x, tolerance="1e-9")[0] for x in points] == [True, False]
