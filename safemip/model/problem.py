@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from safemip.model.evaluation import are_whole, products, within
+
+if TYPE_CHECKING:
+    from safemip.model.logic.conditions import Condition
 
 Point = list[fmpq]
 
@@ -37,6 +41,8 @@ class Problem:
     row_names: list[str] = field(default_factory=list)
     name: str = ""
     objective_name: str = "obj"
+    logic: tuple[Condition, ...] = ()
+    """What a point must meet besides. Code for LPs ignores it, as it ignores `integer`."""
 
     @property
     def num_cols(self) -> int:
@@ -69,8 +75,8 @@ class Problem:
         return copy
 
     def relaxation(self) -> Problem:
-        """The same problem with every column continuous."""
-        return replace(self, integer=[False] * self.num_cols)
+        """The same problem with every column continuous, and without its logical conditions."""
+        return replace(self, integer=[False] * self.num_cols, logic=())
 
     def objective_value(self, point: Sequence[fmpq]) -> fmpq:
         """The objective at `point`, with its constant."""
@@ -81,9 +87,10 @@ class Problem:
         return products(self.row_cols, self.row_coefs, point)
 
     def is_feasible(self, point: Sequence[fmpq]) -> bool:
-        """Whether `point` meets every bound, integrality and row exactly."""
+        """Whether `point` meets every bound, integrality, row and condition exactly."""
         return (
             within(self.lower, point, self.upper)
             and are_whole(compress(point, self.integer))
             and within(self.lhs, self.activities(point), self.rhs)
+            and all(condition.holds(point) for condition in self.logic)
         )
