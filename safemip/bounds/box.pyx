@@ -20,18 +20,26 @@ cdef class Box:
         self.lower_fact = <Fact*>allocate(columns, sizeof(Fact))
         self.upper_fact = <Fact*>allocate(columns, sizeof(Fact))
         self.integer = <char*>allocate(columns, sizeof(char))
+        self.is_heard = <char*>allocate(columns, sizeof(char))
+        self.switches = <Switch*>allocate(len(problem.switches), sizeof(Switch))
         self.columns = columns
         cdef list lower = problem.lower, upper = problem.upper
         cdef list integer = problem.integer, lower_facts = facts.lower, upper_facts = facts.upper
         for j in range(columns):
             self.lower[j] = tame_below(round_down(lower[j]))
             self.upper[j] = tame_above(round_up(upper[j]))
-            self.integer[j] = <bint>integer[j]
+            self.integer[j] = self.is_heard[j] = <bint>integer[j]
             if self.integer[j]:
                 self.lower[j] = floor(self.lower[j])
                 self.upper[j] = ceil(self.upper[j])
             self.lower_fact[j] = lower_facts[j]
             self.upper_fact[j] = upper_facts[j]
+        for one in problem.switches:
+            if not (0 <= one.binary < columns and 0 <= one.column < columns):
+                raise IndexError("a switch names no column")
+            self.switches[self.switch_count] = Switch(one.binary, one.off, one.column, one.upper, one.number)
+            self.switch_count += 1
+            self.is_heard[<int>one.column] = True
 
     def __dealloc__(self):
         free(self.lower)
@@ -39,6 +47,8 @@ cdef class Box:
         free(self.lower_fact)
         free(self.upper_fact)
         free(self.integer)
+        free(self.is_heard)
+        free(self.switches)
 
     def bounds(self):
         """Copies of the lower and the upper bounds."""

@@ -1,6 +1,6 @@
 cimport cython
 
-from safemip.bounds.box cimport Box
+from safemip.bounds.box cimport Box, Switch
 from safemip.bounds.rows cimport Rows
 
 
@@ -10,6 +10,8 @@ cdef class BoxView:
     cdef const double* lower
     cdef const double* upper
     cdef const char* integer
+    cdef const Switch* switches
+    cdef int switch_count
     cdef Box _box
 
 

@@ -11,6 +11,7 @@ cdef class BoxView:
         self._box = box
         self.columns = box.columns
         self.lower, self.upper, self.integer = box.lower, box.upper, box.integer
+        self.switches, self.switch_count = box.switches, box.switch_count
 
     def bounds(self):
         """Copies of the lower and the upper bounds."""

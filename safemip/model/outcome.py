@@ -65,6 +65,10 @@ class Outcome:
     tolerance: fmpq | None = None
     """With `snapped`, how the problem that was solved differs from the user's."""
     snapped: list[Change] | None = None
+    solutions: list[Point] | None = None
+    """If a list was asked for, its points, best first."""
+    exhausted: bool = False
+    """Whether it is proven that every point has the integers of one of `solutions`."""
 
 
 @dataclass(frozen=True)

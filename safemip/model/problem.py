@@ -13,6 +13,7 @@ from safemip.model.evaluation import are_whole, products, within
 
 if TYPE_CHECKING:
     from safemip.model.logic.conditions import Condition
+    from safemip.model.logic.switch import Switch
 
 Point = list[fmpq]
 
@@ -43,6 +44,10 @@ class Problem:
     objective_name: str = "obj"
     logic: tuple[Condition, ...] = ()
     """What a point must meet besides. Code for LPs ignores it, as it ignores `integer`."""
+    switches: tuple[Switch, ...] = ()
+    """What is left of `logic` once it has been translated for the search."""
+    listed: tuple[int, ...] | None = None
+    """Where several points are sought, the integer columns in which they must differ."""
 
     @property
     def num_cols(self) -> int:
@@ -55,6 +60,17 @@ class Problem:
     @property
     def num_nonzeros(self) -> int:
         return sum(map(len, self.row_cols))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the search needs just one optimum of its rows, bounds and integers."""
+        return not self.switches and self.listed is None
+
+    def held_columns(self) -> set[int]:
+        """Those of the switches, and the listed ones."""
+        return {j for one in self.switches for j in (one.binary, one.column)} | {
+            *(self.listed or ())
+        }
 
     def minimization(self) -> Problem:
         """The same problem as a minimisation: a maximised objective is negated."""
@@ -76,7 +92,7 @@ class Problem:
 
     def relaxation(self) -> Problem:
         """The same problem with every column continuous, and without its logical conditions."""
-        return replace(self, integer=[False] * self.num_cols, logic=())
+        return replace(self, integer=[False] * self.num_cols, logic=(), switches=())
 
     def objective_value(self, point: Sequence[fmpq]) -> fmpq:
         """The objective at `point`, with its constant."""
@@ -93,4 +109,5 @@ class Problem:
             and are_whole(compress(point, self.integer))
             and within(self.lhs, self.activities(point), self.rhs)
             and all(condition.holds(point) for condition in self.logic)
+            and all(switch.holds(point) for switch in self.switches)
         )

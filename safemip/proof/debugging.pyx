@@ -90,6 +90,10 @@ cdef class DebugLog(ProofLog):
     def cutoff(self, value):
         return self.truths.add(self.original_objective <= exact(value))
 
+    def derive_by_switch(self, number, column, upper, on):
+        holds = meets_bound(self, column, upper, 0)
+        return self.truths.claim(holds, self.truths.holds(on), f"the bound of switch {number}")
+
     def restrict(self, columns, cost):
         return view_of(self, [self.point[j] for j in columns], cost)
 

@@ -76,6 +76,10 @@ cdef class ProofLog:
         """The fact `-cost'x >= -value` about the original problem, backed by a feasible point."""
         return NO_FACT
 
+    def derive_by_switch(self, number, column, upper, on):
+        """The bound of that switch on `column`, from the fact that its binary is `on`."""
+        return NO_FACT
+
     def restrict(self, columns, cost):
         """A view of this log for a problem with `cost` whose column j is our `columns[j]`."""
         return self

@@ -125,7 +125,7 @@ class Recorder(RecordingLog):
 
     def _preamble(self, originals: Originals) -> Iterable[str]:
         if not (witnesses := self.certifies_symmetry and witnesses_in(self.journal.file)):
-            return problem_sections(originals, "VER 1.0")
+            return problem_sections(originals, "LOGIC 1" if self.problem.switches else "VER 1.0")
         problem = problem_sections(originals, "SYMMETRIC 1")
         return chain(problem, witness_sections(self.problem, witnesses))
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz
 
-from safemip.lp.solve import solve_lp
+from safemip.lp.solve import LpSolution, solve_lp
 from safemip.model.errors import ProofError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Outcome, Status
@@ -25,6 +25,7 @@ from safemip.search.heuristics.repair import Repair
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.settings import Settings
+from safemip.search.state.shortlist import Shortlist
 
 if TYPE_CHECKING:
     from safemip.search.checkpoint import Checkpoint
@@ -41,6 +42,8 @@ def solve_mixed(
 ) -> tuple[Outcome, Fact]:
     """Solve a minimisation. With `negated`, the observer sees the values with the other sign."""
     incumbent = Incumbent(problem)
+    if settings.solutions is not None:
+        incumbent = Shortlist(problem, settings.solutions)
     monitor = Monitor(incumbent, settings, budget, -1 if negated else 1)
     position = Position() if checkpoint is None else checkpoint.resume(monitor)
     if checkpoint is not None and checkpoint.resumed and settings.announce is not None:
@@ -59,16 +62,19 @@ def solve_mixed(
         incumbent.collect()
         if incumbent.point is None:
             incumbent.offer(_nearest_to_zero(problem), "zero")
-    except RelaxationUnbounded:
-        return _resolve_unbounded(monitor, log)
+    except RelaxationUnbounded as unbounded:
+        return _resolve_unbounded(monitor, log, unbounded.point or incumbent.point)
     if checkpoint is not None:
         checkpoint.save()
     conclusion = stages.conclusion()
     bound = monitor.dual_bound()
-    if bound is not None and bound == incumbent.value:
+    if bound is not None and bound == incumbent.value and settings.solutions is None:
         status = Status.OPTIMAL
     outcome = Outcome(status, incumbent.point, incumbent.value, bound, nodes=monitor.nodes)
     outcome.statistics = _statistics(monitor)
+    if isinstance(incumbent, Shortlist):
+        outcome.solutions = incumbent.points()
+        outcome.exhausted = status.proven and incumbent.to_beat is None
     return outcome, conclusion
 
 
@@ -92,32 +98,53 @@ def _nearest_to_zero(problem: Problem) -> Point:
     ]
 
 
-def _resolve_unbounded(monitor: Monitor, log: ProofLog) -> tuple[Outcome, Fact]:
+def _resolve_unbounded(
+    monitor: Monitor, log: ProofLog, point: Point | None
+) -> tuple[Outcome, Fact]:
     """With rational data and an unbounded relaxation, any one point makes a problem unbounded."""
     problem, budget = monitor.incumbent.problem, monitor.budget
     try:
-        relaxed = solve_lp(problem, budget)
-        relaxed.budget = None  # Its vectors are read where a limit would not be caught.
+        relaxed = _solve_lp(problem, budget)
     except LimitReached as limit:
         return Outcome(limit.status, nodes=monitor.nodes), NO_FACT
     if relaxed.status == Status.INFEASIBLE:
         lp = ProvenLp(problem, Facts.original(problem))
         return Outcome(Status.INFEASIBLE, nodes=monitor.nodes), lp.claim_infeasible(log, relaxed)
-    if relaxed.ray is None:
-        raise ProofError("presolve made a bounded relaxation unbounded")
 
-    search, conclusion = Outcome(Status.OPTIMAL, monitor.incumbent.point), NO_FACT
+    search, conclusion = Outcome(Status.OPTIMAL, point), NO_FACT
     if search.point is None:
-        level = replace(problem, cost=[ZERO] * problem.num_cols, offset=ZERO)
+        level = replace(problem, cost=[ZERO] * problem.num_cols, offset=ZERO, listed=None)
         left = None if monitor.node_limit == math.inf else int(monitor.node_limit) - monitor.nodes
         view = log.restrict(range(problem.num_cols), level.cost)
         search, conclusion = solve_mixed(level, Settings(node_limit=left), budget, view)
     outcome = Outcome(search.status, nodes=monitor.nodes + search.nodes)
     outcome.statistics = search.statistics or _statistics(monitor)
     if search.point is not None:
+        try:
+            if problem.switches:
+                relaxed = _solve_lp(_switched_as(problem, search.point), budget)
+        except LimitReached as limit:
+            return Outcome(limit.status, nodes=outcome.nodes), NO_FACT
+        if relaxed.ray is None:
+            raise ProofError("presolve made a bounded relaxation unbounded")
         outcome.status, outcome.point = Status.UNBOUNDED, search.point
         outcome.ray = _whole_on_integers(problem, relaxed.ray)
     return outcome, conclusion if search.status == Status.INFEASIBLE else NO_FACT
+
+
+def _solve_lp(problem: Problem, budget: Budget) -> LpSolution:
+    solution = solve_lp(problem, budget)
+    solution.budget = None  # Its vectors are read where a limit would not be caught.
+    return solution
+
+
+def _switched_as(problem: Problem, point: Sequence[fmpq]) -> Problem:
+    """The problem with the binary of each switch fixed as at `point`, and their bounds."""
+    lower, upper = list(problem.lower), list(problem.upper)
+    for switch in problem.switches:
+        lower[switch.binary] = upper[switch.binary] = point[switch.binary]
+    fixed = replace(problem, lower=lower, upper=upper)
+    return ProvenLp(fixed, Facts.original(fixed)).switched(ProofLog()).problem
 
 
 def _whole_on_integers(problem: Problem, ray: Point) -> Point:

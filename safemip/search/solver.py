@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from itertools import compress, count
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from safemip.model.errors import ModelError
 from safemip.model.float_state import host_floats, standard_floats
-from safemip.model.outcome import Outcome
+from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
 from safemip.model.quotients import negated
 from safemip.proof.log import ProofLog
@@ -33,7 +34,17 @@ def solve(
     A limit or Ctrl-C ends the solve with the best exact point and a rigorous bound.
     """
     settings, budget = settings or Settings(), budget or Budget()
-    spreads = settings.workers > 1 or settings.scheduler is not None
+    if settings.solutions is not None:
+        problem = replace(problem, listed=tuple(compress(count(), problem.integer)))
+    if problem.logic:
+        from safemip.search.logical import solve_logical
+
+        return solve_logical(problem, settings, budget, _solve)
+    return _solve(problem, settings, budget)
+
+
+def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
+    spreads = (settings.workers > 1 or settings.scheduler is not None) and problem.listed is None
     records = settings.checkpoint is not None or settings.certificate is not None
     if settings.debug_point is not None and (spreads or records):
         raise ModelError(
@@ -48,7 +59,7 @@ def solve(
         stack.enter_context(np.errstate(all="ignore"))  # a guess may overflow, and that is no news
         checkpoint = _open_checkpoint(minimization, settings, budget, stack)
         log = checkpoint.log if checkpoint else _open_log(minimization, settings, stack)
-        if settings.certify_symmetry:
+        if settings.certify_symmetry and problem.is_plain:
             log.certifies_symmetry = True
         with ExitStack() as workers:
             with host_floats(host):  # Dask loads whatever libraries it is configured to.
@@ -66,6 +77,10 @@ def solve(
             from safemip.search.certify import write_certificate
 
             write_certificate(settings, log, outcome, conclusion, budget)
+    if problem.listed is not None and outcome.solutions is None:
+        is_optimal = outcome.status is Status.OPTIMAL  # as an LP, which has one point to list
+        outcome.solutions = [list(outcome.point or ())] if is_optimal else []
+        outcome.exhausted = is_optimal or outcome.status is Status.INFEASIBLE
     if problem.maximize:
         _negate(outcome)
     outcome.seconds = budget.elapsed()

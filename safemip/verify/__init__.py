@@ -3,7 +3,7 @@
 The mathematics, in the order in which to read it: `rationals`, `relation` (one constraint),
 `program` (the problem that a certificate states), `context` (sums of constraints), `inference` (the
 rules), `assumptions`, `matching` (the problem against a model) and `certificate` (the claim).
-`orbits` is the one rule beyond VIPR, which only a file headed `SYMMETRIC` can use.
+Two rules go beyond VIPR: `orbits` for a file headed `SYMMETRIC`, and `conditional` for `LOGIC`.
 
 The plumbing: `tokens` and `steps` cut the file up, `derivations` applies the rules to a batch of
 steps, and `section` takes the batches in order. `sharing` and `workers` spread them over several

@@ -12,6 +12,7 @@ from flint import fmpq
 from safemip.model.errors import FileError, ModelError
 from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
+from safemip.verify.conditional import check_ray, read_implications
 from safemip.verify.matching import match_model, match_part
 from safemip.verify.orbits import read_witnesses
 from safemip.verify.program import Program
@@ -28,7 +29,7 @@ MAX_WORKERS = 256
 CONFLICT_COMMENT = "% safemip conflict"
 """It opens a proof of infeasibility that states only a part of its model."""
 
-_VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",), "SYMMETRIC": ("1",)}
+_VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",), "SYMMETRIC": ("1",), "LOGIC": ("1",)}
 
 
 def verify_certificate(
@@ -78,8 +79,12 @@ def _verify(
     kind = tokens.word()
     tokens.expect(*_VERSIONS[kind])
     program = Program(tokens)
+    if kind == "LOGIC" or (kind == "UNBOUNDED" and tokens.peek() == "IMP"):
+        program.implications = read_implications(tokens, len(program.names))
     if model is not None:
         try:
+            if is_part and program.implications:
+                raise Rejected("a conflict cannot have implications")
             if is_part:
                 match_part(program, model)
             else:
@@ -121,9 +126,10 @@ def _verify(
 def _check_ray(tokens: Tokens, program: Program) -> None:
     """A rational ray has an integral multiple, so steps along it from the point stay feasible."""
     tokens.expect("POINT")
-    program.read_solution(tokens)
+    point = program.read_solution(tokens)
     tokens.expect("RAY")
     ray = program.read_vector(tokens)
+    check_ray(program.implications, point, ray)
     for label, constraint in zip(program.labels, program.constraints, strict=True):
         if not Constraint({}, constraint.sense, 0).admits(constraint.dot(ray)):
             raise Rejected(f"the ray leaves {brief(label)}")

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from safemip.verify.assumptions import Basis
+from safemip.verify.conditional import follow_implication
 from safemip.verify.context import Context
 from safemip.verify.orbits import bound_image, read_arguments
 from safemip.verify.rationals import natural
@@ -106,4 +107,5 @@ RULES = {
     "uns": Rule(lambda tokens, index: tokens.take(4), _unsplit),
     "sol": Rule(lambda tokens, index: [], _cut_off),
     "sym": Rule(read_arguments, bound_image),
+    "imp": Rule(lambda tokens, index: tokens.take(2), follow_implication),
 }

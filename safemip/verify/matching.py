@@ -1,7 +1,8 @@
 """Proves that a certificate's problem is a given model, or a part of one.
 
-Under some pairing of the variables, both must have the same integers, the same function to minimise
-and the same half-spaces. Any pairing that passes is a proof, so names only suggest which to try.
+Under some pairing of the variables, both must have the same integers, function to minimise,
+half-spaces and implications. Any pairing that passes is a proof, so names only
+suggest which to try. A model with logical conditions is translated first.
 """
 
 from __future__ import annotations
@@ -34,6 +35,10 @@ _ESCAPE = re.compile(r"\\([0-9a-f]{1,5});")
 
 def match_model(program: Program, model: Problem, constant: Number | None) -> None:
     """Raise `Rejected` unless `program`, with its objective `constant` if stated, is `model`."""
+    if model.logic:
+        from safemip.model.logic.translation import translated
+
+        model = translated(model)
     direction = -1 if model.maximize else 1
     if len(program.names) != model.num_cols:
         raise Rejected(f"it has {len(program.names)} variables, and the model {model.num_cols}")
@@ -98,6 +103,9 @@ def _differences(
             yield f"the integrality of {brief(names[j])} differs"
         if factor * objective.coefs.get(k, 0) != model.cost[j]:
             yield f"the objective's sense or its coefficient of {brief(names[j])} differs"
+    switches = {(s.binary, s.off, s.column, -1 if s.upper else 1) for s in model.switches}
+    if switches != {(columns[z], at, columns[x], s) for z, at, x, s in program.implications}:
+        yield "its implications are not those of the model's logical conditions"
     stated = _sides(_stated_ranges(program, columns))
     actual = _sides(_model_ranges(model))
     for k in sorted(_unmatched(actual, stated, model)):

@@ -6,6 +6,7 @@ import re
 
 from flint import fmpq
 
+from safemip.verify.conditional import Implication
 from safemip.verify.rationals import Number, multiple, natural, number, over_one_denominator, pairs
 from safemip.verify.relation import SENSES, Constraint
 from safemip.verify.tokens import Tokens
@@ -34,6 +35,8 @@ class Program:
         natural(tokens.word(), count + 1)  # how many are bounds, which get no special treatment
         self.witnesses: dict[str, dict[int, int]] = {}
         """By name, the symmetries that `orbits` has checked. VIPR has none."""
+        self.implications: list[Implication] = []
+        """What a feasible point must meet besides. VIPR has none."""
         self.labels: list[str] = []
         self.constraints: list[Constraint] = []
         for _ in range(count):
@@ -104,6 +107,9 @@ class Program:
             activity, rhs = row.dot(point), row.rhs * scale
             if activity != rhs and row.sense != (1 if activity > rhs else -1):
                 raise Rejected(f"the point violates {brief(label)}")
+        for place, implication in enumerate(self.implications):
+            if not implication.allows(point, point):
+                raise Rejected(f"the point violates implication {place}")
         return point
 
     def is_integral(self, form: Constraint) -> bool:

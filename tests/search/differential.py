@@ -19,6 +19,7 @@ from itertools import cycle, product
 from pathlib import Path
 
 import pytest
+from flint import fmpq
 
 from safemip.model.numbers import to_fraction
 from safemip.runtime.budget import Budget
@@ -39,8 +40,15 @@ from safemip.search.state import stage
 from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.search.lattice import modes as lattice
+from tests.search.logic.models import (
+    LARGER_LOGIC_FAMILIES,
+    LOGIC_FAMILIES,
+    enumerate_logic,
+    logical_problem,
+)
 from tests.search.lying_oracles import install_lying_oracles
 from tests.search.presolve.enumeration import enumerate_problem
+from tests.search.presolve.models import WINDOW
 from tests.search.random_mips import FAMILIES, LARGER_FAMILIES, random_mip
 from tests.search.structured_mips import STRUCTURED_FAMILIES, disguised, structured_mip
 from tests.search.symmetry.models import (
@@ -123,10 +131,60 @@ def _runner_up(problem, expected):
     return dict(enumerate(min(worse, key=problem.objective_value))) if worse else None
 
 
+def _with_answer(family, seed):
+    """A model, and its enumeration unless it is too large for that."""
+    if family in LOGIC_FAMILIES:
+        problem = logical_problem(family, seed)
+        return problem, enumerate_logic(problem)
+    if family in LARGER_LOGIC_FAMILIES:
+        return LARGER_LOGIC_FAMILIES[family](seed), None
+    problem = random_mip(family, seed)
+    return problem, enumerate_problem(problem) if family in FAMILIES else None
+
+
+def compare_listed(family, seed, folder):
+    """List the best few points of one model, with a certificate on even seeds."""
+    problem, expected = _with_answer(family, seed)
+    if any(None in (problem.lower[j], problem.upper[j]) for j in _integers(problem)):
+        problem = _within_window(problem)
+        expected = enumerate_problem(problem)
+    total, certificate = len(expected.points), Path(folder) / "proof.vipr"
+    room = min(30, max(1, [1, 2, 5, total - 1, total, total + 1][seed // 2 % 6]))
+    settings = Settings(solutions=room, certificate=None if seed % 2 else certificate)
+    with warnings.catch_warnings(action="error"):
+        outcome = solve(problem, settings, Budget(_HANG_SECONDS))
+    case = (family, seed, room)
+    assert (outcome.status, outcome.objective) == (expected.status, expected.objective), case
+    assert outcome.dual_bound == expected.objective, case
+    if settings.certificate:
+        verification = verify_certificate(certificate, problem)
+        assert verification.claim == expected.status, (case, verification.reason)
+    if expected.status != "unbounded":
+        values = sorted(map(problem.objective_value, expected.points))[:room]
+        assert list(map(problem.objective_value, outcome.solutions)) == values, case
+        assert all(map(problem.is_feasible, outcome.solutions)), case
+        keys = {tuple(point[j] for j in _integers(problem)) for point in outcome.solutions}
+        assert len(keys) == len(values), case
+    assert outcome.exhausted == (expected.status != "unbounded" and total <= room), case
+    return outcome
+
+
+def _integers(problem):
+    return [j for j, integer in enumerate(problem.integer) if integer]
+
+
+def _within_window(problem):
+    """Enumeration looks only so far, so a list must not look further."""
+    boxed = problem.copy()
+    for j in _integers(problem):
+        boxed.lower[j] = fmpq(-WINDOW) if boxed.lower[j] is None else boxed.lower[j]
+        boxed.upper[j] = fmpq(WINDOW) if boxed.upper[j] is None else boxed.upper[j]
+    return boxed
+
+
 def compare(family, seed, folder):
     """Solve one model with and without a certificate, and return the outcome without."""
-    problem = random_mip(family, seed)
-    expected = enumerate_problem(problem) if family in FAMILIES else None
+    problem, expected = _with_answer(family, seed)
     start = _runner_up(problem, expected) if expected and seed % 4 == 1 else None
     sign = -1 if seed % 3 == 0 else 1
     if sign < 0:
@@ -210,7 +268,9 @@ def compare_symmetric(family, seed, folder):
 def main(count, first_seed=0):
     """A seed names its mode and its family, so a fault repeats with a count of one."""
     statuses, closed, counts, faults = Counter(), Counter(), Counter(), 0
-    cases = list(product(FAMILIES | LARGER_FAMILIES, ALL_MODES))
+    cases = list(
+        product([*FAMILIES, *LARGER_FAMILIES, *LOGIC_FAMILIES, *LARGER_LOGIC_FAMILIES], ALL_MODES)
+    )
     cases += [(family, "honest") for family in STRUCTURED_FAMILIES] * (len(cases) // 12)
     cases += product(LARGER_SYMMETRIC_FAMILIES, SYMMETRIC_MODES)
     started = time.process_time()
@@ -225,6 +285,8 @@ def main(count, first_seed=0):
                         outcome = compare_structured(family, seed, folder)[0]
                     elif family in LARGER_SYMMETRIC_FAMILIES:
                         outcome = compare_symmetric(family, seed, folder)
+                    elif seed % 5 == 0 and (family in FAMILIES or family in LOGIC_FAMILIES):
+                        outcome = compare_listed(family, seed // 5, folder)
                     else:
                         outcome = compare(family, seed, folder)
                 except Exception:

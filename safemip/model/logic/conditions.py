@@ -187,34 +187,3 @@ class Piecewise(Condition):
                 line = row_of([(y, ONE), (x, -slope)], y0 - slope * x0, y0 - slope * x0)
                 along, start, end = (x, ONE), x0, x1
             yield [line, row_of([along], start if k else None, end if k < last else None)]
-
-
-@dataclass(frozen=True)
-class Switch(Condition):
-    """Where `binary` has the `value`, `column` is at most zero if `upper`, and else at least zero.
-
-    Only the translation makes these. `number` is the place among them in the certificate.
-    """
-
-    number: int
-    binary: int
-    value: int
-    column: int
-    upper: bool
-
-    def columns(self) -> list[int]:
-        return [self.binary, self.column]
-
-    def cases(self) -> Iterator[list[Row]]:
-        sides = (None, ZERO) if self.upper else (ZERO, None)
-        yield [_at(self.binary, fmpq(1 - self.value))]
-        yield [_at(self.binary, fmpq(self.value)), Row([self.column], [ONE], *sides)]
-
-    def admits(self, value: fmpq | float) -> bool:
-        """Whether the column may have this value while the switch is on."""
-        return bool(value <= 0 if self.upper else value >= 0)
-
-    def holds(self, point: Sequence[fmpq]) -> bool:
-        return point[self.binary] == 1 - self.value or (
-            point[self.binary] == self.value and self.admits(point[self.column])
-        )

@@ -6,8 +6,8 @@ from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.journal cimport Journal
 from safemip.proof.log cimport Fact, ProofLog
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, OBJECTIVE,
-    ROUNDED_ROW, ROW, WITNESS, Kind,
+    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN,
+    OBJECTIVE, ROUNDED_ROW, ROW, WITNESS, Kind,
 )
 from safemip.proof.words.buffer cimport put_text
 
@@ -96,6 +96,10 @@ cdef class RecordingLog(ProofLog):
         """An upper bound. `reason` names a witness and a path over the original columns."""
         text = b"%d %d %b" % (original(self, column), value, reason)
         return record_text(self.journal, BY_SYMMETRY, text, bounds)
+
+    def derive_by_switch(self, int number, int column, bint upper, Fact on):
+        text = b"%d %d %d" % (original(self, column), upper, number)
+        return record_text(self.journal, BY_SWITCH, text, [on])
 
     def restrict(self, columns, cost):
         return RecordingLog(self.journal, [original(self, j) for j in columns], cost)

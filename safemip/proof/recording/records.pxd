@@ -22,6 +22,7 @@ cdef enum Kind:
     DEFINITION     # half of the equation that defines its first column
     WITNESS        # its line of the SYM section; not an inequality
     BY_SYMMETRY    # a column, its upper bound, and the arguments of `sym` before the premises
+    BY_SWITCH      # a column, whether zero is its upper bound, and the number of the switch
 
 
 cdef struct Record:

@@ -15,7 +15,7 @@ _UNSAFE = re.compile(r"[^!-$&-\[\]-~]")  # all but visible ASCII, and the commen
 
 
 def problem_sections(originals: Originals, version: str) -> Iterator[str]:
-    """The lines from `version` to the end of the CON section, for a minimisation."""
+    """The lines from `version` to the end of the CON or IMP section, for a minimisation."""
     problem = originals.problem
     columns = _names(problem.col_names, problem.num_cols, "x")
     rows = _names(problem.row_names, problem.num_rows, "r")
@@ -30,6 +30,10 @@ def problem_sections(originals: Originals, version: str) -> Iterator[str]:
     yield vector(problem.cost)
     yield f"CON {originals.lines} {originals.bounds}"
     yield from originals.constraints(columns, rows)
+    if problem.switches:
+        yield f"IMP {len(problem.switches)}"
+        for binary, off, column, upper, _ in problem.switches:
+            yield f"{binary} {off} {column} {'L' if upper else 'G'}"
 
 
 def claim_sections(point: Point | None, lower: fmpq | None, upper: fmpq | None) -> Iterator[str]:

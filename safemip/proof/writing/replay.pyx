@@ -9,8 +9,8 @@ from libc.stdlib cimport free
 
 from safemip.proof.log cimport Fact
 from safemip.proof.recording.records cimport (
-    ABSURD, BOUNDS, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, ROUNDED_ROW, Record, premise_count,
-    weights_of,
+    ABSURD, BOUNDS, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, ROUNDED_ROW, Record,
+    premise_count, weights_of,
 )
 from safemip.proof.words.buffer cimport Buffer
 from safemip.proof.words.spelling cimport read_number
@@ -19,7 +19,7 @@ from safemip.proof.writing.combination cimport Combination
 from safemip.proof.writing.fixed_width cimport FixedWidthProver
 from safemip.proof.writing.form cimport Entry, Form, are_opposite_and_integral
 from safemip.proof.writing.live_facts cimport LiveFacts, is_weaker, words_of
-from safemip.proof.writing.spool cimport ASSUMPTION, EVEN_SPLIT, GIVEN, SOLUTION, SPLIT, SYMMETRY, Spool
+from safemip.proof.writing.spool cimport ASSUMPTION, BEYOND_VIPR, EVEN_SPLIT, GIVEN, SOLUTION, SPLIT, Spool
 from safemip.proof.writing.stated_fact cimport Fixings, Statement, bound_statement
 
 from safemip.model.errors import ProofError
@@ -29,7 +29,7 @@ from safemip.proof.writing.rational import Premises, check_split
 KINDS = (
     "a contradiction", "a bound", "a bound on the objective", "a row", "a rounded row",
     "an assumed bound", "an assumed row", "a join", "a cutoff", "an objective", "a definition",
-    "a witness", "a bound by symmetry",
+    "a witness", "a bound by symmetry", "a bound by a switch",
 )
 
 
@@ -115,7 +115,10 @@ cdef class Replay:
         elif record.kind == BY_SYMMETRY:
             for k in range(record.cited):
                 self.spool.cite(self.live.statement(cited[k]))
-            self.spool.state(claim, b" { sym %b %d" % (b" ".join(words[2:]), record.cited), SYMMETRY)
+            self.spool.state(claim, b" { sym %b %d" % (b" ".join(words[2:]), record.cited), BEYOND_VIPR)
+        elif record.kind == BY_SWITCH:
+            self.spool.cite(self.live.statement(cited[0]))
+            self.spool.state(claim, b" { imp %b" % words[2], BEYOND_VIPR)
         elif record.kind == DEFINITION or record.kind == COST:
             self.spool.combine(claim, [])
         elif not self.prove_briefly(record, cited, words, claim):

@@ -12,7 +12,7 @@ cdef enum Rule:
     SPLIT        # the first branch may stand in for it, if that did not use its assumption
     EVEN_SPLIT   # so may the second
     GIVEN        # by another spool
-    SYMMETRY
+    BEYOND_VIPR  # it rests on the assumptions of all that it cites
 
 
 # One derived line: this, the names that it cites as ints, its head up to the name of its reason,

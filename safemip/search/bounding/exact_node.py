@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from flint import fmpq
@@ -13,9 +14,15 @@ from safemip.lp.solve import LpSolution, solve_lp
 from safemip.model.errors import ProofError
 from safemip.model.numbers import double_below, from_double
 from safemip.model.outcome import Status
-from safemip.model.problem import Problem
+from safemip.model.problem import Point, Problem
 from safemip.proof.facts import Fact
 from safemip.runtime.budget import Budget
+from safemip.search.bounding.obstacles import (
+    Split,
+    broken_switch,
+    threatened_switch,
+    unfixed_listed,
+)
 from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.incumbent import Incumbent
@@ -32,7 +39,7 @@ class Closed(NamedTuple):
 
 
 class Fractional(NamedTuple):
-    """The node's exact optimum has `x[column]` strictly between `floor` and `floor + 1`."""
+    """The node is to be split between `floor` and `floor + 1`, mostly as `x[column]` lies there."""
 
     column: int
     floor: int
@@ -58,24 +65,51 @@ class ExactNodeSolver:
 
     def solve(self, node: Node, lp: ProvenLp, basis: Statuses | None) -> Closed | Fractional:
         """Close `node`, whose LP is `lp`, or raise its bound and name a column to branch on."""
+        lp = lp.switched(self._stage.log)
         solution = solve_lp(lp.problem, self._budget, basis)
-        if solution.status == Status.UNBOUNDED:
-            raise RelaxationUnbounded
         if solution.status == Status.INFEASIBLE:
             return Closed(lp.claim_infeasible(self._stage.log, solution))
+        if solution.status == Status.UNBOUNDED:
+            return Fractional(*self.split_unbounded(lp, solution, list), solution.basis)
         x = solution.x
         assert x is not None
-        fractional = [j for j, integer in enumerate(lp.problem.integer) if integer and x[j].q != 1]
-        if not fractional:
+        split = _most_fractional(lp.problem, x) or broken_switch(lp.problem, x)
+        if split is None:
             self._incumbent.offer(self._stage.restore(x), "exact_lp")
             self._cutoff.update()
-        fact = self.close_or_raise(node, lp, solution)
-        if fact is not None:
+        if (fact := self.close_or_raise(node, lp, solution)) is not None:
             return Closed(fact)
-        if not fractional:
+        if (split := split or unfixed_listed(lp.problem, x)) is None:
+            return Closed(self.close_listed(lp, solution))
+        return Fractional(*split, solution.basis)
+
+    def split_unbounded(
+        self, lp: ProvenLp, solution: LpSolution, mend: Callable[[Point], Point]
+    ) -> Split:
+        """Raises `RelaxationUnbounded`, unless a switch may yet stop the ray.
+
+        `mend` turns a point of the LP into one of the stage.
+        """
+        problem, x, ray, incumbent = lp.problem, solution.x, solution.ray, self._incumbent
+        assert x is not None and ray is not None
+        # With an incumbent, the stage may have lost the points on which some switch is on.
+        is_whole = incumbent.point is None or not incumbent.problem.switches
+        if is_whole and all(switch.admits(ray[switch.column]) for switch in problem.switches):
+            raise RelaxationUnbounded
+        split = threatened_switch(problem, ray) or broken_switch(problem, x)
+        if (split := split or _most_fractional(problem, x)) is None:
+            raise RelaxationUnbounded(self._stage.restore(mend(x)))
+        return split
+
+    def close_listed(self, lp: ProvenLp, optimum: LpSolution) -> Fact:
+        """Close a node whose points a list takes for one, and which has been offered the best."""
+        y, reduced = optimum.y, optimum.reduced_costs
+        assert optimum.objective is not None and y is not None and reduced is not None
+        value = optimum.objective - lp.problem.offset
+        best = self._incumbent.value
+        if lp.problem.listed is None or best is None or self._stage.from_original(best) > value:
             raise ProofError("postsolve lost an exactly feasible point")
-        column = min(fractional, key=lambda j: abs(x[j] - x[j].floor() - fmpq(1, 2)))
-        return Fractional(column, int(x[column].floor()), solution.basis)
+        return lp.claim_bound(self._stage.log, value, y, reduced)
 
     def close_or_raise(self, node: Node, lp: ProvenLp, optimum: LpSolution) -> Fact | None:
         """The fact by which its LP's optimum closes `node`. Otherwise that becomes its bound."""
@@ -97,3 +131,9 @@ class ExactNodeSolver:
             return None
         fact = lp.claim_bound(self._stage.log, bound, y, r)
         return Closed(self._cutoff.refute(fact) if is_refuted else fact)
+
+
+def _most_fractional(problem: Problem, x: Point) -> Split | None:
+    fractional = [j for j, integer in enumerate(problem.integer) if integer and x[j].q != 1]
+    column = min(fractional, key=lambda j: abs(x[j] - x[j].floor() - fmpq(1, 2)), default=None)
+    return None if column is None else (column, int(x[column].floor()))

@@ -15,14 +15,21 @@ from safemip.bounds.rows import Rows
 from safemip.lp.checks import dual_bound
 from safemip.lp.solve import LpSolution
 from safemip.model.numbers import ONE, ZERO, from_double
-from safemip.model.problem import Problem
+from safemip.model.problem import Point, Problem
 from safemip.proof import denominators
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 
 
 class RelaxationUnbounded(Exception):
-    """An exact LP is unbounded, so the problem is either unbounded or infeasible."""
+    """An exact LP is unbounded, so the problem is either unbounded or infeasible.
+
+    With switches, the ray suits either the given point of the original problem, or else any.
+    """
+
+    def __init__(self, point: Point | None = None) -> None:
+        super().__init__(point)
+        self.point = point
 
 
 class ProvenLp(NamedTuple):
@@ -88,18 +95,19 @@ class ProvenLp(NamedTuple):
         )
 
     def within(self, box: Box) -> ProvenLp:
-        """This LP with the tighter integer bounds of `box`."""
+        """This LP with the tighter bounds of `box` on its integer columns and those of switches."""
         lower, upper = list(self.problem.lower), list(self.problem.upper)
         lower_facts, upper_facts = list(self.facts.lower), list(self.facts.upper)
         box_lower, box_upper = box.bounds()
         box_lower_facts, box_upper_facts = box.facts()
-        integer = np.array(self.problem.integer, bool)
+        heard = np.array(self.problem.integer, bool)
+        heard[[switch.column for switch in self.problem.switches]] = True
         exact = cache(from_double)
         for sign, bounds, facts, doubles, box_facts in (
             (1, lower, lower_facts, box_lower, box_lower_facts),
             (-1, upper, upper_facts, box_upper, box_upper_facts),
         ):
-            columns = np.flatnonzero(integer & np.isfinite(doubles))
+            columns = np.flatnonzero(heard & np.isfinite(doubles))
             for j, double in zip(columns.tolist(), doubles[columns].tolist(), strict=True):
                 value, old = exact(double), bounds[j]
                 if old is None or (value != old and (value > old if sign > 0 else value < old)):
@@ -107,6 +115,25 @@ class ProvenLp(NamedTuple):
         return ProvenLp(
             replace(self.problem, lower=lower, upper=upper),
             replace(self.facts, lower=lower_facts, upper=upper_facts),
+        )
+
+    def switched(self, log: ProofLog) -> ProvenLp:
+        """This LP with the bound of each switch that its bounds have on."""
+        problem, facts = self.problem, self.facts
+        if not problem.switches:
+            return self
+        bounds = {False: list(problem.lower), True: list(problem.upper)}
+        proofs = {False: list(facts.lower), True: list(facts.upper)}
+        for switch in problem.switches:
+            binary, off, column, upper, number = switch
+            old = bounds[upper][column]
+            if bounds[off == 1][binary] == 1 - off and (old is None or not switch.admits(old)):
+                bounds[upper][column] = ZERO
+                on = proofs[off == 1][binary]
+                proofs[upper][column] = log.derive_by_switch(number, column, upper, on)
+        return ProvenLp(
+            replace(problem, lower=bounds[False], upper=bounds[True]),
+            replace(facts, lower=proofs[False], upper=proofs[True]),
         )
 
     def premises(

@@ -1,7 +1,7 @@
 """The LP of the current node: the model's rows and the cuts, kept in step with the simplex.
 
-The simplex hears only of integer bounds. Propagated bounds on continuous columns follow from the
-rows anyway, and would only make the LP degenerate.
+The simplex hears only of the bounds of integer columns, and of those that switches bound. The
+propagated bounds of the others follow from the rows anyway, and would only make the LP degenerate.
 """
 
 from libc.math cimport INFINITY
@@ -34,15 +34,15 @@ cdef class Relaxation:
         return 0
 
     def sync_all(self):
-        """Hand over every integer bound, as after the simplex has restored older ones."""
+        """Hand over every such bound, as after the simplex has restored older ones."""
         cdef Domain domain = self.domain
         cdef int j
         for j in range(domain.columns):
-            if domain.integer[j]:
+            if domain.is_heard[j]:
                 self.simplex.set_bounds(j, domain.lower[j], domain.upper[j])
 
     def is_outdated(self):
-        """Whether an integer bound has moved past the LP's solution since it was found."""
+        """Whether such a bound has moved past the LP's solution since it was found."""
         cdef Domain domain = self.domain
         cdef const double* x = self.simplex.x
         cdef int j, k

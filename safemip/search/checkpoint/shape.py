@@ -111,6 +111,8 @@ def _check_stage(stage: Plain, columns: int) -> None:
     }
     facts = tuple(_exactly(count, _fact) for count in (columns, columns, rows, rows))
     _check(stage, {"problem": shape, "facts": facts})
+    switch = (_below(columns), _below(2), _below(columns), bool, _below(1 << 30))
+    _check(problem.get("switches", []), [switch], "switches")
     entries = list(map(list, zip(problem["row_cols"], problem["row_coefs"], strict=True)))
     _check(entries, [_sparse(_below(columns), str)], "rows")
 

@@ -43,7 +43,7 @@ class Components:
     def without_parts(self, stage: Stage) -> Stage | None:
         """The stage less the parts that can be solved, if any. Raises `Refuted` if one is empty."""
         problem = stage.problem
-        if not any(problem.integer) or not all(problem.row_cols):
+        if not problem.is_plain or not any(problem.integer) or not all(problem.row_cols):
             return None
         label = _labels(problem)
         if not label.any():

@@ -19,14 +19,14 @@ from flint import fmpq
 
 from safemip.bounds.float_lp import BASIC, Statuses
 from safemip.lp.solve import LpSolution, solve_lp
-from safemip.model.errors import ProofError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Point
-from safemip.proof.facts import Fact
+from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.exact_node import ExactNodeSolver
-from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.bounding.obstacles import broken_switch, unfixed_listed
+from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.lattice.body import Body
 from safemip.search.lattice.forms import Form, Forms
 from safemip.search.lattice.hunt import Hunt
@@ -94,6 +94,7 @@ class ExactSearch:
         )
         if seeks_any:
             self._core = replace(self._core, cost=[ZERO] * count)
+        self._held = problem.held_columns()
         self._scratch = self._core.copy()
         self._first = _Guide(Forms(self._scratch, *recession.endless_directions()))
         self.has_endless_forms = self._first.forms.reduced.endless > 0
@@ -114,13 +115,15 @@ class ExactSearch:
         lp, start = self._node_lp(node)
         solution = solve_lp(lp.problem, self._monitor.budget, start)
         self.lps += 1
+        guide = node.guide if isinstance(node, _FormNode) else self._first
         if solution.status == Status.UNBOUNDED:
-            raise RelaxationUnbounded
+            column, floor = self._solver.split_unbounded(lp, solution, self._recession.pushed)
+            self._split(node, ((column, 1),), floor, solution, guide)
+            return None
         if solution.x is None:
             return lp.claim_infeasible(self.cutoff.stage.log, solution)
         if (fact := self._close(node, lp, solution)) is not None:
             return fact
-        guide = node.guide if isinstance(node, _FormNode) else self._first
         form = guide.forms.split(list(solution.x))
         if form is not None and self._needs_basis(guide, form):
             guide = _Guide(self._reduce(lp, solution), guide.age + 1)
@@ -128,9 +131,20 @@ class ExactSearch:
         if form is None or not self._separates(form, solution.x):
             self._offer(guide.forms.rounded(self._scratch, list(solution.x), self._monitor.budget))
             form = None
+        x, integer = solution.x, self._core.integer
+        form = form or tuple((j, 1) for j, value in enumerate(x) if integer[j] and value.q != 1)[:1]
+        if not form and not lp.problem.is_plain:
+            self._offer(x)
         if (fact := self._close(node, lp, solution)) is not None:
             return fact
-        self._split(node, form, solution, guide)
+        if self.seeks_any and self._monitor.incumbent.point is not None:
+            return None
+        if form:
+            self._split(node, form, int(_value(form, x).floor()), solution, guide)
+        elif split := broken_switch(lp.problem, x) or unfixed_listed(lp.problem, x):
+            self._split(node, ((split[0], 1),), split[1], solution, guide)
+        else:
+            return self._solver.close_listed(lp, solution)
         return None
 
     def _close(self, node: Node, lp: ProvenLp, solution: LpSolution) -> Fact | None:
@@ -142,7 +156,7 @@ class ExactSearch:
         return (
             all(0 <= j < len(x) and integer[j] and type(a) is int and a for j, a in form)
             and len(dict(form)) == len(form)
-            and sum((a * x[j] for j, a in form), ZERO).q != 1
+            and _value(form, x).q != 1
         )
 
     def _needs_basis(self, guide: _Guide, form: Form) -> bool:
@@ -169,29 +183,24 @@ class ExactSearch:
             self._monitor.incumbent.offer(restored, "exact_lp")
             self.cutoff.update()
 
-    def _split(self, node: Node, form: Form | None, solution: LpSolution, guide: _Guide) -> None:
-        x, integer = solution.x, self._core.integer
-        assert x is not None
-        if self.seeks_any and self._monitor.incumbent.point is not None:
-            return
-        if form is None:
-            fractional = (j for j, value in enumerate(x) if integer[j] and value.q != 1)
-            form = tuple((j, 1) for j in fractional)[:1]
-            if not form:
-                raise ProofError("an exactly feasible point was lost on the way back")
-        value = sum((a * x[j] for j, a in form), ZERO)
+    def _split(
+        self, node: Node, form: Form, floor: int, solution: LpSolution, guide: _Guide
+    ) -> None:
+        assert solution.x is not None
         guide = guide._replace(splits=(*guide.splits[-50:], form))
         down, up = (
-            _FormNode(node, form, is_up, int(value.floor()) + is_up, guide, solution.basis)
+            _FormNode(node, form, is_up, floor + is_up, guide, solution.basis)
             for is_up in (False, True)
         )
         # The nearer side comes last, and so is taken first.
-        self.tree.split_exactly(
-            (down, up) if 2 * (value - value.floor()) > 1 else (up, down), solution.objective
-        )
+        is_up_nearer = 2 * (_value(form, solution.x) - floor) > 1
+        self.tree.split_exactly((down, up) if is_up_nearer else (up, down), solution.objective)
 
     def _node_lp(self, node: Node) -> tuple[ProvenLp, Statuses | None]:
-        """One row for each form that was split, in the order of their first splits."""
+        """One row for each form that was split, in the order of their first splits.
+
+        The splits of a held column are its bounds instead.
+        """
         start = node.start if isinstance(node, _FormNode) else None
         path, log = [], self.cutoff.stage.log
         while isinstance(node, _FormNode):
@@ -199,9 +208,16 @@ class ExactSearch:
             assert node.parent is not None
             node = node.parent
         ends: dict[Form, dict[bool, _FormNode]] = {}
-        for split in reversed(path):
-            ends.setdefault(split.form, {})[split.up] = split
         core, facts = self._core, self.cutoff.stage.facts
+        bounds = {True: list(core.lower), False: list(core.upper)}
+        reasons = {True: list(facts.lower), False: list(facts.upper)}
+        for split in reversed(path):
+            (column, factor), *others = split.form
+            if column in self._held and factor == 1 and not others:
+                bounds[split.up][column] = fmpq(split.value)
+                reasons[split.up][column] = split.state_assumption(log)
+            else:
+                ends.setdefault(split.form, {})[split.up] = split
         sides, proofs = {}, {}
         for up in (True, False):
             splits = [pair.get(up) for pair in ends.values()]
@@ -209,6 +225,8 @@ class ExactSearch:
             proofs[up] = [NO_FACT if one is None else one.state_assumption(log) for one in splits]
         problem = replace(
             core,
+            lower=bounds[True],
+            upper=bounds[False],
             row_cols=core.row_cols + [[j for j, _ in form] for form in ends],
             row_coefs=core.row_coefs + [[fmpq(a) for _, a in form] for form in ends],
             lhs=core.lhs + sides[True],
@@ -216,5 +234,11 @@ class ExactSearch:
         )
         if start is not None and len(start) < problem.num_cols + problem.num_rows:
             start = np.append(start, np.int8(BASIC))
-        proven = replace(facts, lhs=facts.lhs + proofs[True], rhs=facts.rhs + proofs[False])
-        return ProvenLp(problem, proven), start
+        proven = Facts(
+            reasons[True], reasons[False], facts.lhs + proofs[True], facts.rhs + proofs[False]
+        )
+        return ProvenLp(problem, proven).switched(log), start
+
+
+def _value(form: Form, x: Point) -> fmpq:
+    return sum((a * x[j] for j, a in form), ZERO)

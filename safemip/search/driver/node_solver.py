@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from safemip.oracle import simplex
 from safemip.search.bounding.engine import BeyondDoubles, Engine
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
@@ -35,6 +37,7 @@ class NodeSolver:
         self._heuristics = heuristics
         self._guesses = heuristics.bench.guesses
         self._exact = ExactNodeSolver(engine.cutoff, monitor.incumbent, monitor.budget)
+        self._listed = np.array(engine.cutoff.stage.problem.listed or (), int)
         self._current_basis: bytes | None = None
         self._tie_failures = self._ties_to_skip = 0
         # Each round tightens a bound, which on a wide column could go on for ever.
@@ -167,7 +170,25 @@ class NodeSolver:
             if not self.domain.propagate() or self.prover.closes_node():
                 self._close_refuted(tree, node)
                 return False
+        elif self._splits_listed(tree, node):
+            return True
         return self._settle(tree, node)
+
+    def _splits_listed(self, tree: Tree, node: Node) -> bool:
+        """Split next to the LP's whole point, where the node may hold others for the list."""
+        listed, lp = self._listed, self.relaxation.simplex
+        if not len(listed) or lp.objective >= self._tie_level():
+            return False
+        lower, upper = (bounds[listed] for bounds in self.domain.bounds())
+        values = np.rint(np.nan_to_num(lp.primal()[listed])).clip(lower, upper)
+        # To fix a column that is in use tells propagation the most.
+        k = np.where(lower < upper, 1 + (values != 0), 0).argmax()
+        if not (lower[k] < upper[k] and abs(values[k]) < _LARGEST_SPLIT):
+            return False
+        is_at_top = bool(values[k] == upper[k])
+        down, up = self._children(node, int(listed[k]), int(values[k]) - is_at_top)
+        tree.split(*((up, down) if is_at_top else (down, up)))
+        return True
 
     def _close_refuted(self, tree: Tree, node: Node) -> None:
         if self.domain.infeasible:

@@ -48,7 +48,7 @@ def search_within(part: Stage, to_beat: fmpq | None, work: float, budget: Budget
     """`part` has no steps. Raises `LimitReached` only for `budget`."""
     problem = part.problem
     allowance, incumbent = _Allowance(budget, work), Incumbent(problem, is_partial=True)
-    incumbent.value = to_beat
+    incumbent.value = incumbent.to_beat = to_beat
     monitor = Monitor(incumbent, Settings(), allowance, 1)
     position = Position(record=Record(is_part=True))
 

@@ -77,6 +77,8 @@ class Reviewer:
 
     def recentre(self, search: BranchAndBound) -> Restart | None:
         """New columns whose values near the root's optimum are small, if any are large."""
+        if not search.cutoff.stage.problem.is_plain:
+            return None
         if restart := self._by_lattice(search, math.inf):
             return restart
         lp, plan = _root_lp(search), Plan()
@@ -123,6 +125,8 @@ class Reviewer:
 
     def _by_lattice(self, search: BranchAndBound, effort: float) -> Restart | None:
         stage, base = search.cutoff.stage, self._base
+        if not stage.problem.is_plain:  # New columns would lose the switches and the listed ones.
+            return None
         if base is None or not self._has_changed_basis:
             hints = _hints(search)
             self._blocks = _suspect_blocks(stage.problem, hints, search, effort == math.inf)

@@ -97,10 +97,13 @@ class Stages:
         position, monitor = self._position, self._monitor
         started = perf_counter()
         try:
+            done = len(stage.steps)
             position.stage = stage = stage.presolved(
                 lp.problem, lp.facts, monitor.budget, monitor.tallies
             )
-            position.history = None if history is None else history[stage.steps[-1].columns]
+            for step in stage.steps[done:]:
+                history = None if history is None else history[step.columns]
+            position.history = history
             if rest := self._components.without_parts(stage):
                 monitor.counts["components"] = self._components.solved
                 stage = rest.presolved(rest.problem, rest.facts, monitor.budget, monitor.tallies)
@@ -237,7 +240,7 @@ def _restated(stage: Stage, restart: Restart) -> tuple[Stage, ProvenLp]:
     stage = restart.stage or stage
     problem, facts = with_sums(*restart.lp, stage.log, plan.sums)
     problem, facts = with_residues(problem, facts, stage.log, plan.congruences)
-    if not plan.blocks:
+    if not plan.blocks or not problem.is_plain:
         return stage, ProvenLp(problem, facts)
     stage = stage.changed(change_basis(problem, facts, stage.log, plan.blocks))
     return stage, ProvenLp(stage.problem, stage.facts)

@@ -45,6 +45,8 @@ cdef class Diver:
             for k in range(rows.start[i], rows.start[i + 1]):
                 self.locks[2 * rows.index[k] + (rows.value[k] < 0)] += rows.lhs[i] > -INFINITY
                 self.locks[2 * rows.index[k] + (rows.value[k] > 0)] += rows.rhs[i] < INFINITY
+        for k in range(sandbox.box.switch_count):
+            self.locks[2 * sandbox.box.switches[k].binary + 1 - sandbox.box.switches[k].off] += 1
 
     def __dealloc__(self):
         free(self.locks)

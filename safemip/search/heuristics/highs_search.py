@@ -24,7 +24,7 @@ class HighsSearch(Heuristic):
     def run(self, moment: Moment) -> None:
         """HiGHS needs long to get going, so it must be unlikely that the tree finds one first."""
         wait = _FIRST_RUN + _WAIT_PER_NONZERO * len(self.sandbox.lp.value)
-        if self.bench.has_fair_point:
+        if self.bench.has_fair_point or not self.site.problem.is_plain:
             self.account.due = math.inf
         elif self.bench.now() < wait:
             self.account.due = wait

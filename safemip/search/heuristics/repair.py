@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, compress
@@ -14,7 +15,7 @@ from flint import fmpq
 from safemip.bounds.float_lp import FloatLp, Statuses
 from safemip.lp.solve import solve_lp
 from safemip.model.evaluation import within
-from safemip.model.numbers import ZERO
+from safemip.model.numbers import ONE, ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
 from safemip.model.short_numbers import rationals
@@ -101,6 +102,10 @@ class Repair:
             [], [], [], [],
             offset=problem.objective_value(fixed) - problem.offset,
         )  # fmt: skip
+        for switch in problem.switches:
+            if fixed[switch.binary] != switch.off and not problem.integer[switch.column]:
+                sides = (None, ZERO) if switch.upper else (ZERO, None)
+                _tighten(rest, bisect_left(columns, switch.column), ONE, *sides)
         for cols, coefs, low, high, used in zip(
             parts.row_cols,
             parts.row_coefs,

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import fmpq
 
+from safemip.model.logic.switch import Switch
 from safemip.model.problem import Problem
 
 Plain = dict[str, Any]
@@ -54,6 +55,7 @@ def pack_problem(problem: Problem) -> Plain:
         "lhs": spell.many(problem.lhs),
         "rhs": spell.many(problem.rhs),
         "offset": spell.one(problem.offset),
+        **({"switches": list(map(list, problem.switches))} if problem.switches else {}),
     }
 
 
@@ -71,6 +73,7 @@ def unpack_problem(data: Plain) -> Problem:
         lhs=numbers.many(data["lhs"]),
         rhs=numbers.many(data["rhs"]),
         offset=numbers[data["offset"]],
+        switches=tuple(Switch(*fields) for fields in data.get("switches", ())),
     )
 
 

@@ -48,6 +48,8 @@ def extract(model: Workspace, source: Problem, log: ProofLog) -> Presolved:
     """The result of reducing `source` to `model`."""
     columns = model.live_columns()
     problem, facts = _renumber(model, columns)
+    if model.holds is not None:
+        problem = model.holds.carry_over(problem, columns)
     link = _link_objectives(model, model.proof, source) if model.proof else NO_FACT
     view = log.restrict(columns, problem.cost)
     return Presolved(problem, facts, columns, view, model.postsolve, link)

@@ -34,14 +34,15 @@ def presolve(
 ) -> Presolved:
     """Reduce a minimisation exactly. Raises `LimitReached` when the budget runs out.
 
-    Unless `dual`, every feasible point projects to a feasible point of the same objective value.
+    Unless `dual` and the problem is plain, every feasible point projects to a feasible point of
+    the same objective value.
     With an active log it projects to one that is no worse, as only derived reductions run.
     What each reduction has done is added to `tallies`.
 
     In the result integer columns have whole bounds, no bounds or sides cross, no column is fixed
     and no row is empty or free. A row has coprime integer coefficients if those are under 2^50.
     """
-    rounds = _Rounds(log.active, dual)
+    rounds = _Rounds(log.active, dual and problem.is_plain)
     try:
         model = Workspace(problem, facts, log, budget)
         with closing(model):

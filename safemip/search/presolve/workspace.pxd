@@ -9,6 +9,7 @@ cdef class Workspace(Matrix):
     cdef readonly object offset, budget, proof, view
     cdef readonly Postsolve postsolve
     cdef public object scout
+    cdef readonly object holds          # None for a plain problem
     cdef readonly list fixed            # columns whose bounds have met, and that wait for removal
     cdef unsigned char* tightenings     # how often each column's bounds have moved, up to 255
     cdef public long long progress      # how many rows, columns and coefficients have been reduced
@@ -31,5 +32,6 @@ cdef class Workspace(Matrix):
     cdef int cancel_cost(self, int j, int equation) except -1
     cpdef int remove_fixed_columns(self) except -1
     cdef int remove_at(self, int j, value) except -1
+    cdef bint is_held(self, int j) except -1
     cpdef int project_out(self, int j) except -1
     cdef int _remove_column(self, int j) except -1

@@ -3,6 +3,7 @@ from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.search.presolve.arithmetic import Number
+from safemip.search.presolve.holds import Holds
 from safemip.search.presolve.ledger import Ledger
 from safemip.search.presolve.matrix import Matrix
 from safemip.search.presolve.matrix_view import MatrixView
@@ -20,6 +21,7 @@ class Workspace(Matrix):
     postsolve: Postsolve
     view: MatrixView
     scout: Scout
+    holds: Holds | None
     fixed: list[int]
     progress: int
     narrowings: int

@@ -20,6 +20,7 @@ from safemip.search.presolve.arithmetic cimport (
 from safemip.search.presolve.entries cimport along, down, touch_column, touch_row
 from safemip.search.presolve.matrix cimport bound_of, is_integer
 
+from safemip.model.errors import ProofError
 from safemip.proof.log import NO_FACT
 from safemip.search.presolve.ledger import Ledger
 from safemip.search.presolve.matrix_view import MatrixView
@@ -52,6 +53,10 @@ cdef class Workspace(Matrix):
         self.postsolve = Postsolve(self.column_count)
         self.view = MatrixView(self)
         self.scout = Scout(self.view)
+        if not problem.is_plain:
+            from safemip.search.presolve.holds import Holds
+
+            self.holds = Holds(problem)
         self.fixed = []
         self.tightenings = <unsigned char*>allocate(self.column_count, 1)
         for cols, coefs, lhs, rhs in zip(
@@ -237,8 +242,14 @@ cdef class Workspace(Matrix):
         while self.fixed:
             j = self.fixed.pop()
             if not self.removed[j]:
+                if self.is_held(j):
+                    self.holds.release(self, j)
                 self.remove_at(j, self.lower[j])
         return 0
+
+    cdef bint is_held(self, int j) except -1:
+        """Whether the column may go only by being fixed."""
+        return self.holds is not None and j in self.holds
 
     cdef int remove_at(self, int j, value) except -1:
         """Remove a column that is fixed, or suits the objective and every row best at `value`."""
@@ -256,6 +267,8 @@ cdef class Workspace(Matrix):
         return self._remove_column(j)
 
     cdef int _remove_column(self, int j) except -1:
+        if self.is_held(j):
+            raise ProofError("presolve has removed a column on which more than its rows depend")
         if self.proof is not None:
             self.proof.note_release(j)
         self.progress += 1

@@ -53,7 +53,7 @@ cdef class Domain(Box):
     cdef readonly int depth
     cdef int level_capacity
 
-    cdef int* moved                  # integer columns whose bounds the LP has yet to hear of
+    cdef int* moved                  # columns whose bounds the LP has yet to hear of
     cdef int moved_count
     cdef char* is_moved
 

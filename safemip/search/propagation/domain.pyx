@@ -174,7 +174,7 @@ cdef class Domain(Box):
         cdef double old = bounds[column]
         cdef Py_ssize_t k
         bounds[column] = value
-        if self.integer[column] and not self.is_moved[column]:
+        if self.is_heard[column] and not self.is_moved[column]:
             self.is_moved[column] = True
             self.moved[self.moved_count] = column
             self.moved_count += 1

@@ -11,6 +11,7 @@ from safemip.proof.facts import Facts
 from safemip.proof.log import ProofLog
 from safemip.search.propagation.constraints import Constraints
 from safemip.search.propagation.domain import Domain, Propagator
+from safemip.search.propagation.switching import Switches
 
 PROPAGATORS: list[type[Propagator]] = [
     Constraints,
@@ -32,4 +33,6 @@ def open_domain(data: StageData, log: ProofLog) -> tuple[Domain, Constraints]:
     domain = Domain(data.problem, data.facts, log)
     for kind in PROPAGATORS:
         domain.attach(kind(domain, data))
+    if data.problem.switches:
+        domain.attach(Switches(domain, data))
     return domain, next(one for one in domain.propagators if isinstance(one, Constraints))

@@ -52,6 +52,8 @@ def tame_costs(problem: Problem, facts: Facts, log: ProofLog) -> Changed:
             [*problem.lhs, ZERO],
             [*problem.rhs, ZERO],
             problem.offset,
+            switches=problem.switches,
+            listed=problem.listed,
         )
         facts = Facts(
             [*facts.lower, NO_FACT],

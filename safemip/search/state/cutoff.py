@@ -55,7 +55,7 @@ class Cutoff:
         self.stage = stage
         self.granularity = granularity(stage.problem)
         self.best: fmpq | None = None
-        """The incumbent's value. A node whose bound reaches it is closed."""
+        """The incumbent's value to beat. A node whose bound reaches it is closed."""
         self.limit: fmpq | None = None
         """A node whose bound is strictly above this is refuted by `fact`."""
         self.fact: Fact = NO_FACT
@@ -68,7 +68,7 @@ class Cutoff:
 
     def update(self) -> bool:
         """Follow the incumbent. True if it has improved."""
-        value = self._incumbent.value
+        value = self._incumbent.to_beat
         if value is self._seen or value is None:
             return False
         self._seen = value

@@ -17,6 +17,8 @@ class Incumbent:
         """The problem is only a part of the user's, so a certificate cannot cite the point."""
         self.point: Point | None = None
         self.value: fmpq | None = None
+        self.to_beat: fmpq | None = None
+        """Only points below this value are still sought."""
         self.sources: Counter[str] = Counter()
         self.on_improvement: Callable[[], None] | None = None
         self._posted: list[tuple[Point, str]] = []
@@ -33,10 +35,16 @@ class Incumbent:
     def offer(self, point: Point, source: str) -> bool:
         """Take `point` if it is exactly feasible and strictly better."""
         value = self.problem.objective_value(point)
-        if (self.value is not None and value >= self.value) or not self.problem.is_feasible(point):
+        if self.to_beat is not None and value >= self.to_beat:
             return False
+        if not self.problem.is_feasible(point):
+            return False
+        self.to_beat = value
+        self._take(point, value, source)
+        return True
+
+    def _take(self, point: Point, value: fmpq, source: str) -> None:
         self.point, self.value = point, value
         self.sources[source] += 1
         if self.on_improvement is not None:
             self.on_improvement()
-        return True

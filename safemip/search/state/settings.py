@@ -25,6 +25,8 @@ class Settings:
     node_limit: int | None = None
     gap: fmpq | None = None
     """Stop once `relative_gap` is at most this."""
+    solutions: int | None = None
+    """Find so many of the best points that differ in their integer columns."""
     start: Mapping[int, fmpq] | None = None
     """A guess at a good point, by column. It is repaired and checked like any other guess."""
     repair_start: bool = True
@@ -49,6 +51,8 @@ class Settings:
         check_workers(self.workers, self.scheduler)
         if self.certify_symmetry and self.certificate is None:
             raise ModelError("certifying symmetry needs a certificate to write")
+        if self.solutions is not None and (self.gap or self.checkpoint is not None):
+            raise ModelError("a list of solutions cannot be had with a gap or a checkpoint")
 
 
 def check_workers(workers: int, scheduler: Any) -> None:

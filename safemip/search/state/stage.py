@@ -104,7 +104,7 @@ class Stage:
 
     def merged(self) -> Stage | None:
         """The stage with its interchangeable rows merged, if it has many."""
-        if (merged := merge_twins(self.problem)) is None:
+        if not self.problem.is_plain or (merged := merge_twins(self.problem)) is None:
             return None
         facts, log, merge = Facts.original(merged.problem), self.log, merged.merge
         if log.active:
@@ -117,7 +117,10 @@ class Stage:
         if reduced.infeasible:
             raise Refuted(reduced.refutation)
         step = Step(reduced.columns, reduced.postsolve, reduced.objective_link)
-        return Stage(reduced.problem, reduced.facts, reduced.log, (*self.steps, step))
+        stage = Stage(reduced.problem, reduced.facts, reduced.log, (*self.steps, step))
+        if stage.problem.is_plain and not problem.is_plain:  # So now all reductions may run.
+            return stage.presolved(stage.problem, stage.facts, budget, tallies)
+        return stage
 
     def restore(self, point: Point) -> Point:
         """A point of the original problem that is no worse than this feasible one."""

@@ -40,7 +40,8 @@ class Symmetries:
         self._witnesses = witnesses
         self._steps: Iterator[float] | None = None
         graph = _GRAPH + _GRAPH_PER_NONZERO * self._problem.num_nonzeros
-        self._due = math.inf if domain.log.active and not witnesses else graph / _SHARE_FOR_GRAPH
+        may_look = problem.is_plain and (witnesses is not None or not domain.log.active)
+        self._due = graph / _SHARE_FOR_GRAPH if may_look else math.inf
 
     def look(self, work: float) -> bool:
         """Catch up with a search that has done so much work. True if that found any."""

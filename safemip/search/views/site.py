@@ -51,12 +51,13 @@ class Site:
             for ends in ((lower.tolist(), problem.lower), (upper.tolist(), problem.upper))
         )
         best = self._cutoff.best
-        part = replace(problem, lower=lows, upper=highs, offset=ZERO)
+        part = replace(problem, lower=lows, upper=highs, offset=ZERO, listed=None)
         return self._search_part(part, best, work, self.budget)
 
     @property
     def has_incumbent(self) -> bool:
-        return self._monitor.incumbent.point is not None
+        incumbent = self._monitor.incumbent
+        return incumbent.point is not None and incumbent.to_beat is not None
 
     @property
     def finders(self) -> frozenset[str]:

@@ -7,6 +7,8 @@ from safemip.search.presolve.workspace cimport Workspace
 cdef inline int project_costless_column(Workspace model, int j) except -1:
     """Remove the column if no row resists it in one direction, or if it is one row's slack."""
     cdef int sign
+    if model.is_held(j):
+        return 0
     for sign in range(1, -2, -2):
         if model.only_lock(j, sign) == NONE:
             bound = bound_of(model, j, sign)

@@ -50,7 +50,7 @@ cpdef int substitute_through(Workspace model, int i) except -1:
     pivots.sort()
     for pivot in pivots[:MOST_TRIALS]:
         j = pivot[4]
-        if follows_row(model, j, i) and is_harmless(model, j, i) and (
+        if not model.is_held(j) and follows_row(model, j, i) and is_harmless(model, j, i) and (
             size == 2
             or (model.cols[j].size == 1 and not is_integer(model, j))
             or is_implied_free(model, j)

@@ -1,0 +1,52 @@
+"""The best few points that differ in their listed columns, in place of a single incumbent."""
+
+from __future__ import annotations
+
+from itertools import count
+
+from flint import fmpq
+from sortedcontainers import SortedDict
+
+from safemip.model.problem import Point, Problem
+from safemip.search.state.incumbent import Incumbent
+
+
+class Shortlist(Incumbent):
+    """Nothing is pruned by its value until a point has been met for which there is no room.
+
+    So a search that ends without `to_beat` has shown that there are no other points.
+    """
+
+    def __init__(self, problem: Problem, room: int) -> None:
+        super().__init__(problem)
+        self._room = room
+        self._ranked = SortedDict()
+        """Each point with its key, by its value and then by its age."""
+        self._ranks: dict[tuple[int, ...], tuple[fmpq, int]] = {}
+        self._ages = count()
+
+    def points(self) -> list[Point]:
+        """Best first."""
+        return [point for _, point in self._ranked.values()]
+
+    def offer(self, point: Point, source: str) -> bool:
+        """True if the list takes `point`, or learns from it that it is too short for all."""
+        value = self.problem.objective_value(point)
+        key = tuple(int(point[j].floor()) for j in self.problem.listed or ())
+        known = self._ranks.get(key)
+        rival = self.to_beat if known is None else known[0]
+        if (rival is not None and value >= rival) or not self.problem.is_feasible(point):
+            return False
+        if known is not None:
+            del self._ranked[known]
+        rank = self._ranks[key] = (value, next(self._ages))
+        self._ranked[rank] = (key, point)
+        is_crowded = len(self._ranked) > self._room
+        if is_crowded:
+            del self._ranks[self._ranked.popitem()[1][0]]
+        last = self._ranked.peekitem()[0][0]
+        if (is_crowded or self.to_beat is not None) and last != self.to_beat:
+            self.to_beat = last
+        if self.value is None or value < self.value:
+            self._take(point, value, source)
+        return True
