@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         UnprovenWarning,
     )
     from safemip.model.expression import Expression, Variable, quicksum
+    from safemip.model.logic.handles import IndicatorConstraint, LogicalConstraint, SosConstraint
     from safemip.model.outcome import Status
     from safemip.model.values import NoSolutionError, Values
 
@@ -48,6 +49,8 @@ __all__ = [
     "Constraint",
     "Expression",
     "FileError",
+    "IndicatorConstraint",
+    "LogicalConstraint",
     "Model",
     "ModelError",
     "NoSolutionError",
@@ -56,6 +59,7 @@ __all__ = [
     "Result",
     "RoundedDataWarning",
     "SafeMIPError",
+    "SosConstraint",
     "Status",
     "UnprovenWarning",
     "Values",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, Literal, Self, TypeVar, overload
 
@@ -21,11 +21,26 @@ from safemip.model.expression import (
 )
 from safemip.model.freezing import require_unfrozen
 from safemip.model.labelled import Labels, aligned, labels_of, own_labels
+from safemip.model.logic.handles import (
+    IndicatorConstraint,
+    LogicalConstraint,
+    SosConstraint,
+    ordered_set,
+)
+from safemip.model.logic.register import Register
 from safemip.model.matrices import dense, matrix_rows, vector
 from safemip.model.naming import indexed_names, new_name, unused_name
 from safemip.model.numbers import ZERO
 from safemip.model.problem import Problem
-from safemip.model.scalars import Number, describe, exact, flag, lower_limit, upper_limit
+from safemip.model.scalars import (
+    NUMBER_TYPES,
+    Number,
+    describe,
+    exact,
+    flag,
+    lower_limit,
+    upper_limit,
+)
 
 Key = TypeVar("Key", bound=Hashable)
 Sense = Literal["minimize", "maximize"]
@@ -45,6 +60,11 @@ class ModelBuilder:
         self._objective_name = "obj"
         self._maximize = False
 
+    @cached_property
+    def _logic(self) -> Register:
+        """Made on first use, since an older pickle has none."""
+        return Register(self)
+
     @property
     def variables(self) -> list[Variable]:
         """The variables, in the order in which they were added."""
@@ -52,8 +72,13 @@ class ModelBuilder:
 
     @property
     def constraints(self) -> list[Constraint]:
-        """The constraints, in the order in which they were added."""
+        """The linear constraints, in the order in which they were added."""
         return list(self._constraints.values())
+
+    @property
+    def logical_constraints(self) -> list[LogicalConstraint]:
+        """The indicators, special ordered sets and functions, in the order of their adding."""
+        return list(self._logic.named.values())
 
     @property
     def objective(self) -> Expression:
@@ -72,7 +97,9 @@ class ModelBuilder:
         return self._variables[self._columns[name]]
 
     def get_constraint(self, name: str) -> Constraint:
-        """The constraint of this name."""
+        """The linear constraint of this name."""
+        if name in self._logic.named:
+            raise ModelError(f"{describe(name)} is no linear constraint: see logical_constraints")
         if name not in self._constraints:
             raise ModelError(f"the model has no constraint named {describe(name)}")
         return self._constraints[name]
@@ -83,13 +110,24 @@ class ModelBuilder:
         lb: Number | None = 0,
         ub: Number | None = None,
         integer: bool = False,
+        semicontinuous: bool = False,
     ) -> Variable:
-        """Add a variable, by default continuous and nonnegative. `None` is no bound."""
-        return self._add_column(name, lower_limit(lb), upper_limit(ub), flag(integer, "integer"))
+        """Add a variable, by default continuous and nonnegative. `None` is no bound.
+
+        A `semicontinuous` one is zero or within its bounds. With `integer` it is semi-integer.
+        """
+        kind = flag(integer, "integer"), flag(semicontinuous, "semicontinuous")
+        return self._add_column(name, lower_limit(lb), upper_limit(ub), *kind)
 
     @overload
     def add_vars(
-        self, keys: int, name: str | None = ..., lb: Any = ..., ub: Any = ..., integer: Any = ...
+        self,
+        keys: int,
+        name: str | None = ...,
+        lb: Any = ...,
+        ub: Any = ...,
+        integer: Any = ...,
+        semicontinuous: Any = ...,
     ) -> list[Variable]: ...
 
     @overload
@@ -100,15 +138,22 @@ class ModelBuilder:
         lb: Any = ...,
         ub: Any = ...,
         integer: Any = ...,
+        semicontinuous: Any = ...,
     ) -> dict[Key, Variable]: ...
 
     def add_vars(
-        self, keys: Any, name: str | None = None, lb: Any = 0, ub: Any = None, integer: Any = False
+        self,
+        keys: Any,
+        name: str | None = None,
+        lb: Any = 0,
+        ub: Any = None,
+        integer: Any = False,
+        semicontinuous: Any = False,
     ) -> list[Variable] | dict[Any, Variable]:
         """Add a list of `keys` variables, or a dict with one variable for each of the `keys`.
 
-        They are named like `name_3` or `name_a_b`. Each of `lb`, `ub` and `integer` is one value
-        for all, a sequence with a value for each, or a mapping or pandas Series by the keys.
+        They are named like `name_3` or `name_a_b`. Each argument from `lb` on is one value for
+        all, a sequence with a value for each, or a mapping or pandas Series by the keys.
         """
         labels = _labels(keys)
         counted, size = isinstance(keys, Integral), len(labels)
@@ -125,7 +170,8 @@ class ModelBuilder:
             [None] * size if names is None else names,
             vector(by_key(lb, "lb"), size, lower_limit, "lb"),
             vector(by_key(ub, "ub"), size, upper_limit, "ub"),
-            vector(by_key(integer, "integer"), size, _integrality, "integer"),
+            vector(by_key(integer, "integer"), size, _entry_flag, "integer"),
+            vector(by_key(semicontinuous, "semicontinuous"), size, _entry_flag, "semicontinuous"),
             strict=True,
         )
         added = [self._add_column(*column) for column in columns]
@@ -179,14 +225,65 @@ class ModelBuilder:
             for (row, coefs), low, high in zip(rows, lower, upper, strict=True)
         ]
 
-    def remove_constraint(self, constraint: Constraint | str) -> None:
-        """Take a constraint out of the model. It may be added again."""
-        if not isinstance(constraint, Constraint):
-            constraint = self.get_constraint(constraint)
-        if not self._holds(constraint):
-            raise ModelError(f"{constraint!r} is not in this model")
+    def add_indicator(
+        self, binary: Variable | str, value: int, constraint: Constraint, name: str | None = None
+    ) -> IndicatorConstraint:
+        """Require `constraint` where `binary`, an integer within [0, 1], has the `value` 0 or 1.
+
+        The constraint then belongs to the indicator, and cannot be added a second time.
+        """
         require_unfrozen(self)
-        del self._constraints[constraint._name or ""]
+        indicator = IndicatorConstraint(
+            self,
+            self._logic.new_name(name),
+            self._own(binary),
+            _choice(value, (0, 1), "an indicator's value"),
+            self._admissible(constraint),
+        )
+        indicator._check()
+        return self._logic.add(indicator)
+
+    def add_sos(
+        self,
+        type: int,
+        variables: Iterable[Variable | str],
+        weights: Any = None,
+        name: str | None = None,
+    ) -> SosConstraint:
+        """Let at most one of `variables` be nonzero, or for `type` 2 at most two neighbours.
+
+        They stand in the order of their distinct `weights`, and by default as they are given.
+        """
+        require_unfrozen(self)
+        type = _choice(type, (1, 2), "the type of a special ordered set")
+        if isinstance(variables, (str, set, frozenset, Mapping)) or not isinstance(
+            variables, Iterable
+        ):
+            raise ModelError(
+                f"add_sos needs variables in an order, as in a list, not {describe(variables)}"
+            )
+        members = list(map(self._own, variables))
+        if weights is None:
+            weights = range(1, len(members) + 1)
+        orders = [v.name for v in members], members, range(len(members))
+        weights = _along(weights, "weights", own_labels(variables), *orders)
+        exact_weights = vector(weights, len(members), exact, "weights")
+        sos = ordered_set(self._logic.new_name(name), type, members, exact_weights)
+        return self._logic.add(SosConstraint(self, sos))
+
+    def remove_constraint(self, constraint: Constraint | LogicalConstraint | str) -> None:
+        """Take a constraint of any kind out of the model. A linear one may be added again."""
+        if not isinstance(constraint, (Constraint, LogicalConstraint)):
+            constraint = self._logic.named.get(constraint) or self.get_constraint(constraint)
+        require_unfrozen(self)
+        if isinstance(constraint, Constraint) and self._holds(constraint):
+            del self._constraints[constraint._name or ""]
+        elif self._logic.named.get(constraint._name or "") is constraint:
+            self._logic.remove(constraint._name or "")
+        elif isinstance(constraint, Constraint) and self._logic.indicator_of(constraint):
+            raise ModelError(f"{constraint!r} belongs to an indicator: remove that instead")
+        else:
+            raise ModelError(f"{constraint!r} is not in this model")
 
     def minimize(self, objective: Operand) -> None:
         """Replace the objective by one to minimise."""
@@ -246,6 +343,8 @@ class ModelBuilder:
         for i, row in enumerate(rows):
             name = problem.row_names[i] if problem.row_names else None
             model._add_row(Constraint(model, *row), name)
+        for condition in problem.logic:
+            model._logic.load(condition)
         objective = from_row(model, list(range(problem.num_cols)), problem.cost, problem.offset)
         model._set_objective(objective, problem.maximize)
         model._objective_name = problem.objective_name
@@ -257,7 +356,7 @@ class ModelBuilder:
         for col, coef in zip(*self._objective._row(), strict=True):
             cost[col] = coef
         rows = self._constraints.values()
-        return Problem(
+        problem = Problem(
             cost=cost,
             lower=[variable._lower for variable in self._variables],
             upper=[variable._upper for variable in self._variables],
@@ -271,33 +370,44 @@ class ModelBuilder:
             col_names=list(self._columns),
             row_names=list(self._constraints),
             name=self.name,
-            objective_name=unused_name(self._objective_name, self._constraints),
+            objective_name=unused_name(self._objective_name, self._logic.taken()),
         )
+        self._logic.store(problem)
+        return problem
 
     def __repr__(self) -> str:
         integers = sum(variable._integer for variable in self._variables)
         nonzeros = sum(len(row._cols) for row in self._constraints.values())
+        logic = f", logical={len(self._logic)}" if self._logic else ""
         return (
             f"<Model{f' {self.name!r}' if self.name else ''}: {self.sense}, "
             f"variables={len(self._variables)}, integer={integers}, "
-            f"constraints={len(self._constraints)}, nonzeros={nonzeros}>"
+            f"constraints={len(self._constraints)}, nonzeros={nonzeros}{logic}>"
         )
 
     def _add_column(
-        self, name: str | None, lower: fmpq | None, upper: fmpq | None, integer: bool
+        self,
+        name: str | None,
+        lower: fmpq | None,
+        upper: fmpq | None,
+        integer: bool,
+        is_semi: bool = False,
     ) -> Variable:
         require_unfrozen(self)
         name = new_name(name, self._columns, "variable")
         variable = Variable(self, len(self._variables), name, lower, upper, integer)
         self._columns[name] = len(self._variables)
         self._variables.append(variable)
+        if is_semi:
+            self._logic.set_semi(variable.index, True)
         return variable
 
     def _add_row(self, constraint: Constraint, name: str | None) -> Constraint:
         require_unfrozen(self)
-        if name is None and constraint._name not in self._constraints:
+        taken = self._logic.taken()
+        if name is None and constraint._name not in taken:
             name = constraint._name
-        constraint._name = new_name(name, self._constraints, "constraint")
+        constraint._name = new_name(name, taken, "constraint")
         constraint._model = self
         self._constraints[constraint._name] = constraint
         return constraint
@@ -317,6 +427,8 @@ class ModelBuilder:
         self._require_own(constraint)
         if self._holds(constraint):
             raise ModelError(f"{constraint!r} is already in the model")
+        if constraint._name and self._logic.indicator_of(constraint):
+            raise ModelError(f"{constraint!r} belongs to an indicator: write the comparison again")
         return constraint
 
     def _own(self, variable: Variable | str) -> Variable:
@@ -332,7 +444,13 @@ class ModelBuilder:
             raise ModelError(f"{part!r} belongs to another model")
 
 
-_integrality = partial(flag, name="each entry")
+_entry_flag = partial(flag, name="each entry")
+
+
+def _choice(value: Any, allowed: tuple[int, int], what: str) -> int:
+    if isinstance(value, str) or not isinstance(value, NUMBER_TYPES) or value not in allowed:
+        raise ModelError(f"{what} must be {allowed[0]} or {allowed[1]}, not {describe(value)}")
+    return allowed[allowed.index(value)]
 
 
 def _labels(keys: Any) -> Sequence[Any]:
@@ -366,4 +484,6 @@ def _why_no_constraint(value: object) -> str:
         )
     if isinstance(value, Expression):
         return f"{value!r} is no constraint: compare it with <=, >= or ==, or give an lb or a ub"
+    if isinstance(value, LogicalConstraint):
+        return f"expected a linear constraint, not {value!r}"
     return f"expected a constraint, not {describe(value)}"

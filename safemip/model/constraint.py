@@ -124,8 +124,9 @@ class Constraint(Limited):
         return f"<Constraint {self._name}: {self}>" if self._name else f"<Constraint {self}>"
 
     def _before_change(self) -> None:
-        if self._model is not None and self._model._holds(self):
-            require_unfrozen(self._model)
+        model = self._model
+        if model is not None and (model._holds(self) or model._logic.indicator_of(self)):
+            require_unfrozen(model)
 
     def _variable(self, col: int) -> Variable:
         assert self._model is not None

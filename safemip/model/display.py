@@ -38,6 +38,12 @@ def linear_form(
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 
+def short_list(parts: Sequence[str]) -> str:
+    """The first parts between commas, and a count of the rest."""
+    rest = [f"... ({len(parts) - _TERMS_SHOWN} more)"] if len(parts) > _TERMS_SHOWN else []
+    return ", ".join([*parts[:_TERMS_SHOWN], *rest])
+
+
 def _signed(coef: fmpq, name: str) -> str:
     sign, size = ("-" if coef < 0 else "+"), short_number(abs(coef))
     if not name:

@@ -186,9 +186,10 @@ class Combination(Expression):
 
 
 class Variable(Expression, Limited):
-    """A column of one model, made by `Model.add_var`. `lb`, `ub` and `integer` may be assigned."""
+    """A column of one model, made by `Model.add_var`. Its bounds and its kind may be assigned."""
 
     __slots__ = ("_integer", "_lower", "_name", "_upper")
+    _model: ModelBuilder
 
     def __init__(
         self,
@@ -225,6 +226,16 @@ class Variable(Expression, Limited):
         self._before_change()
         self._integer = flag(value, "integer")
 
+    @property
+    def semicontinuous(self) -> bool:
+        """Whether zero is allowed besides the values from `lb` to `ub`."""
+        return self._model._logic.is_semi(self.index)
+
+    @semicontinuous.setter
+    def semicontinuous(self, value: bool) -> None:
+        self._before_change()
+        self._model._logic.set_semi(self.index, flag(value, "semicontinuous"))
+
     def __mul__(self, other: Operand) -> Expression:
         if isinstance(other, Expression):
             return self._product(other)
@@ -235,7 +246,8 @@ class Variable(Expression, Limited):
     def __repr__(self) -> str:
         lower = "-inf" if self._lower is None else short_number(self._lower)
         upper = "inf" if self._upper is None else short_number(self._upper)
-        return f"<Variable {self._name} in [{lower}, {upper}]{', integer' * self._integer}>"
+        values = f"[{lower}, {upper}]{' or 0' * self.semicontinuous}"
+        return f"<Variable {self._name} in {values}{', integer' * self._integer}>"
 
     def _before_change(self) -> None:
         require_unfrozen(self._model)

@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 
 from safemip.model.errors import ModelError
 from safemip.model.scalars import describe
 
 # The underscore keeps a made-up name clear of one that the caller may choose later, like `c1`.
-_PREFIXES = {"variable": "_x", "constraint": "_c"}
+_PREFIXES = {"variable": "_x", "constraint": "_c", "logical constraint": "_l"}
+
+
+class Joint(Collection[str]):
+    """The names of two kinds that may not clash. Only the first counts towards a made-up name."""
+
+    def __init__(self, counted: Collection[str], others: Collection[str]) -> None:
+        self._counted = counted
+        self._others = others
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._counted or name in self._others
+
+    def __iter__(self) -> Iterator[str]:
+        return chain(self._counted, self._others)
+
+    def __len__(self) -> int:
+        return len(self._counted)
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -26,7 +44,7 @@ def new_name(name: object, taken: Collection[str], kind: str) -> str:
     if not isinstance(name, str) or not name:
         raise ModelError(f"a {kind}'s name must be nonempty text, not {describe(name)}")
     if name in taken:
-        raise ModelError(f"there is already a {kind} named {describe(name)}")
+        raise ModelError(f"there is already a {kind.split()[-1]} named {describe(name)}")
     return str(name)
 
 
