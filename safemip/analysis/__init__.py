@@ -1,4 +1,4 @@
-"""Questions that come after the optimum. On a model with integers they concern its relaxation.
+"""Questions that come after the optimum. With integers or logic they concern the relaxation.
 
 Must be right.
 """

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -26,6 +26,7 @@ from safemip.lp.solve import solve_lp
 from safemip.lp.vector import Vector
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
+from safemip.model.logic.census import count_logic
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
@@ -50,7 +51,9 @@ class Enclosure:
     method: str = "interval"
     """`interval` for floats with error bounds, `exact` for an exact solve."""
     relaxation: bool = False
-    """Whether integrality was dropped."""
+    """Whether integrality or logic was dropped. All else then speaks of the LP that is left."""
+    dropped: dict[str, int] = field(default_factory=dict)
+    """How many logical conditions of each kind."""
     _names: list[str] = field(default_factory=list, repr=False)
     _box: Interval | Vector | None = field(default=None, repr=False, compare=False)
 
@@ -83,6 +86,7 @@ class Enclosure:
             "reasons": self.reasons,
             "method": self.method,
             "relaxation": self.relaxation,
+            "dropped": self.dropped,
             "point": None if self.point is None else box,
         }
 
@@ -110,7 +114,9 @@ def enclose_optimum(
     else:
         own = collect_intervals(intervals, problem) if intervals is not None else {}
 
-    result = Enclosure(relaxation=any(problem.integer), _names=problem.col_names)
+    result = Enclosure(dropped=count_logic(problem), _names=problem.col_names)
+    result.relaxation = any(problem.integer) or bool(problem.logic)
+    problem = replace(problem, logic=())
     try:
         if radius or own:
             _enclose_family(problem, radius, own, result, budget)
@@ -136,7 +142,7 @@ def _enclose_exact_data(problem: Problem, result: Enclosure, budget: Budget) -> 
     optimal = solution.status == Status.OPTIMAL
     result.status = "bounded" if optimal else str(solution.status)
     result.lower = result.upper = public_or_none(solution.objective if optimal else None)
-    result.reasons = [] if optimal else [f"the model is proven {solution.status}"]
+    result.reasons = [] if optimal else [f"the {_subject(result)} is proven {solution.status}"]
     result.method, result._box = "exact", solution.x_vector
 
 
@@ -172,8 +178,12 @@ def _enclose_family(
             result.status = "bounded"
         elif result.lower is None and _holds(_all_unbounded, family, budget):
             result.status, result.upper = "unbounded", None
-            result.reasons = ["every model is proven unbounded"]
+            result.reasons = [f"every {_subject(result)} is proven unbounded"]
         return guess.basis
+
+
+def _subject(result: Enclosure) -> str:
+    return "relaxation" if result.relaxation else "model"
 
 
 def _holds(claim: Callable[[Family, Budget], bool], family: Family, budget: Budget) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from safemip.analysis.circuits.imbalance import Imbalance, estimate_imbalance
@@ -11,6 +11,7 @@ from safemip.analysis.face import Face, find_face
 from safemip.analysis.overview import Overview, survey
 from safemip.analysis.wording import describe_analysis
 from safemip.model.float_state import standard_floats
+from safemip.model.logic.census import count_logic
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget, LimitReached
@@ -21,12 +22,14 @@ class Analysis:
     """A part is `None` if it was not asked for, or if a limit came first."""
 
     relaxation: bool
-    """Whether the model has integers, which the face, condition and imbalance ignore."""
+    """Whether the model has integers or logic, which the face, condition and imbalance ignore."""
     overview: Overview | None = None
     face: Face | None = None
     imbalance: Imbalance | None = None
     condition: Condition | None = None
     stopped: Status | None = None
+    dropped: dict[str, int] = field(default_factory=dict)
+    """How many logical conditions of each kind the model has. Every part leaves them out."""
 
     def __str__(self) -> str:
         return "\n".join(describe_analysis(self, True, "to_json()"))
@@ -37,6 +40,7 @@ class Analysis:
             **(self.overview.to_json() if self.overview else {}),
             **{name: part and part.to_json() for name, part in parts.items()},
             "relaxation": self.relaxation,
+            "dropped": self.dropped,
             "stopped": self.stopped and str(self.stopped),
         }
 
@@ -57,7 +61,9 @@ def analyze_problem(
     """
     budget = budget or Budget()
     analysis = into or Analysis(relaxation=False)
-    analysis.relaxation = any(problem.integer)
+    analysis.relaxation = any(problem.integer) or bool(problem.logic)
+    analysis.dropped = count_logic(problem)
+    problem = replace(problem, logic=())
     try:
         analysis.overview = survey(problem, budget)
         if imbalance:

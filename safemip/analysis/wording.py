@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from safemip.formats.screen import rounded, table
+from safemip.model.logic.census import describe_counts
 from safemip.model.scalars import exact
 
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from safemip.analysis.overview import Overview
     from safemip.analysis.report import Analysis
 
-_RELAXATION_NOTE = "note: the model has integer columns, and this is about its LP relaxation"
 _HAZARDS_OF_ONE_KIND = 5
 _NAMES_SHOWN = 60
 
@@ -28,8 +28,10 @@ _NAMES_SHOWN = 60
 def describe_analysis(analysis: Analysis, with_overview: bool, in_full: str) -> Iterator[str]:
     if analysis.overview and with_overview:
         yield from _describe_overview(analysis.overview, in_full)
+        if analysis.dropped:
+            yield f"note: these figures leave out the model's {describe_counts(analysis.dropped)}"
     if analysis.relaxation and (analysis.face or analysis.condition or analysis.imbalance):
-        yield _RELAXATION_NOTE
+        yield _relaxation_note(analysis.dropped)
     if analysis.face:
         yield from _describe_face(analysis.face, in_full)
     if analysis.condition:
@@ -38,6 +40,12 @@ def describe_analysis(analysis: Analysis, with_overview: bool, in_full: str) -> 
         yield describe_imbalance(analysis.imbalance)
     if analysis.stopped:
         yield f"stopped early: {analysis.stopped}"
+
+
+def _relaxation_note(dropped: dict[str, int]) -> str:
+    if dropped:
+        return f"note: this is about the LP relaxation, which drops {describe_counts(dropped)}"
+    return "note: the model has integer columns, and this is about its LP relaxation"
 
 
 def _describe_overview(overview: Overview, in_full: str) -> Iterator[str]:
@@ -122,6 +130,7 @@ def describe_enclosure(enclosure: Enclosure, in_full: str) -> Iterator[str]:
     yield from table(facts)
     yield from enclosure.reasons
     if enclosure.relaxation:
-        yield _RELAXATION_NOTE
+        yield _relaxation_note(enclosure.dropped)
     if enclosure.point:
-        yield f"{in_full} also gives a box that holds a feasible point"
+        whose = " of the relaxation" * enclosure.relaxation
+        yield f"{in_full} also gives a box that holds a feasible point{whose}"

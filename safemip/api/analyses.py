@@ -1,4 +1,4 @@
-"""`safemip.bounds`, `analyze` and `scale`. On a model with integers they concern its relaxation."""
+"""`safemip.bounds`, `analyze` and `scale`. With integers or logic they concern the relaxation."""
 
 from __future__ import annotations
 

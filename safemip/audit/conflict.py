@@ -28,6 +28,9 @@ class Conflict:
     lower: list[int] = field(default_factory=list)
     upper: list[int] = field(default_factory=list)
     fixed: dict[int, fmpq] = field(default_factory=dict)
+    conditions: list[int] = field(default_factory=list)
+    is_local: bool = False
+    """Whether it holds a condition to its nearest case, where the integers allow others."""
 
 
 def evident_conflict(fixing: Fixing) -> Conflict | None:

@@ -13,6 +13,10 @@ def within(value: fmpq, low: fmpq | None, high: fmpq | None) -> bool:
     return (low is None or low <= value) and (high is None or value <= high)
 
 
+def with_integers_rounded(problem: Problem, point: Point) -> Point:
+    return [nearest_integer(x) if i else x for x, i in zip(point, problem.integer, strict=True)]
+
+
 class Fixing:
     """`lp` is a minimisation over the continuous `columns`, with the `rows` that still matter.
 
@@ -23,7 +27,7 @@ class Fixing:
     def __init__(self, problem: Problem, point: Point) -> None:
         integer = problem.integer
         self.problem = problem
-        self.rounded = [nearest_integer(x) if i else x for x, i in zip(point, integer, strict=True)]
+        self.rounded = with_integers_rounded(problem, point)
         self.columns = [j for j in range(problem.num_cols) if not integer[j]]
         self.stray = next(
             (

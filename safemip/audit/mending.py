@@ -1,7 +1,8 @@
 """From a printed point to an exactly feasible one with the same integer values.
 
 Of the points nearby, one that is optimal for these integer values is preferred, so that a point
-that misses an optimum only by rounding is never called suboptimal.
+that misses an optimum only by rounding is never called suboptimal. Logical conditions are each
+held to one case, which an exact search chooses where the integers do not.
 """
 
 from __future__ import annotations
@@ -10,9 +11,11 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
+from safemip.audit.choices import best_with_integers, deciding_integers
 from safemip.audit.conflict import Conflict, evident_conflict, farkas_conflict
-from safemip.audit.fixed_lp import Fixing
+from safemip.audit.fixed_lp import Fixing, with_integers_rounded
 from safemip.audit.projection import boxed, project, size
+from safemip.diagnosis.cases import InCases
 from safemip.formats import Claim
 from safemip.lp.solve import LpSolution, solve_lp
 from safemip.model.errors import ProofError
@@ -23,7 +26,10 @@ from safemip.runtime.budget import Budget
 
 @dataclass
 class Repair:
-    """Either a conflict, or a feasible point. That is not nearby only if no feasible one is."""
+    """A conflict, or a feasible point. That is not nearby only if no feasible one is.
+
+    There is neither if no choice of cases completes a MIP start.
+    """
 
     rounded: Point
     conflict: Conflict | None = None
@@ -34,8 +40,62 @@ class Repair:
     best: Point | None = None
     """With these integer values, an optimal point, or one better than `point` if there is none."""
 
+    @property
+    def rules_out_integers(self) -> bool:
+        """Whether no feasible point has these integer values, however far off."""
+        return self.point is None and not (self.conflict and self.conflict.is_local)
+
 
 def repair(problem: Problem, claim: Claim, nearby: fmpq, budget: Budget, optimise: bool) -> Repair:
+    if not problem.logic:
+        return _linear(problem, claim, nearby, budget, optimise)
+    result = _logical(problem, claim, nearby, budget, optimise)
+    if result.point is not None and not problem.is_feasible(result.point):
+        raise ProofError("the repaired point is not feasible")
+    return result
+
+
+def _logical(
+    problem: Problem, claim: Claim, nearby: fmpq, budget: Budget, optimise: bool
+) -> Repair:
+    assert claim.point is not None
+    rounded = with_integers_rounded(problem, claim.point)
+    deciders = [deciding_integers(problem, condition) for condition in problem.logic]
+    settled = [k for k, columns in enumerate(deciders) if columns is not None]
+
+    def in_cases_of(guide: Point, chosen: list[int] | None = None) -> Repair:
+        cases = InCases(problem, guide, rounded, chosen)
+        result = _linear(cases.problem, claim, nearby, budget, optimise and chosen is None)
+        if (conflict := result.conflict) is not None:
+            conflict.conditions = sorted(
+                {cases.origins[i] for i in conflict.rows if i in cases.origins}
+            )
+            conflict.rows = [i for i in conflict.rows if i not in cases.origins]
+            for k in conflict.conditions:
+                conflict.is_local |= deciders[k] is None
+                conflict.fixed |= {j: rounded[j] for j in deciders[k] or ()}
+        return result
+
+    nearest = in_cases_of(rounded)
+    if len(settled) == len(deciders) or (nearest.conflict and not nearest.conflict.is_local):
+        return nearest
+    region = problem if claim.integers_only else boxed(problem, rounded, nearby)
+    if not optimise:
+        region = replace(region, cost=[ZERO] * problem.num_cols)
+    near = nearest.point if nearest.distance <= nearby else None
+    if near is not None and not any(region.cost):
+        return nearest
+    if (guide := best_with_integers(region, near or rounded, budget)) is not None:
+        is_as_good = near is not None and region.objective_value(near) == region.objective_value(
+            guide
+        )
+        return nearest if is_as_good and not claim.integers_only else in_cases_of(guide)
+    if nearest.conflict and (without_choices := in_cases_of(rounded, settled)).conflict:
+        return without_choices
+    return Repair(rounded) if claim.integers_only else nearest
+
+
+def _linear(problem: Problem, claim: Claim, nearby: fmpq, budget: Budget, optimise: bool) -> Repair:
     assert claim.point is not None
     fixing = Fixing(problem, claim.point)
     result = Repair(fixing.rounded, evident_conflict(fixing))

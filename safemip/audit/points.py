@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from safemip.audit.assertions import judge_assertion
+from safemip.audit.choices import pinned
 from safemip.audit.leaks import leaks
 from safemip.audit.mending import Repair, repair
 from safemip.audit.projection import boxed
@@ -16,6 +17,7 @@ from safemip.audit.promise import Keeping, Promise
 from safemip.audit.report import CheckReport, make_report
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import breaches
+from safemip.diagnosis.rivals import Mark, along_ray
 from safemip.formats import Claim
 from safemip.model.errors import ProofError
 from safemip.model.float_state import standard_floats
@@ -103,7 +105,13 @@ def _judge_optimality(findings: Findings, point: Point, settings: Settings, budg
     findings.certificate = settings.certificate
     if findings.keeping is not None:
         findings.keeping.compare(search)
-    _offer(findings, point, search.point if search.ray is None else _along(point, search.ray))
+    rival: Sequence[fmpq] | None = search.point
+    if search.ray is not None:
+        # With logic, a ray need not lead on from any point but its own.
+        origin = search.point if problem.logic and search.point is not None else point
+        mark = Mark(problem.objective_value(point), problem.maximize)
+        rival = along_ray(problem, origin, search.ray, mark)
+    _offer(findings, point, rival)
     if findings.counterexample is not None or not search.status.proven:
         return
     if search.status is not Status.OPTIMAL or search.objective != problem.objective_value(point):
@@ -127,14 +135,6 @@ def _offer(findings: Findings, point: Point, rival: Sequence[fmpq] | None) -> No
         findings.counterexample, findings.verdict = rival, Verdict.SUBOPTIMAL
 
 
-def _along(point: Point, ray: Point) -> Point:
-    """A step along `ray` that is whole in every column."""
-    length = fmpz(1)
-    for step in ray:
-        length = length.lcm(step.q)
-    return [x + length * step for x, step in zip(point, ray, strict=True)]
-
-
 def _certify_feasible(findings: Findings, point: Point, settings: Settings) -> None:
     if settings.certificate is None:
         return
@@ -153,13 +153,8 @@ def _certify_infeasible(
     problem, written = findings.problem, findings.claim.point
     if settings.certificate is None or written is None:
         return
-    region = problem if repaired.conflict else boxed(problem, written, findings.nearby)
-    lower, upper = list(region.lower), list(region.upper)
-    for j, (value, low, high) in enumerate(zip(repaired.rounded, lower, upper, strict=True)):
-        if problem.integer[j]:
-            lower[j] = value if low is None else max(low, value)
-            upper[j] = value if high is None else min(high, value)
-    restricted = replace(problem, lower=lower, upper=upper)
+    region = problem if repaired.rules_out_integers else boxed(problem, written, findings.nearby)
+    restricted = pinned(region, repaired.rounded)
     outcome = solve(restricted, Settings(certificate=settings.certificate), budget)
     if outcome.point is not None:
         raise ProofError("the search found a feasible point where the repair found none")

@@ -1,8 +1,9 @@
 """Whether an answer keeps what a floating-point solver promises, whatever its exact verdict.
 
-A point is feasible within a tolerance if it misses no row, bound or integer by more. It is optimal
-within a gap if no exactly feasible point is better by more. Where none is nearby, there may be none
-at all. Each side and bound then moves as far as the point needs, and the rivals get that room too.
+A point is feasible within a tolerance if it misses no row, bound, integer or condition by more. It
+is optimal within a gap if no exactly feasible point is better by more. Where none is nearby, there
+may be none at all. Each side and bound then moves as far as the point needs, and the rivals get
+that room too.
 """
 
 from __future__ import annotations
@@ -12,11 +13,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from safemip.audit.violations import breaches, nearest_integer
+from safemip.audit.fixed_lp import with_integers_rounded
+from safemip.audit.violations import breaches
 from safemip.diagnosis.rivals import Mark, search_past
+from safemip.model.logic.conditions import Indicator, Semi
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Outcome
 from safemip.model.problem import Point, Problem
+from safemip.remedies.widening import with_room_in_logic
 from safemip.runtime.budget import Budget
 
 
@@ -60,14 +64,16 @@ class Keeping:
     def search(self, problem: Problem, budget: Budget) -> None:
         """Settle it for a point that has no exactly feasible one nearby."""
         if self._mark is not None:
-            columns = zip(self._point, problem.integer, strict=True)
-            rounded = [nearest_integer(x) if integer else x for x, integer in columns]
+            rounded = with_integers_rounded(problem, self._point)
             roomy = _with_room_for(problem, [self._point, rounded], self.promise.tolerance)
             self.compare(search_past(roomy, self._mark, rounded, budget))
 
 
 def _with_room_for(problem: Problem, points: list[Point], most: fmpq) -> Problem:
-    """The bounds of integers stay, as a fraction of room is no use to them."""
+    """The bounds of integers stay, as a fraction of room is no use to them.
+
+    The last of the `points` is whole in them.
+    """
 
     def moved(limits: list[fmpq | None], vectors: list[Point], sign: int) -> list[fmpq | None]:
         return [
@@ -81,11 +87,25 @@ def _with_room_for(problem: Problem, points: list[Point], most: fmpq) -> Problem
         columns = zip(bounds, moved(bounds, points, sign), problem.integer, strict=True)
         return [old if integer else new for old, new, integer in columns]
 
+    def for_logic(condition: Indicator | Semi) -> tuple[fmpq, fmpq]:
+        """Only the sides of the case that is in force need any."""
+        off, (*_, row) = condition.cases()
+        if isinstance(condition, Indicator):
+            in_force = points if off[0].violation(points[-1]) else []
+        else:
+            in_force = [x for x in points if row.violation(x) < off[0].violation(x)]
+        below, above = (
+            min(most, max((side.violation(x) for x in in_force), default=ZERO))
+            for side in (row._replace(rhs=None), row._replace(lhs=None))
+        )
+        return below, above
+
     activities = list(map(problem.activities, points))
-    return replace(
+    wide = replace(
         problem,
         lower=for_columns(problem.lower, -1),
         upper=for_columns(problem.upper, 1),
         lhs=moved(problem.lhs, activities, -1),
         rhs=moved(problem.rhs, activities, 1),
     )
+    return with_room_in_logic(problem, wide, for_logic)

@@ -9,6 +9,7 @@ from typing import Any
 from safemip.audit.conflict import Conflict
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.wording import explain, worst_breaches
+from safemip.diagnosis.condition_names import names_by_key
 from safemip.formats.outcomes import plain_data
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
@@ -18,7 +19,7 @@ from safemip.model.scalars import public, public_or_none
 @dataclass(frozen=True)
 class Violation:
     kind: str
-    """`row`, `bound` or `integrality`."""
+    """`row`, `bound`, `integrality`, `indicator`, `sos`, `semicontinuous` or `general`."""
     name: str
     absolute: Fraction
     relative: Fraction
@@ -27,12 +28,16 @@ class Violation:
 
 @dataclass(frozen=True)
 class NamedConflict:
-    """Rows, bounds and integer values that cannot all hold."""
+    """What cannot all hold, with each logical condition in the case nearest to the point."""
 
     rows: list[str]
     lower_bounds: list[str]
     upper_bounds: list[str]
     integers: dict[str, Fraction]
+    indicators: list[str] = field(default_factory=list)
+    sos: list[str] = field(default_factory=list)
+    semicontinuous: list[str] = field(default_factory=list)
+    general: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -132,4 +137,5 @@ def _named(problem: Problem, conflict: Conflict) -> NamedConflict:
         [names[j] for j in conflict.lower],
         [names[j] for j in conflict.upper],
         {names[j]: public(value) for j, value in conflict.fixed.items()},
+        **names_by_key(problem, conflict.conditions),
     )

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from safemip.model.numbers import ONE
+from safemip.diagnosis.condition_names import kind_and_name
+from safemip.model.logic.conditions import Condition, Extremum, Indicator, Semi, Sos
+from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
 
 _HALF = fmpq(1, 2)
@@ -15,12 +17,14 @@ _HALF = fmpq(1, 2)
 
 class Breach(NamedTuple):
     kind: str
-    """`row`, `bound` or `integrality`."""
+    """`row`, `bound`, `integrality`, or the kind of a logical condition."""
     name: str
     value: fmpq
     """The row's activity or the column's value."""
     limit: fmpq
-    """The side or bound that it passes, or the nearest integer."""
+    """The side or bound that it passes, or the nearest value that is allowed."""
+    subject: str = ""
+    """What has that value, if the name does not say."""
 
     @property
     def absolute(self) -> fmpq:
@@ -36,7 +40,7 @@ def nearest_integer(value: fmpq) -> fmpq:
 
 
 def breaches(problem: Problem, point: Point) -> list[Breach]:
-    """Every row, bound and integrality that `point` breaks, the relatively worst first."""
+    """Every demand that `point` breaks, the relatively worst first."""
     found = [
         *_outside("row", problem.row_names, problem.activities(point), problem.lhs, problem.rhs),
         *_outside("bound", problem.col_names, point, problem.lower, problem.upper),
@@ -45,8 +49,39 @@ def breaches(problem: Problem, point: Point) -> list[Breach]:
             for name, value, integer in zip(problem.col_names, point, problem.integer, strict=True)
             if integer and value.q != 1
         ),
+        *(one for condition in problem.logic for one in _of_condition(problem, condition, point)),
     ]
     return sorted(found, key=lambda breach: breach.relative, reverse=True)
+
+
+def _of_condition(problem: Problem, condition: Condition, point: Point) -> Iterator[Breach]:
+    """What is a breach of a bound or of integrality is not listed again."""
+    if not (miss := condition.violation(point)):
+        return
+    (kind, name), names = kind_and_name(problem, condition), problem.col_names
+    if isinstance(condition, Indicator):
+        if nearest_integer(point[condition.binary]) == condition.value:
+            cols, coefs, low, high = condition.row
+            activity = sum((a * point[j] for j, a in zip(cols, coefs, strict=True)), ZERO)
+            yield from _outside(kind, [name], [activity], [low], [high])
+    elif isinstance(condition, Semi):
+        j = condition.column
+        ends = _outside(kind, [name], [point[j]], [condition.lower], [condition.upper])
+        breach = next(
+            (end for end in ends if end.absolute == miss), Breach(kind, name, point[j], ZERO)
+        )
+        if breach.limit != (problem.lower if breach.value < breach.limit else problem.upper)[j]:
+            yield breach
+    elif isinstance(condition, Sos):
+        j = next(j for j in reversed(condition.cols) if abs(point[j]) == miss)
+        yield Breach(kind, name, point[j], ZERO, names[j])
+    elif isinstance(condition, Extremum):
+        value = point[condition.result]
+        is_short = any(row.violation(point) for row in condition.margins())
+        limit = value + miss if is_short != (condition.kind == "min") else value - miss
+        yield Breach(kind, name, value, limit, names[condition.result])
+    else:
+        yield Breach(kind, name, miss, ZERO, "distance from the path")
 
 
 def _outside(

@@ -13,6 +13,7 @@ from safemip.audit.projection import size
 from safemip.audit.promise import Keeping
 from safemip.audit.verdict import Findings, Verdict
 from safemip.audit.violations import Breach
+from safemip.diagnosis.condition_names import kind_and_name
 from safemip.formats.screen import beside, percent, rounded, with_decimal
 from safemip.formats.solutions import Assertion
 from safemip.model.outcome import Status, relative_gap
@@ -40,7 +41,7 @@ def explain(findings: Findings) -> Iterator[str]:
     yield _HEADLINES[findings.verdict].format(
         state="as written" if findings.feasible else "after repair",
         open=f"Optimality {'was not asked for' if findings.feasibility_only else 'is undecided'}.",
-        place=_place(repair.conflict if repair else None),
+        place=_place(repair),
         assertion=claim.assertion,
     )
     if claim.point is not None and findings.breaches is not None:
@@ -49,7 +50,7 @@ def explain(findings: Findings) -> Iterator[str]:
             yield from _section(
                 "These cannot all hold", _conflict(findings.problem, repair.conflict)
             )
-        elif repair:
+        elif repair and repair.point is not None:
             yield from _section("Repair", _repair(findings, claim.point, repair))
         yield from _section("Likely cause", _causes(findings, claim.point))
     yield from _section("Exact search", _search(findings))
@@ -75,10 +76,10 @@ def _dialect(sentences: Sequence[str]) -> Iterator[str]:
         yield from ("The verdict is about the model as safemip reads it.", "")
 
 
-def _place(conflict: Conflict | None) -> str:
-    if conflict is None:
+def _place(repair: Repair | None) -> str:
+    if repair is None or not repair.rules_out_integers:
         return "is near this one"
-    return "has these integer values" if conflict.fixed else "exists"
+    return "exists" if repair.conflict and not repair.conflict.fixed else "has these integer values"
 
 
 def _unseen_rows(findings: Findings) -> Iterator[str]:
@@ -119,8 +120,9 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
     for breach in worst_breaches(findings, each=3):
         relation = "<" if breach.value < breach.limit else ">"
         relation = "is not" if breach.kind == "integrality" else relation
+        value_text = f"{breach.subject} {beside(breach.value, breach.limit)}".lstrip()
         yield (
-            f"{breach.kind} {breach.name}: {beside(breach.value, breach.limit)} {relation} "
+            f"{breach.kind} {breach.name}: {value_text} {relation} "
             f"{rounded(breach.limit, 17)}, by {rounded(breach.absolute, 3)} "
             f"(relative {rounded(breach.relative, 3)})"
         )
@@ -138,14 +140,16 @@ def _conflict(problem: Problem, conflict: Conflict) -> Iterator[str]:
         if (bound := limits[j]) is not None
     ]
     fixed = sorted(conflict.fixed.items(), key=lambda item: not item[1])
+    conditions = [" ".join(kind_and_name(problem, problem.logic[k])) for k in conflict.conditions]
     for label, items in (
         ("rows", [problem.row_names[i] for i in conflict.rows]),
+        ("conditions, each in its nearest case" if conflict.is_local else "conditions", conditions),
         ("bounds", bounds),
         ("rounded integers", [f"{names[j]} = {with_decimal(value)}" for j, value in fixed]),
     ):
         if items:
             yield f"{label}: {_some(items)}"
-    if not conflict.fixed:
+    if not (conflict.fixed or conflict.is_local):
         integers = "no integer value takes part, so " * any(problem.integer)
         yield f"{integers}the model itself is infeasible"
 
@@ -176,7 +180,8 @@ def _causes(findings: Findings, point: Point) -> Iterator[str]:
         yield f"{value}{printed} passes for an integer, but times {rounded(abs(leak.coefficient))}"
         yield f"it lets {rounded(leak.amount, 6)} through row {problem.row_names[leak.row]}"
     if findings.leaks:
-        yield "use a smaller big M, an indicator constraint or a tighter integrality tolerance"
+        yield "use a smaller big M, a tighter integrality tolerance or an indicator constraint,"
+        yield "which safemip reads too"
     if findings.confirmed is False and digits is not None:
         integers = (x for x, integer in zip(point, problem.integer, strict=True) if integer)
         if any(abs(x) >= 10**digits for x in integers):
@@ -219,7 +224,7 @@ def _improvement(findings: Findings, own: Point, better: Point) -> Iterator[str]
     yield f"it differs in: {_some(values)}"
     gap = relative_gap(value, other)
     if gap is not None and gap <= _USUAL_GAP and not (search and search.status is Status.UNBOUNDED):
-        if any(problem.integer):
+        if any(problem.integer) or problem.logic:
             yield f"the relative gap {rounded(gap, 3)} is under the usual 1e-4,"
             yield "so the solver's gap setting would explain it: set its MIP gap to 0"
         else:

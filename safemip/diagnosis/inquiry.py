@@ -15,7 +15,7 @@ from safemip.diagnosis.disagreement import Disagreement
 from safemip.diagnosis.fragility import HAIR, decisive_members
 from safemip.diagnosis.least_tolerance import LeastTolerance
 from safemip.diagnosis.members import Member, Part
-from safemip.diagnosis.rivals import Mark, any_point, search_past
+from safemip.diagnosis.rivals import Mark, along_ray, any_point, search_past
 from safemip.diagnosis.shrinking import Shrinker
 from safemip.model.float_state import standard_floats
 from safemip.model.outcome import Outcome, Status
@@ -100,8 +100,11 @@ def _how_firm(inquiry: Inquiry, budget: Budget) -> None:
         raise LimitReached(loose.status)
     if inquiry.fragile:
         assert loose.point is not None
-        inquiry.rival = loose.objective
-        inquiry.decisive = decisive_members(problem, list(loose.point), budget)
+        rival = list(loose.point)
+        if loose.ray is not None:  # The tolerance has opened a case that is unbounded.
+            rival = along_ray(problem, rival, loose.ray, mark)
+        inquiry.rival = problem.objective_value(rival)
+        inquiry.decisive = decisive_members(problem, rival, budget)
 
 
 def _why_infeasible(inquiry: Inquiry, budget: Budget, announce: Callable[[str], None]) -> None:
@@ -113,8 +116,7 @@ def _why_infeasible(inquiry: Inquiry, budget: Budget, announce: Callable[[str], 
     except LimitReached as limit:
         inquiry.stopped = limit.status
     _read_fragility(inquiry, least)
-    if inquiry.certificate:
-        part = Part(inquiry.problem, shrinker.members).problem
+    if inquiry.certificate and not (part := Part(inquiry.problem, shrinker.members).problem).logic:
         certify_conflict(part, inquiry.certificate, budget)  # At a limit, the whole model's stays.
         inquiry.certifies_conflict = True
 

@@ -1,11 +1,13 @@
 """The least tolerance at which an infeasible model has a point, as the optimum of another model.
 
 That model has the tolerance `t` as a last column, and a row for each side. A continuous column is
-shifted by `t`, so that one of its bounds stays a bound and only a second one needs a row.
+shifted by `t`, so that one of its bounds stays a bound and only a second one needs a row. A column
+in a logical condition is not shifted, and a semi-continuous one gets a binary to say if it is zero.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -15,10 +17,11 @@ from safemip.diagnosis.members import Kind, Member
 from safemip.lp.checks import ExactLp, Primal
 from safemip.lp.vector import Vector
 from safemip.model.errors import ProofError
+from safemip.model.logic.conditions import Condition, Indicator, Row, Semi
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
-from safemip.remedies.widening import widened
+from safemip.remedies.widening import takes_room, widened
 from safemip.runtime.budget import Budget
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -33,7 +36,7 @@ class LeastTolerance:
         self.lower = ZERO
         self.upper: fmpq | None = None
         self.is_infinite = False
-        """Whether none does, which is so only if an integer's bounds hold no integer."""
+        """Whether none does, as what stays exact cannot hold by itself."""
         self._problem = problem
         self._start: dict[int, fmpq] | None = None
 
@@ -42,10 +45,11 @@ class LeastTolerance:
         return self.is_infinite or self.lower == self.upper
 
     def relax(self, budget: Budget) -> set[Member]:
-        """Bound it without integrality, and suggest the conflict that needs that much."""
+        """Bound it without integrality and logic, and suggest the conflict that needs that much."""
         elastic = _Elastic(self._problem)
         outcome = solve(elastic.problem.relaxation(), None, budget)
-        self._learn(outcome, elastic, ONE, is_relaxed=any(self._problem.integer))
+        is_relaxed = any(self._problem.integer) or bool(self._problem.logic)
+        self._learn(outcome, elastic, ONE, is_relaxed)
         budget.check()
         return elastic.active(outcome) if outcome.objective else set()
 
@@ -54,6 +58,8 @@ class LeastTolerance:
         problem = elastic.problem
         if step is None:
             problem.lower[-1] = self.lower
+            if problem.logic:  # This gives the columns bounds, which make the logic linear.
+                problem.upper[-1] = self.upper
         else:
             # Zero is known to fail, and the search can round where `t` counts whole steps.
             self.lower = max(step, (self.lower / step).ceil() * step)
@@ -69,11 +75,12 @@ class LeastTolerance:
             self.lower = max(self.lower, step * outcome.dual_bound)
         if outcome.point is None or is_relaxed:
             return
-        *shifted, count = outcome.point
-        t = step * count
-        point = [x + shift * t for x, shift in zip(shifted, elastic.shifts, strict=True)]
+        t = step * outcome.point[-1]
+        point = [x + shift * t for x, shift in zip(outcome.point, elastic.shifts, strict=False)]
+        wide = widened(self._problem, t)
         # Over one denominator, as each sum of two long fractions would cost a gcd.
-        if not Primal(ExactLp(widened(self._problem, t)), Vector.of(point)).feasible:
+        meets_rows = Primal(ExactLp(wide), Vector.of(point)).feasible
+        if not (meets_rows and all(condition.holds(point) for condition in wide.logic)):
             raise ProofError("the point of the least tolerance is not feasible")
         if self.upper is None or t < self.upper:
             self.upper, self._start = t, dict(enumerate(outcome.point))
@@ -87,12 +94,19 @@ class _Elastic:
             ZERO if integer else -ONE if low is not None else ONE if high is not None else ZERO
             for integer, low, high in zip(model.integer, model.lower, model.upper, strict=True)
         ]
+        in_logic = {j for condition in model.logic for j in condition.columns()}
+        unshifted = sorted(j for j in in_logic if not model.integer[j])
+        for j in unshifted:
+            self.shifts[j] = ZERO
+        binaries = sum(isinstance(one, Semi) and takes_room(model, one) for one in model.logic)
+        self._t = model.num_cols + binaries
         self.problem = Problem(
-            [ZERO] * model.num_cols + [ONE],
-            [*model.lower, ZERO],
-            [*model.upper, None],
-            [*model.integer, False],
+            [ZERO] * self._t + [ONE],
+            [*model.lower, *[ZERO] * binaries, ZERO],
+            [*model.upper, *[ONE] * binaries, None],
+            [*model.integer, *[True] * binaries, False],
             [], [], [], [],
+            logic=tuple(self._logic(model)),
         )  # fmt: skip
         self._origins: list[Member] = []
         for i, shift in enumerate(model.activities(self.shifts)):
@@ -105,6 +119,31 @@ class _Elastic:
             if shift < 0 and high is not None:
                 self.problem.upper[j] = None
                 self._add(Member(Kind.UPPER, j), [j], [ONE], fmpq(-2), None, high)
+        for j in unshifted:
+            self.problem.lower[j] = self.problem.upper[j] = None
+            if model.lower[j] is not None:
+                self._add(Member(Kind.LOWER, j), [j], [ONE], ONE, model.lower[j], None)
+            if model.upper[j] is not None:
+                self._add(Member(Kind.UPPER, j), [j], [ONE], -ONE, None, model.upper[j])
+
+    def _logic(self, model: Problem) -> Iterator[Condition]:
+        binary = model.num_cols
+        for one in model.logic:
+            if isinstance(one, Indicator):
+                yield from self._implied(one.binary, one.value, one.row)
+            elif isinstance(one, Semi) and takes_room(model, one):
+                (zero,), (nonzero,) = one.cases()
+                yield Indicator("", binary, 0, zero)
+                yield from self._implied(binary, 1, nonzero)
+                binary += 1
+            else:
+                yield one
+
+    def _implied(self, binary: int, value: int, row: Row) -> Iterator[Indicator]:
+        for of_t, low, high in ((ONE, row.lhs, None), (-ONE, None, row.rhs)):
+            if low is not None or high is not None:
+                side = Row([*row.cols, self._t], [*row.coefs, of_t], low, high)
+                yield Indicator("", binary, value, side)
 
     def active(self, outcome: Outcome) -> set[Member]:
         """The members with a multiplier in the optimum of the relaxation."""
@@ -125,7 +164,7 @@ class _Elastic:
         high: fmpq | None,
     ) -> None:
         self._origins.append(origin)
-        self.problem.row_cols.append([*cols, len(self.shifts)] if of_t else cols)
+        self.problem.row_cols.append([*cols, self._t] if of_t else cols)
         self.problem.row_coefs.append([*coefs, of_t] if of_t else coefs)
         self.problem.lhs.append(low)
         self.problem.rhs.append(high)
@@ -133,7 +172,7 @@ class _Elastic:
 
 def _grid(problem: Problem) -> fmpq | None:
     """A coarse number of which every violation is a multiple, if all columns are integer."""
-    if not all(problem.integer):
+    if problem.logic or not all(problem.integer):
         return None
     denominator = fmpz(1)
     for value in chain(problem.lhs, problem.rhs, *problem.row_coefs):

@@ -1,15 +1,21 @@
-"""The rows, integralities and bounds of a model as a set, and the model that a subset makes."""
+"""The demands of a model as a set, and the model that a subset makes.
+
+A logical condition means the same in any subset. So an indicator itself says that its binary is 0
+or 1, and a semi-continuous range holds without the column's bounds.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
 from flint import fmpq
 
 from safemip.model.evaluation import products, within
-from safemip.model.numbers import ZERO
+from safemip.model.logic.conditions import Condition, Extremum, Indicator, Piecewise, Semi, Sos
+from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
 
 
@@ -18,10 +24,11 @@ class Kind(IntEnum):
     INTEGER = 1
     LOWER = 2
     UPPER = 3
+    CONDITION = 4
 
 
 class Member(NamedTuple):
-    """A row with both of its sides, or one demand on a column."""
+    """A row with both of its sides, a logical condition, or one demand on a column."""
 
     kind: Kind
     place: int
@@ -29,6 +36,7 @@ class Member(NamedTuple):
 
 def members_of(problem: Problem) -> set[Member]:
     members = {Member(Kind.ROW, i) for i in range(problem.num_rows)}
+    members.update(Member(Kind.CONDITION, k) for k in range(len(problem.logic)))
     members.update(Member(Kind.INTEGER, j) for j, flag in enumerate(problem.integer) if flag)
     for kind, bounds in ((Kind.LOWER, problem.lower), (Kind.UPPER, problem.upper)):
         members.update(Member(kind, j) for j, bound in enumerate(bounds) if bound is not None)
@@ -39,8 +47,10 @@ def places(members: Iterable[Member], *kinds: Kind) -> list[int]:
     return sorted({place for kind, place in members if kind in kinds})
 
 
-def columns_in(problem: Problem, rows: Iterable[int]) -> set[int]:
-    return {j for i in rows for j in problem.row_cols[i]}
+def columns_in(problem: Problem, members: Collection[Member]) -> set[int]:
+    """Those of the rows and conditions among `members`."""
+    columns = {j for i in places(members, Kind.ROW) for j in problem.row_cols[i]}
+    return columns.union(*(problem.logic[k].columns() for k in places(members, Kind.CONDITION)))
 
 
 def unmet(problem: Problem, members: Sequence[Member], point: Point) -> list[Member]:
@@ -52,6 +62,8 @@ def unmet(problem: Problem, members: Sequence[Member], point: Point) -> list[Mem
     def is_met(kind: Kind, k: int) -> bool:
         if kind is Kind.ROW:
             return within([problem.lhs[k]], [activity[k]], [problem.rhs[k]])
+        if kind is Kind.CONDITION:
+            return problem.logic[k].holds(point)
         if kind is Kind.INTEGER:
             return point[k].q == 1
         low, high = (problem.lower[k], None) if kind is Kind.LOWER else (None, problem.upper[k])
@@ -67,7 +79,7 @@ class Part:
         self.whole = whole
         self.rows = rows = places(members, Kind.ROW)
         named = places(members, Kind.INTEGER, Kind.LOWER, Kind.UPPER)
-        self.columns = columns = sorted(columns_in(whole, rows).union(named))
+        self.columns = columns = sorted(columns_in(whole, members).union(named))
         position = {j: k for k, j in enumerate(columns)}
         self.problem = Problem(
             cost=[ZERO] * len(columns),
@@ -82,9 +94,24 @@ class Part:
             row_names=[whole.row_names[i] for i in rows] if whole.row_names else [],
             name=whole.name,
             objective_name=whole.objective_name,
+            logic=tuple(
+                _renumbered(whole.logic[k], position) for k in places(members, Kind.CONDITION)
+            ),
         )
+        for condition in self.problem.logic:
+            if isinstance(condition, Indicator):
+                self.problem.integer[condition.binary] = True
+                self._confine(condition.binary, ZERO, ONE)
+            elif isinstance(condition, Semi):
+                self._confine(condition.column, *condition.hull())
+
+    def _confine(self, j: int, low: fmpq | None, high: fmpq | None) -> None:
+        lower, upper = self.problem.lower, self.problem.upper
+        lower[j] = max((x for x in (lower[j], low) if x is not None), default=None)
+        upper[j] = min((x for x in (upper[j], high) if x is not None), default=None)
 
     def in_whole(self, member: Member) -> Member:
+        """For a part without logic."""
         order = self.rows if member.kind is Kind.ROW else self.columns
         return Member(member.kind, order[member.place])
 
@@ -94,3 +121,17 @@ class Part:
         for j, value in zip(self.columns, values, strict=True):
             point[j] = value
         return point
+
+
+def _renumbered(old: Condition, new: dict[int, int]) -> Condition:
+    if isinstance(old, Indicator):
+        row = old.row._replace(cols=[new[j] for j in old.row.cols])
+        return replace(old, binary=new[old.binary], row=row)
+    if isinstance(old, Sos):
+        return replace(old, cols=[new[j] for j in old.cols])
+    if isinstance(old, Semi):
+        return replace(old, column=new[old.column])
+    if isinstance(old, Extremum):
+        return replace(old, result=new[old.result], arguments=[new[j] for j in old.arguments])
+    assert isinstance(old, Piecewise)
+    return replace(old, argument=new[old.argument], result=new[old.result])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from safemip.diagnosis.condition_names import names_by_key
 from safemip.diagnosis.inquiry import Inquiry
 from safemip.diagnosis.members import Kind, Member, Part, places
 from safemip.diagnosis.wording import in_words
@@ -28,6 +29,11 @@ class Names:
     lower_bounds: list[str]
     upper_bounds: list[str]
     integers: list[str]
+    indicators: list[str] = field(default_factory=list)
+    sos: list[str] = field(default_factory=list)
+    semicontinuous: list[str] = field(default_factory=list)
+    """Semi-integer variables are among these."""
+    general: list[str] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> list[str]:
         return vars(self)[key]
@@ -107,4 +113,5 @@ def _names(problem: Problem, members: Collection[Member] | None) -> Names | None
         [problem.col_names[j] for j in places(members, kind)]
         for kind in (Kind.LOWER, Kind.UPPER, Kind.INTEGER)
     )
-    return Names([problem.row_names[i] for i in places(members, Kind.ROW)], *columns)
+    conditions = names_by_key(problem, places(members, Kind.CONDITION))
+    return Names([problem.row_names[i] for i in places(members, Kind.ROW)], *columns, **conditions)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.outcome import Outcome, Snapshot, Status
-from safemip.model.problem import Problem
+from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Allotment, Budget
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -65,6 +65,16 @@ def search_past(
 
     guess = None if start is None else dict(enumerate(start))
     return solve(problem, Settings(nodes, start=guess, observer=is_settled), Allotment(budget))
+
+
+def along_ray(problem: Problem, start: Sequence[fmpq], ray: Sequence[fmpq], mark: Mark) -> Point:
+    """A point that passes `mark`, by steps along an improving `ray` that are whole everywhere."""
+    length = fmpz(1)
+    for step in ray:
+        length = length.lcm(step.q)
+    gain = length * (problem.objective_value(ray) - problem.offset)
+    length *= max(((mark.value - problem.objective_value(start)) / gain).floor(), fmpz(0)) + 1
+    return [x + length * step for x, step in zip(start, ray, strict=True)]
 
 
 def any_point(problem: Problem, budget: Budget, nodes: int | None = None) -> Outcome:

@@ -2,24 +2,27 @@
 
 Only advice rests on this. An exact test on the solve's own proof clears most LPs. A MIP is searched
 again for a short while, with room in the rows and bounds whose data look rounded. What is not
-cleared is put to a floating-point solver, with the integers fixed.
+cleared is put to a floating-point solver, with the integers fixed. That solver knows no logic, so
+each condition is held to one case.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from flint import fmpq
 
 from safemip.bounds.float_lp import FloatLp
 from safemip.diagnosis.disagreement import Cause, Disagreement, in_place_of
-from safemip.diagnosis.fragility import HAIR, with_integers_at
+from safemip.diagnosis.fragility import HAIR, with_choices_at
 from safemip.diagnosis.members import Kind, Member, unmet
 from safemip.diagnosis.rivals import Mark, any_point, search_past
 from safemip.lp.checks import ExactLp
 from safemip.lp.vector import Vector
 from safemip.model.float_state import standard_floats
+from safemip.model.logic.conditions import Indicator
 from safemip.model.numbers import from_double
 from safemip.model.outcome import Outcome, Snapshot, Status
 from safemip.model.problem import Problem
@@ -46,11 +49,15 @@ def disagreement(
     has_bound = outcome.status in (Status.OPTIMAL, Status.GAP_LIMIT)
     if not (has_bound or outcome.status.proven):
         return None
-    seconds, share = _BRIEF if has_bound and any(problem.integer) else _PATIENT
+    seconds, share = _BRIEF if has_bound and _has_choices(problem) else _PATIENT
     with stopping_on_interrupt(budget), suppress(LimitReached):
         allotment = Allotment(budget, seconds + share * outcome.seconds)
         return _Comparison(problem, places, outcome, allotment).run(nodes)
     return None
+
+
+def _has_choices(problem: Problem) -> bool:
+    return any(problem.integer) or bool(problem.logic)
 
 
 class _Comparison:
@@ -64,9 +71,9 @@ class _Comparison:
         if self._outcome.status is Status.UNBOUNDED:
             return self._if_floats_fall_short(problem.relaxation())
         is_far = total_size(point, range(len(point))) > _FAR
-        if is_far and (found := self._if_floats_fall_short(with_integers_at(problem, point))):
+        if is_far and (found := self._if_floats_fall_short(with_choices_at(problem, point))):
             return found
-        if any(problem.integer):
+        if _has_choices(problem):
             return self._by_search(nodes)
         return None if self._proof_has_room() else self._if_floats_go_further(())
 
@@ -83,7 +90,10 @@ class _Comparison:
     def _by_search(self, nodes: int | None) -> Disagreement | None:
         problem = self._problem
         # Here the bounds of integers move too, as floats round those with a tolerance.
-        loose = widened(problem.relaxation(), _OVERLOOKED, *self._places)
+        binaries = {one.binary for one in problem.logic if isinstance(one, Indicator)}
+        columns = [j for j in self._places.columns if j not in binaries]
+        continuous = replace(problem.relaxation(), logic=problem.logic)
+        loose = widened(continuous, _OVERLOOKED, self._places.rows, columns)
         loose.integer = problem.integer
         found: Disagreement | None = None
 
@@ -111,7 +121,7 @@ class _Comparison:
 
     def _if_floats_go_further(self, integers: Sequence[fmpq]) -> Disagreement | None:
         problem, mark = self._problem, self._mark
-        status, objective = self._opinion(with_integers_at(problem, integers))
+        status, objective = self._opinion(with_choices_at(problem, integers))
         is_better = objective is not None and (mark is None or mark.is_passed_by(objective))
         if not (is_better or status is Status.UNBOUNDED):
             return None
@@ -124,7 +134,7 @@ class _Comparison:
             return Disagreement(Cause.INTEGER_BOUND, answer)
         for digits in _TOLERANCE_DIGITS:
             loose = widened(problem, fmpq(1, 10**digits))
-            if self._may_change(with_integers_at(loose, integers)):
+            if self._may_change(with_choices_at(loose, integers)):
                 return Disagreement(Cause.MISS, answer, f"1e-{digits}")
         return None
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from safemip.diagnosis.farkas import has_one_dependence, support
-from safemip.diagnosis.members import Kind, Member, Part, columns_in, members_of, places, unmet
+from safemip.diagnosis.members import Kind, Member, Part, columns_in, members_of, unmet
 from safemip.model.errors import ProofError
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
@@ -29,7 +29,7 @@ class Shrinker:
         self.problem = problem
         self.members = members_of(problem)
         self._needed: set[Member] = set()
-        if farkas is not None:
+        if farkas is not None and not problem.logic:
             self._take_support(support(problem, farkas))
 
     @property
@@ -44,10 +44,12 @@ class Shrinker:
     def shrink(self, nodes: int | None, budget: Budget) -> None:
         """Try each member once. It stays for now if its solve takes over so many `nodes`.
 
-        Rows go first, as they matter most to a reader. Bounds go last, as they keep a search short.
+        Conditions go first, as they make each solve a search. Rows follow, as they matter most to a
+        reader. Bounds go last, as they keep a search short.
         """
+        self._drop(self._of(Kind.CONDITION), nodes, budget)
         self._drop(self._of(Kind.ROW), nodes, budget)
-        used = columns_in(self.problem, places(self.members, Kind.ROW))
+        used = columns_in(self.problem, self.members)
         demands = self._of(Kind.INTEGER, Kind.LOWER, Kind.UPPER)
         self._drop([member for member in demands if member.place not in used], nodes, budget)
         for kinds in ((Kind.INTEGER,), (Kind.UPPER, Kind.LOWER)):
@@ -88,7 +90,7 @@ class Shrinker:
         if not members <= self.members:
             self._needed = set()
         self.members = members
-        if outcome.farkas is not None:
+        if outcome.farkas is not None and not part.problem.logic:
             self._take_support(set(map(part.in_whole, support(part.problem, outcome.farkas))))
         return None
 

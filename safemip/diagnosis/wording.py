@@ -6,18 +6,21 @@ from collections.abc import Collection, Iterator
 
 from flint import fmpq
 
+from safemip.diagnosis.condition_names import kind_and_name
+from safemip.diagnosis.formulas import between, condition_formula, row_formula
 from safemip.diagnosis.inquiry import Inquiry
 from safemip.diagnosis.least_tolerance import LeastTolerance
 from safemip.diagnosis.members import Kind, Member, places
 from safemip.formats.screen import rounded, table, with_decimal
+from safemip.model.logic.conditions import Row
 from safemip.model.outcome import Status
 from safemip.model.problem import Problem
 from safemip.remedies.doubles import rounded_places
 
-_TERMS_SHOWN = 50
 _USUAL_TOLERANCE = fmpq(1, 10**6)
 _NOUNS = {
     (Kind.ROW,): ("row", "rows"),
+    (Kind.CONDITION,): ("logical condition", "logical conditions"),
     (Kind.LOWER, Kind.UPPER): ("bound", "bounds"),
     (Kind.INTEGER,): ("integrality", "integralities"),
 }
@@ -60,7 +63,10 @@ def _conflict(problem: Problem, members: Collection[Member], irreducible: bool) 
 def _miss(inquiry: Inquiry, least: LeastTolerance) -> Iterator[str]:
     lower, upper = least.lower, least.upper
     if least.is_infinite:
-        yield "No tolerance makes the model feasible: an integer's bounds hold no integer."
+        reason = "an integer's bounds hold no integer"
+        if inquiry.problem.logic:
+            reason = "it moves no integer's bound, no zero and no general constraint"
+        yield f"No tolerance makes the model feasible: {reason}."
         return
     if lower == upper:
         size = _figure(lower)
@@ -107,44 +113,18 @@ def _counted(members: Collection[Member]) -> str:
 
 def _written_out(problem: Problem, members: Collection[Member]) -> Iterator[str]:
     names = problem.col_names
-    rows = places(members, Kind.ROW)
-    yield from table(((f"{problem.row_names[i]}:", _row(problem, i)) for i in rows), indent="  ")
+    lines = []
+    for i in places(members, Kind.ROW):
+        row = Row(problem.row_cols[i], problem.row_coefs[i], problem.lhs[i], problem.rhs[i])
+        lines.append((f"{problem.row_names[i]}:", row_formula(row, names)))
+    for k in places(members, Kind.CONDITION):
+        _, name = kind_and_name(problem, problem.logic[k])
+        lines.append((f"{name}:", condition_formula(problem.logic[k], names)))
+    yield from table(lines, indent="  ")
     for j in places(members, Kind.LOWER, Kind.UPPER, Kind.INTEGER):
         low = problem.lower[j] if (Kind.LOWER, j) in members else None
         high = problem.upper[j] if (Kind.UPPER, j) in members else None
-        yield f"  {_between(low, names[j], high)}{' integer' * ((Kind.INTEGER, j) in members)}"
-
-
-def _row(problem: Problem, i: int) -> str:
-    cols, coefs = problem.row_cols[i], problem.row_coefs[i]
-    terms = [
-        _term(a, problem.col_names[j])
-        for j, a in zip(cols[:_TERMS_SHOWN], coefs[:_TERMS_SHOWN], strict=True)
-    ]
-    if len(cols) > _TERMS_SHOWN:
-        terms.append(f"+ ... ({len(cols) - _TERMS_SHOWN} more)")
-    return _between(problem.lhs[i], " ".join(terms).removeprefix("+ ") or "0", problem.rhs[i])
-
-
-def _term(coefficient: fmpq, name: str) -> str:
-    factor = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
-    return f"{'-' if coefficient < 0 else '+'} {factor}{name}"
-
-
-def _between(low: fmpq | None, form: str, high: fmpq | None) -> str:
-    if low is None:
-        return form if high is None else f"{form} <= {_number(high)}"
-    if high is None or low == high:
-        return f"{form} {'>=' if high is None else '='} {_number(low)}"
-    return f"{_number(low)} <= {form} <= {_number(high)}"
-
-
-def _number(value: fmpq) -> str:
-    """Exact unless it is very long, since the last digits may be what is wrong."""
-    below, above = (rounded(value, 30, way) for way in ("ROUND_FLOOR", "ROUND_CEILING"))
-    if below == above:
-        return below
-    return str(value) if value.height_bits() <= 100 else f"~{rounded(value, 17)}"
+        yield f"  {between(low, names[j], high)}{' integer' * ((Kind.INTEGER, j) in members)}"
 
 
 def _figure(value: fmpq) -> str:

@@ -19,6 +19,8 @@ _PLACES = {
     "upper": "the upper bound of {column}",
     "cost": "the cost of {column}",
     "constant": "the objective's constant",
+    "operand": "the constant in {row}",
+    "breakpoint": "a breakpoint's {column} in {row}",
 }
 
 

@@ -9,13 +9,16 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq
 
 from safemip.model.float_state import standard_floats
+from safemip.model.logic.conditions import Condition, Extremum, Indicator, Piecewise, Row, Semi
 from safemip.model.numbers import from_double, nearest_double
 from safemip.model.outcome import Change
 from safemip.model.problem import Problem
@@ -63,8 +66,45 @@ def snapped(problem: Problem) -> tuple[Problem, list[Change]]:
         upper=by_column(problem.upper, "upper"),
         cost=by_column(problem.cost, "cost"),
         offset=snap(problem.offset, "constant"),
+        logic=tuple(_snapped_condition(problem, condition, snap) for condition in problem.logic),
     )
     return result, changes
+
+
+def _snapped_condition(problem: Problem, old: Condition, snap: Callable[..., Any]) -> Condition:
+    """The weights of a set only give its order, and stay."""
+    names = problem.col_names
+    if isinstance(old, Indicator):
+        cols, coefs, lhs, rhs = old.row
+        coefs = [
+            snap(a, "coefficient", old.name, names[j]) for j, a in zip(cols, coefs, strict=True)
+        ]
+        sides = snap(lhs, "lhs", old.name), snap(rhs, "rhs", old.name)
+        return replace(old, row=Row(cols, coefs, *sides))
+    if isinstance(old, Semi):
+        j = old.column
+        ends = (old.lower, problem.lower[j], "lower"), (old.upper, problem.upper[j], "upper")
+        # An end that is the column's bound too has been listed as that.
+        low, high = (
+            simple_neighbour(end) if end and end == bound else snap(end, kind, None, names[j])
+            for end, bound, kind in ends
+        )
+        return Semi(j, low, high)
+    if isinstance(old, Extremum):
+        return replace(old, constant=snap(old.constant, "operand", old.name))
+    if isinstance(old, Piecewise) and _stays_a_path(old.points):
+        across, up = names[old.argument], names[old.result]
+        points = [
+            (snap(x, "breakpoint", old.name, across), snap(y, "breakpoint", old.name, up))
+            for x, y in old.points
+        ]
+        return replace(old, points=points)
+    return old
+
+
+def _stays_a_path(points: list[tuple[fmpq, fmpq]]) -> bool:
+    moved = [(simple_neighbour(x), simple_neighbour(y)) for x, y in points]
+    return all(one != other and one[0] <= other[0] for one, other in pairwise(moved))
 
 
 def simple_neighbour(value: fmpq) -> fmpq:

@@ -18,6 +18,7 @@ def test_a_conflict_is_named_written_out_and_proven(command, report):
         "lower_bounds": ["vans"],
         "upper_bounds": [],
         "integers": ["trucks"],
+        **{key: [] for key in ("indicators", "sos", "semicontinuous", "general")},
     }
     assert (found["least_tolerance"], found["irreducible"]) == ("3", True)
     assert "  load:    4 vans + 10 trucks >= 27" in command("explain", CREWS)[1].splitlines()

@@ -17,6 +17,8 @@ from safemip.formats.models import write_problem
 from safemip.formats.sink import write_lines
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
+from safemip.model.logic.census import count_logic
+from safemip.model.logic.conditions import Condition, Extremum, Indicator, Piecewise, Semi
 from safemip.model.problem import Problem
 from safemip.model.scalars import exact, public
 from safemip.runtime.budget import Budget
@@ -46,6 +48,7 @@ class Rescaling:
             "column_factors": {name: exact_json(f) for name, f in self.column_factors.items()},
             "row_factors": {name: exact_json(f) for name, f in self.row_factors.items()},
             "imbalance": self.imbalance.to_json(),
+            "dropped_from_estimate": count_logic(self.problem),
         }
 
     def write(self, path: StrPath) -> None:
@@ -62,7 +65,11 @@ def factors_path(model_path: StrPath) -> str:
 @standard_floats()
 def scale_problem(problem: Problem, budget: Budget | None = None) -> Rescaling:
     """Rescale the continuous columns and the rows. Raises `LimitReached`."""
-    imbalance = estimate_imbalance(problem, budget or Budget(), applicable=True)
+    # The columns of an extremum are compared with each other, so they stay as integers do.
+    compared = {j for one in problem.logic if isinstance(one, Extremum) for j in one.columns()}
+    kept = [integer or j in compared for j, integer in enumerate(problem.integer)]
+    linear = replace(problem, integer=kept, logic=())
+    imbalance = estimate_imbalance(linear, budget or Budget(), applicable=True)
     exponents = [round(log) for log in imbalance.log2_factors]
     cols = [fmpq(2) ** exponent for exponent in exponents[: problem.num_cols]]
     rows, row_coefs = [], []
@@ -84,6 +91,7 @@ def scale_problem(problem: Problem, budget: Budget | None = None) -> Rescaling:
         row_coefs=row_coefs,
         lhs=_times(problem.lhs, rows),
         rhs=_times(problem.rhs, rows),
+        logic=tuple(_in_new_units(condition, cols) for condition in problem.logic),
     )
     return Rescaling(
         scaled_problem,
@@ -91,6 +99,19 @@ def scale_problem(problem: Problem, budget: Budget | None = None) -> Rescaling:
         dict(zip(problem.row_names, map(public, rows), strict=False)),
         imbalance,
     )
+
+
+def _in_new_units(old: Condition, factors: list[fmpq]) -> Condition:
+    """A set only asks what is zero, and the columns of an extremum have the factor one."""
+    if isinstance(old, Indicator):
+        coefs = _times(old.row.coefs, [factors[j] for j in old.row.cols])
+        return replace(old, row=old.row._replace(coefs=coefs))
+    if isinstance(old, Semi):
+        return Semi(old.column, *_times([old.lower, old.upper], [1 / factors[old.column]] * 2))
+    if isinstance(old, Piecewise):
+        across, up = factors[old.argument], factors[old.result]
+        return replace(old, points=[(x / across, y / up) for x, y in old.points])
+    return old
 
 
 def _times(values: list, factors: list[fmpq]) -> list:

@@ -33,7 +33,7 @@ def command(
 ) -> int:
     """Enclose an LP's optimum rigorously.
 
-    Its data may be uncertain. Of a model with integers, the relaxation is taken.
+    Its data may be uncertain. Of a model with integers or logic, the relaxation is taken.
     """
     from safemip.analysis import Enclosure, enclose_optimum
     from safemip.runtime.interrupts import stopping_on_interrupt

@@ -31,6 +31,7 @@ def command(
     """
     from safemip.analysis.circuits.rescaling import factors_path, scale_problem
     from safemip.analysis.wording import describe_imbalance
+    from safemip.model.logic.census import describe_logic
 
     budget, factors = Budget(time_limit), factors_path(out)
     check_model_suffix(out)
@@ -57,5 +58,7 @@ def command(
     lines.append("a column's original value is its factor times its value in the scaled model")
     if any(rescaling.problem.integer):
         lines.append("note: integer columns keep their scale; the estimate is of the relaxation")
+    if logic := describe_logic(rescaling.problem):
+        lines.append(f"note: the scaled model keeps its {logic}, which the estimate leaves out")
     show(lines)
     return ExitCode.PROVEN
