@@ -11,6 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from safemip.api.arguments import FilePath, as_path
+from safemip.api.ranges import Ranging
 from safemip.formats import outcome_json, write_solution
 from safemip.model.builder import ModelBuilder
 from safemip.model.constraint import Constraint
@@ -113,6 +114,13 @@ class Result:
     def ray(self) -> Values | None:
         """For an unbounded model, a direction in which `solution` improves without end."""
         return self._by_column(self._outcome.ray, is_point=False)
+
+    @cached_property
+    def ranging(self) -> Ranging | None:
+        """With `ranging`, for an optimal LP: `(lower, upper)` for each `cost` and each `side`."""
+        if (ranges := self._outcome.ranges) is None:
+            return None
+        return Ranging(self._model.variables[: len(ranges.cost)], self._rows, self._problem, ranges)
 
     def __getitem__(self, key: str | Expression | Constraint) -> Fraction:
         if self.solution is None:

@@ -47,6 +47,7 @@ class Options(TypedDict, total=False):
     node_limit: int | None
     gap: Number | None
     relax: bool
+    ranging: bool
     tolerance: Number | None
     snap: bool
     start: Solution | None
@@ -66,6 +67,7 @@ def solve(
     node_limit: int | None = None,
     gap: Number | None = None,
     relax: bool = False,
+    ranging: bool = False,
     tolerance: Number | None = None,
     snap: bool = False,
     start: Solution | None = None,
@@ -87,6 +89,7 @@ def solve(
         node_limit: The most branch-and-bound nodes.
         gap: Stop once `|objective - dual_bound| / |objective|` is at most this.
         relax: Ignore integrality.
+        ranging: For an LP, also find how far each cost and side may move with the same basis.
         tolerance: Solve the model in which each side, and each bound of a continuous variable, has
             moved outwards by this much.
         snap: First replace each number that is within a few units in the last place of a simple
@@ -120,6 +123,7 @@ def solve(
     settings = Settings(
         node_limit=None if node_limit is None else count(node_limit, "node_limit", least=0),
         gap=None if gap is None else nonnegative(gap, "gap"),
+        ranging=flag(ranging, "ranging"),
         certificate=as_output(certificate, "certificate", model, start),
         certify_symmetry=flag(certify_symmetry, "certify_symmetry"),
         workers=count(workers, "workers", least=1),
@@ -132,9 +136,8 @@ def solve(
         model = as_model(model, verbose, budget)
     except LimitReached as limit:
         unread = ModelBuilder()
-        return Result(
-            unread, [], unread.to_problem(), Outcome(limit.status, seconds=budget.elapsed())
-        )
+        outcome = Outcome(limit.status, seconds=budget.elapsed(), wants_ranges=settings.ranging)
+        return Result(unread, [], unread.to_problem(), outcome)
     rows, problem = model.constraints, model.to_problem()
     if start is not None:
         settings = replace(settings, start=_start_values(model, problem, start))

@@ -18,6 +18,7 @@ _SWITCHES = {
     "--quiet": "quiet",
     "-q": "quiet",
     "--relax": "relax",
+    "--ranging": "ranging",
     "--certify-symmetry": "certify_symmetry",
 }
 _PATH = r"[^-].*"

@@ -21,7 +21,7 @@ from safemip.model.outcome import Change, Outcome, Snapshot, Status
 from safemip.model.problem import Point, Problem
 from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import Budget, LimitReached
-from safemip.search.state.settings import Settings, check_workers
+from safemip.search.state.settings import Settings, check_ranging, check_workers
 
 
 class Request(NamedTuple):
@@ -45,6 +45,7 @@ class Request(NamedTuple):
     debug_solution: Path | None = None
     quiet: bool = False
     as_json: bool = False
+    ranging: bool = False
 
 
 def carry_out(request: Request) -> int:
@@ -115,6 +116,8 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         problem = replace(problem, maximize=request.sense)
     if request.relax:
         problem = problem.relaxation()
+    if request.ranging:
+        check_ranging(problem, "--relax")
     problem, known.snapped = remedied(problem, request.tolerance, request.snap)
     known.problem = problem
     for line in describe_changes(known.snapped):
@@ -128,6 +131,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
     settings = Settings(
         node_limit=request.node_limit,
         gap=request.gap,
+        ranging=request.ranging,
         start=dict(enumerate(_point(request.start, problem))) if request.start else None,
         certificate=request.certificate,
         certify_symmetry=request.certify_symmetry,
@@ -145,6 +149,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
 
 def _report(request: Request, known: _Known, outcome: Outcome) -> None:
     problem, outcome.tolerance, outcome.snapped = known.problem, request.tolerance, known.snapped
+    outcome.wants_ranges = request.ranging
     try:
         if request.solution:
             write_solution(problem, outcome, request.solution)

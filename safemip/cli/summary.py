@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
+from safemip.formats.outcomes import range_tables
 from safemip.formats.screen import percent, table, with_decimal
 from safemip.model.outcome import Outcome, Status, relative_gap
 from safemip.model.problem import Problem
@@ -43,6 +44,12 @@ def describe_outcome(problem: Problem, outcome: Outcome) -> Iterator[str]:
     yield from nonzero_values(title, problem.col_names, outcome.point)
     yield from nonzero_values("improving ray", problem.col_names, outcome.ray)
     yield from nonzero_values("Farkas multipliers", problem.row_names, outcome.farkas)
+    if outcome.ranges is not None:
+        yield from range_tables(problem.col_names, problem.row_names, outcome.ranges, _most_shown())
+
+
+def _most_shown() -> int | None:
+    return _VALUES_ON_A_TERMINAL if sys.stdout is not None and sys.stdout.isatty() else None
 
 
 def nonzero_values(title: str, names: list[str], values: Sequence[fmpq] | None) -> Iterator[str]:
@@ -50,8 +57,7 @@ def nonzero_values(title: str, names: list[str], values: Sequence[fmpq] | None) 
     if values is None:
         return
     nonzero = [(name, value) for name, value in zip(names, values, strict=True) if value]
-    on_terminal = sys.stdout is not None and sys.stdout.isatty()
-    shown = nonzero[:_VALUES_ON_A_TERMINAL] if on_terminal else nonzero
+    shown = nonzero[: _most_shown()]
     yield f"{title} ({len(nonzero)} of {len(names)} nonzero):"
     yield from table(((name, with_decimal(value)) for name, value in shown), indent="  ")
     if len(shown) < len(nonzero):

@@ -12,8 +12,9 @@ from typing import Any
 from flint import fmpq
 
 from safemip.formats.numerals import spell
+from safemip.formats.screen import table, with_decimal
 from safemip.formats.sink import write_lines
-from safemip.model.outcome import Outcome, relative_gap
+from safemip.model.outcome import Outcome, Ranges, relative_gap
 from safemip.model.problem import Problem
 from safemip.model.quotients import texts
 from safemip.runtime.files import StrPath, content_suffix
@@ -62,7 +63,39 @@ def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         "seconds": round(outcome.seconds, 4),
         "statistics": outcome.statistics,
         **_remedies_json(outcome),
+        **({"ranging": _ranges_json(problem, outcome.ranges)} if outcome.wants_ranges else {}),
     }
+
+
+def _ranges_json(problem: Problem, ranges: Ranges | None) -> dict[str, Any] | None:
+    if ranges is None:
+        return None
+    return {
+        key: {name: list(map(exact_text, ends)) for name, ends in zip(names, part, strict=True)}
+        for key, names, part in (
+            ("cost", problem.col_names, ranges.cost),
+            ("side", problem.row_names, ranges.side),
+        )
+    }
+
+
+def range_tables(
+    col_names: list[str], row_names: list[str], ranges: Ranges, most: int | None = None
+) -> Iterator[str]:
+    """For people to read, with at `most` so many lines in each table."""
+    for title, names, part in ("cost", col_names, ranges.cost), ("side", row_names, ranges.side):
+        cells = [
+            (
+                name,
+                "-inf" if lower is None else with_decimal(lower),
+                "inf" if upper is None else with_decimal(upper),
+            )
+            for name, (lower, upper) in zip(names[:most], part, strict=False)
+        ]
+        yield f"{title} ranges (lower, upper):"
+        yield from table(cells, indent="  ")
+        if len(cells) < len(names):
+            yield f"  ... and {len(names) - len(cells)} more: use --json"
 
 
 def _remedies_json(outcome: Outcome) -> dict[str, Any]:

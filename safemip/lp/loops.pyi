@@ -3,6 +3,8 @@ from typing import Any
 
 from flint import fmpq
 
+from safemip.model.quotients import Integer
+
 def split(values: Iterable[fmpq]) -> tuple[list[int], int]: ...
 def pairs(values: list[fmpq | None]) -> list[tuple[int, int] | None]: ...
 def signs(
@@ -18,3 +20,8 @@ def column_products(
 def restricted(
     cols: list[int], coefs: list[int], position: list[int | None]
 ) -> tuple[list[int], list[int]]: ...
+def tightest(
+    rates: list[Integer],
+    below: list[tuple[Integer, int] | None],
+    above: list[tuple[Integer, int] | None],
+) -> tuple[Integer, Integer] | None: ...

@@ -151,3 +151,26 @@ def restricted(list cols, list coefs, list position):
             kept_cols.append(place)
             kept_coefs.append(coefs[k])
     return kept_cols, kept_coefs
+
+
+def tightest(list rates, list below, list above):
+    """The least `room / |rate|`, with the room `below` a negative rate and `above` a positive one.
+
+    It and each room are a numerator and a denominator, or `None` for infinity.
+    """
+    cdef tuple best = None, room
+    cdef Py_ssize_t k, bits, best_bits = 0
+    _same_length(rates, below)
+    for k in range(_same_length(rates, above)):
+        rate = rates[k]
+        if not rate or (room := above[k] if rate > 0 else below[k]) is None:
+            continue
+        if not room[0]:
+            return room
+        # The ratio lies strictly between `2^(bits - 1)` and `2^(bits + 2)`.
+        bits = room[0].bit_length() - room[1].bit_length() - rate.bit_length()
+        if best is None or bits < best_bits + 3:
+            divisor = room[1] * abs(rate)
+            if best is None or room[0] * best[1] < best[0] * divisor:
+                best, best_bits = (room[0], divisor), bits
+    return best

@@ -43,6 +43,17 @@ class Change(NamedTuple):
     new: Any
 
 
+Range = tuple[fmpq | None, fmpq | None]
+"""The least and the greatest value, with `None` for an infinite one."""
+
+
+class Ranges(NamedTuple):
+    """The values of each column's cost, and of each row's side, that keep a basis optimal."""
+
+    cost: list[Range]
+    side: list[Range]
+
+
 @dataclass
 class Outcome:
     """The end of a solve. Values are in the problem's own sense and include its constant."""
@@ -69,6 +80,9 @@ class Outcome:
     """If a list was asked for, its points, best first."""
     exhausted: bool = False
     """Whether it is proven that every point has the integers of one of `solutions`."""
+    wants_ranges: bool = False
+    ranges: Ranges | None = None
+    """If they are wanted and the LP is optimal: those of the basis of `point` and `duals`."""
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,36 @@ from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.state.settings import Settings
 
 
-def solve_linear(problem: Problem, budget: Budget, log: ProofLog) -> tuple[Outcome, Fact]:
+def solve_linear(
+    problem: Problem, settings: Settings, budget: Budget, log: ProofLog
+) -> tuple[Outcome, Fact]:
     """Solve a minimisation as one exact LP."""
     try:
-        return _concluded(problem, solve_lp(problem, budget), log)
+        solution = solve_lp(problem, budget)
+        if settings.ranging and solution.status == Status.OPTIMAL:
+            return _with_ranges(problem, solution, budget, log)
+        return _concluded(problem, solution, log)
     except LimitReached as limit:
         return Outcome(limit.status), NO_FACT
+
+
+def _with_ranges(
+    problem: Problem, solution: LpSolution, budget: Budget, log: ProofLog
+) -> tuple[Outcome, Fact]:
+    """A limit that comes before the ranges gives its status, and leaves the optimum."""
+    from safemip.lp.ranging import ranged
+
+    status, ranges = Status.OPTIMAL, None
+    try:
+        solution, ranges = ranged(problem, solution, budget)
+    except LimitReached as limit:
+        status = limit.status
+    outcome, conclusion = _concluded(problem, solution, log)
+    outcome.status, outcome.ranges = status, ranges
+    return outcome, conclusion
 
 
 def _concluded(problem: Problem, solution: LpSolution, log: ProofLog) -> tuple[Outcome, Fact]:

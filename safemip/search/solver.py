@@ -18,7 +18,7 @@ from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.runtime.interrupts import stopping_on_interrupt
 from safemip.search.linear import solve_linear
-from safemip.search.state.settings import Settings
+from safemip.search.state.settings import Settings, check_ranging
 
 if TYPE_CHECKING:
     from safemip.search.checkpoint import Checkpoint
@@ -50,6 +50,8 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
         raise ModelError(
             "debugging against a solution needs one worker, no checkpoint and no certificate"
         )
+    if settings.ranging:
+        check_ranging(problem)
     minimization = problem.minimization()
     with ExitStack() as stack:
         host = stack.enter_context(standard_floats())
@@ -72,7 +74,7 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
                     minimization, settings, budget, log, problem.maximize, team, checkpoint
                 )
             else:
-                outcome, conclusion = solve_linear(minimization, budget, log)
+                outcome, conclusion = solve_linear(minimization, settings, budget, log)
         if settings.certificate is not None:
             from safemip.search.certify import write_certificate
 
@@ -83,6 +85,7 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
         outcome.exhausted = is_optimal or outcome.status is Status.INFEASIBLE
     if problem.maximize:
         _negate(outcome)
+    outcome.wants_ranges = settings.ranging
     outcome.seconds = budget.elapsed()
     return outcome
 
@@ -135,3 +138,6 @@ def _negate(outcome: Outcome) -> None:
         outcome.duals = negated(outcome.duals)
     if outcome.reduced_costs is not None:
         outcome.reduced_costs = negated(outcome.reduced_costs)
+    if outcome.ranges is not None:
+        cost = [(upper and -upper, lower and -lower) for lower, upper in outcome.ranges.cost]
+        outcome.ranges = outcome.ranges._replace(cost=cost)

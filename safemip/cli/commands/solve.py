@@ -25,6 +25,9 @@ def command(
         str | None, typer.Option(metavar="G", help="Stop at a relative gap of G, such as 1e-4.")
     ] = None,
     relax: Annotated[bool, typer.Option("--relax", help="Solve the LP relaxation.")] = False,
+    ranging: Annotated[
+        bool, typer.Option("--ranging", help="Give the ranges of an LP's costs and sides.")
+    ] = False,
     tolerance: options.Tolerance = None,
     snap: options.Snap = False,
     start: Annotated[Path | None, _file_option("Start from this solution, of any solver.")] = None,
@@ -59,6 +62,7 @@ def command(
         node_limit=node_limit,
         gap=options.optional_ratio(gap, "--gap"),
         relax=relax,
+        ranging=ranging,
         tolerance=options.optional_ratio(tolerance, "--tolerance"),
         snap=snap,
         start=start,

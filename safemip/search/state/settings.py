@@ -12,7 +12,7 @@ from flint import fmpq
 
 from safemip.model.errors import ModelError
 from safemip.model.outcome import Snapshot
-from safemip.model.problem import Point
+from safemip.model.problem import Point, Problem
 
 MAX_WORKERS = max(256, os.cpu_count() or 1)
 """Of this machine's processes. Each holds a copy of the model."""
@@ -46,6 +46,8 @@ class Settings:
     """Hears that the solve resumes from its checkpoint."""
     report_writing: Callable[[str], None] | None = None
     """Hears every few seconds how much of the certificate is written."""
+    ranging: bool = False
+    """Whether to find the ranges of an optimal LP's costs and sides."""
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)
@@ -53,6 +55,15 @@ class Settings:
             raise ModelError("certifying symmetry needs a certificate to write")
         if self.solutions is not None and (self.gap or self.checkpoint is not None):
             raise ModelError("a list of solutions cannot be had with a gap or a checkpoint")
+
+
+def check_ranging(problem: Problem, relax: str = "relax=True") -> None:
+    """`relax` is how the caller would ask for the relaxation."""
+    if problem.logic or any(problem.integer):
+        what = "integer variables" if any(problem.integer) else "logical conditions"
+        raise ModelError(
+            f"ranging needs an LP, and this model has {what}: add {relax} to range its relaxation"
+        )
 
 
 def check_workers(workers: int, scheduler: Any) -> None:
