@@ -48,6 +48,8 @@ class Problem:
     """What is left of `logic` once it has been translated for the search."""
     listed: tuple[int, ...] | None = None
     """Where several points are sought, the integer columns in which they must differ."""
+    has_lazy_rows: bool = False
+    """Whether the search may yet be told of more rows, over any of the columns."""
 
     @property
     def num_cols(self) -> int:
@@ -64,10 +66,12 @@ class Problem:
     @property
     def is_plain(self) -> bool:
         """Whether the search needs just one optimum of its rows, bounds and integers."""
-        return not self.switches and self.listed is None
+        return not self.switches and self.listed is None and not self.has_lazy_rows
 
     def held_columns(self) -> set[int]:
-        """Those of the switches, and the listed ones."""
+        """Those on which more depends than the rows and the objective show."""
+        if self.has_lazy_rows:
+            return set(range(self.num_cols))
         return {j for one in self.switches for j in (one.binary, one.column)} | {
             *(self.listed or ())
         }

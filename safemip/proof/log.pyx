@@ -80,6 +80,10 @@ cdef class ProofLog:
         """The bound of that switch on `column`, from the fact that its binary is `on`."""
         return NO_FACT
 
+    def cite_added_row(self, number, is_right):
+        """The fact of a side of the row that will follow the original problem's by `number`."""
+        return NO_FACT
+
     def restrict(self, columns, cost):
         """A view of this log for a problem with `cost` whose column j is our `columns[j]`."""
         return self

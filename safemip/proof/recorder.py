@@ -53,6 +53,8 @@ class Recorder(RecordingLog):
         journal.columns = problem.num_cols + len(definitions_in(journal.file))
         super().__init__(journal, range(problem.num_cols), problem.cost)
         self.problem = problem
+        self.stated = problem
+        """What the certificate states: `problem`, and after its rows any that were added."""
         self.certifies_symmetry = False
         """Whether the search may use the rule `sym`, which is not VIPR's."""
         self._exported = length
@@ -74,13 +76,14 @@ class Recorder(RecordingLog):
         counts. `progress` hears the share that is done. Raises `ProofError` if a claim that the
         conclusion uses does not follow.
         """
-        originals = Originals(self.problem)
+        originals = Originals(self.stated)
         upper = None if point is None else self.problem.objective_value(point) - self.problem.offset
         infeasible = point is None and lower is None and conclusion != NO_FACT
         claim = ["RTP infeas", "SOL 0"] if infeasible else claim_sections(point, lower, upper)
         if lower is not None and upper is not None and lower > upper:
             raise ProofError(f"the bound {lower} exceeds the value {upper} of the point")
         source, expansion = self._source()
+        workers = workers if self.stated is self.problem else 1  # The others know only `problem`.
         with ExitStack() as stack:
             links = None
             if infeasible or lower is not None:

@@ -23,6 +23,8 @@ def write_certificate(
     path = settings.certificate
     assert isinstance(log, Recorder) and path is not None
     started = budget.elapsed()
+    if settings.lazy is not None:
+        log.stated = settings.lazy.added_to(log.problem)
     point = None if outcome.point is None else list(outcome.point)
     if outcome.ray is not None and point is not None:
         write_unbounded(path, log.problem, point, outcome.ray)

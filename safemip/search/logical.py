@@ -84,4 +84,4 @@ def _within(whole: Problem, box: dict[int, tuple[fmpq, fmpq]]) -> Problem:
     for j, (low, high) in box.items():
         lower[j] = low if (old := lower[j]) is None else max(low, old)
         upper[j] = high if (old := upper[j]) is None else min(high, old)
-    return replace(whole, lower=lower, upper=upper, listed=None)
+    return replace(whole, lower=lower, upper=upper, listed=None, has_lazy_rows=False)

@@ -41,9 +41,9 @@ def solve_mixed(
     checkpoint: Checkpoint | None = None,
 ) -> tuple[Outcome, Fact]:
     """Solve a minimisation. With `negated`, the observer sees the values with the other sign."""
-    incumbent = Incumbent(problem)
+    incumbent = Incumbent(problem, lazy=settings.lazy)
     if settings.solutions is not None:
-        incumbent = Shortlist(problem, settings.solutions)
+        incumbent = Shortlist(problem, settings.solutions, settings.lazy)
     monitor = Monitor(incumbent, settings, budget, -1 if negated else 1)
     position = Position() if checkpoint is None else checkpoint.resume(monitor)
     if checkpoint is not None and checkpoint.resumed and settings.announce is not None:
@@ -113,7 +113,9 @@ def _resolve_unbounded(
 
     search, conclusion = Outcome(Status.OPTIMAL, point), NO_FACT
     if search.point is None:
-        level = replace(problem, cost=[ZERO] * problem.num_cols, offset=ZERO, listed=None)
+        level = replace(
+            problem, cost=[ZERO] * problem.num_cols, offset=ZERO, listed=None, has_lazy_rows=False
+        )
         left = None if monitor.node_limit == math.inf else int(monitor.node_limit) - monitor.nodes
         view = log.restrict(range(problem.num_cols), level.cost)
         search, conclusion = solve_mixed(level, Settings(node_limit=left), budget, view)

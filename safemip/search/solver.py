@@ -36,6 +36,15 @@ def solve(
     settings, budget = settings or Settings(), budget or Budget()
     if settings.solutions is not None:
         problem = replace(problem, listed=tuple(compress(count(), problem.integer)))
+    if settings.separate is not None:
+        from safemip.search.generation import solve_lazily
+
+        with stopping_on_interrupt(budget):
+            return solve_lazily(problem, settings, budget, _translate_and_solve)
+    return _translate_and_solve(problem, settings, budget)
+
+
+def _translate_and_solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
     if problem.logic:
         from safemip.search.logical import solve_logical
 
@@ -44,7 +53,9 @@ def solve(
 
 
 def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
-    spreads = (settings.workers > 1 or settings.scheduler is not None) and problem.listed is None
+    lazy = settings.lazy
+    spreads = settings.workers > 1 or settings.scheduler is not None
+    spreads &= problem.listed is None and lazy is None
     records = settings.checkpoint is not None or settings.certificate is not None
     if settings.debug_point is not None and (spreads or records):
         raise ModelError(
@@ -57,6 +68,8 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
         host = stack.enter_context(standard_floats())
         if settings.observer is not None:
             settings = replace(settings, observer=host_floats(host)(settings.observer))
+        if lazy is not None:
+            lazy.separate = host_floats(host)(lazy.separate)
         stack.enter_context(stopping_on_interrupt(budget))
         stack.enter_context(np.errstate(all="ignore"))  # a guess may overflow, and that is no news
         checkpoint = _open_checkpoint(minimization, settings, budget, stack)
@@ -75,7 +88,11 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
                 )
             else:
                 outcome, conclusion = solve_linear(minimization, settings, budget, log)
-        if settings.certificate is not None:
+        if lazy is not None:
+            from safemip.search.generation import judge
+
+            judge(outcome, lazy, was_searched=any(problem.integer))
+        if settings.certificate is not None and (lazy is None or lazy.is_final):
             from safemip.search.certify import write_certificate
 
             write_certificate(settings, log, outcome, conclusion, budget)

@@ -8,6 +8,7 @@ A warning is a fault too. The exit code is 1 if there was any.
 """
 
 import faulthandler
+import random
 import sys
 import tempfile
 import time
@@ -21,6 +22,7 @@ from pathlib import Path
 import pytest
 from flint import fmpq
 
+from safemip.model.logic.conditions import Row
 from safemip.model.numbers import to_fraction
 from safemip.runtime.budget import Budget
 from safemip.search.cuts.separators.payoff import Payoff
@@ -169,6 +171,50 @@ def compare_listed(family, seed, folder):
     return outcome
 
 
+def compare_lazy(family, seed, folder):
+    """Hide most rows of one model behind a function, which gives one or all that a point breaks."""
+    problem, expected = _with_answer(family, seed)
+    if any(None in (problem.lower[j], problem.upper[j]) for j in _integers(problem)):
+        problem, expected = _within_window(problem), None
+    expected = expected or solve(problem)
+    rng, certificate = random.Random(seed), Path(folder) / "proof.vipr"
+    rows = list(map(Row, problem.row_cols, problem.row_coefs, problem.lhs, problem.rhs))
+    rng.shuffle(rows)
+    given, hidden = rows[: len(rows) // 4], rows[len(rows) // 4 :]
+    shown, added = _with_rows(problem, given), []
+
+    def separate(point):
+        assert _with_rows(problem, given + added).is_feasible(point), (family, seed)
+        broken = [row for row in hidden if row.violation(point)][: 1 if seed % 4 < 2 else None]
+        added.extend(broken)
+        return [(f"lazy{len(added)}", row) for row in broken]
+
+    def observe(snapshot):
+        assert snapshot.new_point is None or problem.is_feasible(snapshot.new_point), (family, seed)
+
+    settings = Settings(
+        separate=separate, observer=observe, certificate=None if seed % 3 == 0 else certificate
+    )
+    with warnings.catch_warnings(action="error"):
+        outcome = solve(shown, settings, Budget(_HANG_SECONDS))
+    grown = _with_rows(problem, given + added)
+    if outcome.status == "unbounded":  # No finite number of questions can rule out a further row.
+        expected = solve(grown)
+    found = (outcome.status, outcome.objective, outcome.dual_bound)
+    assert found == (expected.status, expected.objective, expected.objective), (family, seed, found)
+    assert outcome.point is None or problem.is_feasible(outcome.point), (family, seed)
+    if settings.certificate:
+        verification = verify_certificate(certificate, grown)
+        assert verification.claim == expected.status, (family, seed, verification.reason)
+    return outcome
+
+
+def _with_rows(problem, rows):
+    cols, coefs, lhs, rhs = ([row[k] for row in rows] for k in range(4))
+    names = [f"r{i}" for i in range(len(rows))] if problem.col_names else []
+    return replace(problem, row_cols=cols, row_coefs=coefs, lhs=lhs, rhs=rhs, row_names=names)
+
+
 def _integers(problem):
     return [j for j, integer in enumerate(problem.integer) if integer]
 
@@ -287,6 +333,8 @@ def main(count, first_seed=0):
                         outcome = compare_symmetric(family, seed, folder)
                     elif seed % 5 == 0 and (family in FAMILIES or family in LOGIC_FAMILIES):
                         outcome = compare_listed(family, seed // 5, folder)
+                    elif seed % 5 == 1:
+                        outcome = compare_lazy(family, seed // 5, folder)
                     else:
                         outcome = compare(family, seed, folder)
                 except Exception:

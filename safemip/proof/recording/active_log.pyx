@@ -6,8 +6,8 @@ from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.journal cimport Journal
 from safemip.proof.log cimport Fact, ProofLog
 from safemip.proof.recording.records cimport (
-    ABSURD, ASSUMED_BOUND, ASSUMED_ROW, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN,
-    OBJECTIVE, ROUNDED_ROW, ROW, WITNESS, Kind,
+    ABSURD, ADDED_ROW, ASSUMED_BOUND, ASSUMED_ROW, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION,
+    JOIN, OBJECTIVE, ROUNDED_ROW, ROW, WITNESS, Kind,
 )
 from safemip.proof.words.buffer cimport put_text
 
@@ -100,6 +100,9 @@ cdef class RecordingLog(ProofLog):
     def derive_by_switch(self, int number, int column, bint upper, Fact on):
         text = b"%d %d %d" % (original(self, column), upper, number)
         return record_text(self.journal, BY_SWITCH, text, [on])
+
+    def cite_added_row(self, int number, bint is_right):
+        return record_text(self.journal, ADDED_ROW, b"%d " % (2 * number + is_right), [])
 
     def restrict(self, columns, cost):
         return RecordingLog(self.journal, [original(self, j) for j in columns], cost)

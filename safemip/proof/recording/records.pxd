@@ -23,6 +23,7 @@ cdef enum Kind:
     WITNESS        # its line of the SYM section; not an inequality
     BY_SYMMETRY    # a column, its upper bound, and the arguments of `sym` before the premises
     BY_SWITCH      # a column, whether zero is its upper bound, and the number of the switch
+    ADDED_ROW      # how far past the log's original facts its side would have been numbered
 
 
 cdef struct Record:

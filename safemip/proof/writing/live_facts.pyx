@@ -6,8 +6,8 @@ from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
 from safemip.proof.recording.records cimport (
-    ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, JOIN, OBJECTIVE, Term,
-    payload_of, read_facts,
+    ADDED_ROW, ASSUMED_BOUND, ASSUMED_ROW, BOUNDS, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, JOIN,
+    OBJECTIVE, Term, payload_of, read_facts,
 )
 from safemip.proof.words.spelling cimport read_number
 from safemip.proof.writing.archive cimport cited_by
@@ -159,6 +159,8 @@ cdef Statement stated_row(LiveFacts live, Record* record):
         return statement
     if record.kind == BY_SYMMETRY:
         return bound_statement(int(words[0]), True, int(words[1]))
+    if record.kind == ADDED_ROW:
+        return live.originals.statement(live.archive.originals + int(words[0])).copy()
     if record.kind == BY_SWITCH:
         return bound_statement(int(words[0]), int(words[1]), 0)
     if record.kind == OBJECTIVE:

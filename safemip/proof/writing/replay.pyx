@@ -9,8 +9,8 @@ from libc.stdlib cimport free
 
 from safemip.proof.log cimport Fact
 from safemip.proof.recording.records cimport (
-    ABSURD, BOUNDS, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, ROUNDED_ROW, Record,
-    premise_count, weights_of,
+    ABSURD, ADDED_ROW, BOUNDS, BY_SWITCH, BY_SYMMETRY, COST, CUTOFF, DEFINITION, JOIN, ROUNDED_ROW,
+    Record, premise_count, weights_of,
 )
 from safemip.proof.words.buffer cimport Buffer
 from safemip.proof.words.spelling cimport read_number
@@ -29,7 +29,7 @@ from safemip.proof.writing.rational import Premises, check_split
 KINDS = (
     "a contradiction", "a bound", "a bound on the objective", "a row", "a rounded row",
     "an assumed bound", "an assumed row", "a join", "a cutoff", "an objective", "a definition",
-    "a witness", "a bound by symmetry", "a bound by a switch",
+    "a witness", "a bound by symmetry", "a bound by a switch", "an added row",
 )
 
 
@@ -119,6 +119,9 @@ cdef class Replay:
         elif record.kind == BY_SWITCH:
             self.spool.cite(self.live.statement(cited[0]))
             self.spool.state(claim, b" { imp %b" % words[2], BEYOND_VIPR)
+        elif record.kind == ADDED_ROW:
+            side = self.live.originals.statement(self.archive.originals + int(words[0]))
+            self.spool.combine(claim, [(side, ONE)])
         elif record.kind == DEFINITION or record.kind == COST:
             self.spool.combine(claim, [])
         elif not self.prove_briefly(record, cited, words, claim):

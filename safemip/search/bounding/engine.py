@@ -16,6 +16,7 @@ from safemip.runtime.budget import Budget
 from safemip.search.bounding.node_prover import NodeProver
 from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.bounding.relaxation import Relaxation
+from safemip.search.bounding.staged_rows import staged_rows
 from safemip.search.guidance.margins import Margins
 from safemip.search.guidance.pseudocosts import Pseudocosts
 from safemip.search.propagation.clauses import ClauseLearner
@@ -63,6 +64,7 @@ class Engine:
         learner = ConflictLearner(domain, constraints, safe, self.pseudocosts)
         clauses = ClauseLearner(domain, constraints, safe, self.pseudocosts, Box(problem, facts))
         self.prover = NodeProver(self.relaxation, safe, learner, clauses, self.margins)
+        self.lazy_rows = staged_rows(cutoff)
         self.root_is_stale = False
         """Set when the cutoff has fallen since the root's bounds were last tightened."""
         self.unbounded_failures = 0
@@ -131,7 +133,8 @@ class Engine:
         relaxation, stage = self.relaxation, self.cutoff.stage
         if self._proven[0] != relaxation.version:
             cuts = range(relaxation.model_rows, relaxation.rows.count)
-            lp = ProvenLp(stage.problem, stage.facts).with_cuts(relaxation.rows, cuts)
+            rounded = None if self.lazy_rows is None else self.lazy_rows.by_id
+            lp = ProvenLp(stage.problem, stage.facts).with_cuts(relaxation.rows, cuts, rounded)
             self._proven = (relaxation.version, lp)
         return self._proven[1].within(self.domain)
 

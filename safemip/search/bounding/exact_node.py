@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
-from safemip.bounds.float_lp import Statuses
+from safemip.bounds.float_lp import BASIC, Statuses
 from safemip.lp.basis_solve import basis_duals
 from safemip.lp.checks import dual_bound
 from safemip.lp.solve import LpSolution, solve_lp
@@ -24,6 +25,7 @@ from safemip.search.bounding.obstacles import (
     unfixed_listed,
 )
 from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.bounding.staged_rows import StagedRows, staged_rows
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.incumbent import Incumbent
 from safemip.search.tree.node import Node
@@ -47,7 +49,14 @@ class Fractional(NamedTuple):
 
 
 class ExactNodeSolver:
-    def __init__(self, cutoff: Cutoff, incumbent: Incumbent, budget: Budget) -> None:
+    def __init__(
+        self,
+        cutoff: Cutoff,
+        incumbent: Incumbent,
+        budget: Budget,
+        lazy_rows: StagedRows | None = None,
+    ) -> None:
+        self._lazy_rows = lazy_rows or staged_rows(cutoff)
         self._stage = cutoff.stage
         self._cutoff = cutoff
         self._incumbent = incumbent
@@ -65,12 +74,13 @@ class ExactNodeSolver:
 
     def solve(self, node: Node, lp: ProvenLp, basis: Statuses | None) -> Closed | Fractional:
         """Close `node`, whose LP is `lp`, or raise its bound and name a column to branch on."""
-        lp = lp.switched(self._stage.log)
-        solution = solve_lp(lp.problem, self._budget, basis)
+        rows = lp.problem.num_rows
+        lp, solution = self.optimise(lp, basis)
+        basis = solution.basis if lp.problem.num_rows == rows else None
         if solution.status == Status.INFEASIBLE:
             return Closed(lp.claim_infeasible(self._stage.log, solution))
         if solution.status == Status.UNBOUNDED:
-            return Fractional(*self.split_unbounded(lp, solution, list), solution.basis)
+            return Fractional(*self.split_unbounded(lp, solution, list), basis)
         x = solution.x
         assert x is not None
         split = _most_fractional(lp.problem, x) or broken_switch(lp.problem, x)
@@ -81,7 +91,24 @@ class ExactNodeSolver:
             return Closed(fact)
         if (split := split or unfixed_listed(lp.problem, x)) is None:
             return Closed(self.close_listed(lp, solution))
-        return Fractional(*split, solution.basis)
+        return Fractional(*split, basis)
+
+    def optimise(self, lp: ProvenLp, basis: Statuses | None) -> tuple[ProvenLp, LpSolution]:
+        """Solve `lp` with its switches, and with lazy rows while its optimum breaks any."""
+        lp = lp.switched(self._stage.log)
+        while True:
+            solution = solve_lp(lp.problem, self._budget, basis)
+            if self._lazy_rows is None or solution.status != Status.OPTIMAL:
+                return lp, solution
+            assert solution.x is not None
+            if _most_fractional(lp.problem, solution.x) is None:
+                self._incumbent.offer(self._stage.restore(solution.x), "exact_lp")
+                self._cutoff.update()
+            if not (broken := self._lazy_rows.broken_by(solution.x)):
+                return lp, solution
+            lp, basis = lp.with_rows(broken), solution.basis
+            if basis is not None:
+                basis = np.append(basis, np.full(len(broken), BASIC, np.int8))
 
     def split_unbounded(
         self, lp: ProvenLp, solution: LpSolution, mend: Callable[[Point], Point]

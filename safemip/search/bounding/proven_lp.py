@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, cast
@@ -32,21 +32,39 @@ class RelaxationUnbounded(Exception):
         self.point = point
 
 
+class Inequality(NamedTuple):
+    """`coefs'x >= side`, with its fact."""
+
+    cols: list[int]
+    coefs: list[fmpq]
+    side: fmpq
+    fact: Fact
+
+
 class ProvenLp(NamedTuple):
     """An LP with a fact behind each of its bounds and sides."""
 
     problem: Problem
     facts: Facts
 
-    def with_cuts(self, rows: Rows, chosen: Sequence[int]) -> ProvenLp:
-        """This LP with those of `rows`, whose coefficients are exactly their doubles."""
+    def with_cuts(
+        self, rows: Rows, chosen: Sequence[int], rounded: Mapping[int, Inequality] | None = None
+    ) -> ProvenLp:
+        """This LP with those of `rows`. They are exactly their doubles, or by id are `rounded`."""
         problem, facts = self.problem, self.facts
         cuts, exact = [rows.row(i) for i in chosen], cache(from_double)
+        ids = rows.ids() if rounded else None
+        coefs = [
+            rounded[ids[i]].coefs
+            if ids and rounded and ids[i] in rounded
+            else list(map(exact, cut[1]))
+            for i, cut in zip(chosen, cuts, strict=True)
+        ]
         return ProvenLp(
             replace(
                 problem,
                 row_cols=problem.row_cols + [cut[0] for cut in cuts],
-                row_coefs=problem.row_coefs + [list(map(exact, cut[1])) for cut in cuts],
+                row_coefs=problem.row_coefs + coefs,
                 lhs=problem.lhs + [_exact_or_none(cut[2]) for cut in cuts],
                 rhs=problem.rhs + [_exact_or_none(cut[3]) for cut in cuts],
             ),
@@ -61,7 +79,7 @@ class ProvenLp(NamedTuple):
         """This LP with the row `cost'x <= limit`."""
         cost = self.problem.cost
         cols = [j for j, c in enumerate(cost) if c]
-        return self._with_row(cols, [cost[j] for j in cols], (None, limit), (NO_FACT, fact))
+        return self.with_rows([Inequality(cols, [-cost[j] for j in cols], -limit, fact)])
 
     def with_combination(self, log: ProofLog, y: Sequence[fmpq]) -> ProvenLp:
         """This LP with the sum of its rows by the Farkas multipliers `y` as one more."""
@@ -73,25 +91,23 @@ class ProvenLp(NamedTuple):
             if weight:
                 side += weight * cast(fmpq, low if weight > 0 else high)
         fact = log.derive(cols, coefs, side, self.premises(y, ())[0])
-        return self._with_row(cols, coefs, (side, None), (fact, NO_FACT))
+        return self.with_rows([Inequality(cols, coefs, side, fact)])
 
-    def _with_row(
-        self,
-        cols: list[int],
-        coefs: list[fmpq],
-        sides: tuple[fmpq | None, fmpq | None],
-        facts: tuple[Fact, Fact],
-    ) -> ProvenLp:
-        problem = self.problem
+    def with_rows(self, rows: Sequence[Inequality]) -> ProvenLp:
+        problem, facts = self.problem, self.facts
         return ProvenLp(
             replace(
                 problem,
-                row_cols=[*problem.row_cols, cols],
-                row_coefs=[*problem.row_coefs, coefs],
-                lhs=[*problem.lhs, sides[0]],
-                rhs=[*problem.rhs, sides[1]],
+                row_cols=problem.row_cols + [row.cols for row in rows],
+                row_coefs=problem.row_coefs + [row.coefs for row in rows],
+                lhs=[*problem.lhs, *(row.side for row in rows)],
+                rhs=[*problem.rhs, *(None for _ in rows)],
             ),
-            replace(self.facts, lhs=[*self.facts.lhs, facts[0]], rhs=[*self.facts.rhs, facts[1]]),
+            replace(
+                facts,
+                lhs=facts.lhs + [row.fact for row in rows],
+                rhs=facts.rhs + [NO_FACT] * len(rows),
+            ),
         )
 
     def within(self, box: Box) -> ProvenLp:

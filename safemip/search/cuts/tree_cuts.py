@@ -42,6 +42,13 @@ class TreeCuts:
             relaxation.add_cuts(cuts)
         self.current = cuts
 
+    def add(self, cuts: Rows) -> range:
+        """Add proven rows for this node and those below it. Returns their places."""
+        relaxation, first = self._relaxation, self._first()
+        relaxation.add_cuts(cuts)
+        self.current = _copied(relaxation.rows, first)
+        return range(relaxation.rows.count - cuts.count, relaxation.rows.count)
+
     def strengthen(self) -> range:
         """Cut off the solution of the LP just solved, while that pays. It must be solved again.
 

@@ -153,6 +153,8 @@ class BranchAndBound:
                 return self._restart_stalled()
             elif tree.conclusion is not None:
                 break
+            elif may_restart and cutoff.lazy and restarts.lacks_rows(tree, self.effort()):
+                return self._restart_from_root()
             elif may_restart and next(self._turns) and (restart := self._be_reviewed()):
                 return restart
             else:
@@ -176,12 +178,15 @@ class BranchAndBound:
 
     def _restart_stalled(self) -> Restart | None:
         """Branching does not help, so start again from the cuts so far and cut for longer."""
-        fact = self.engine.tighten_root()
-        if fact is not None:
-            self.tree.close_all(fact)
-            return None
-        self._restarts.note_stall()
-        return self._restart()
+        if restart := self._restart_from_root():
+            self._restarts.note_stall()
+        return restart
+
+    def _restart_from_root(self) -> Restart | None:
+        if (fact := self.engine.tighten_root()) is None:
+            return self._restart()
+        self.tree.close_all(fact)
+        return None
 
     def tally(self) -> None:
         """Add this search's statistics to the monitor's, once at its end."""

@@ -18,7 +18,7 @@ import numpy as np
 from flint import fmpq
 
 from safemip.bounds.float_lp import BASIC, Statuses
-from safemip.lp.solve import LpSolution, solve_lp
+from safemip.lp.solve import LpSolution
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Point
@@ -112,8 +112,7 @@ class ExactSearch:
             tree.close(node, fact, "exact_lp")
 
     def _solve(self, node: Node) -> Fact | None:
-        lp, start = self._node_lp(node)
-        solution = solve_lp(lp.problem, self._monitor.budget, start)
+        lp, solution = self._solver.optimise(*self._node_lp(node))
         self.lps += 1
         guide = node.guide if isinstance(node, _FormNode) else self._first
         if solution.status == Status.UNBOUNDED:
@@ -232,12 +231,12 @@ class ExactSearch:
             lhs=core.lhs + sides[True],
             rhs=core.rhs + sides[False],
         )
-        if start is not None and len(start) < problem.num_cols + problem.num_rows:
-            start = np.append(start, np.int8(BASIC))
+        if start is not None:  # It lacks a new form's row, or has those of lazy rows.
+            start = np.append(start, np.int8(BASIC))[: problem.num_cols + problem.num_rows]
         proven = Facts(
             reasons[True], reasons[False], facts.lhs + proofs[True], facts.rhs + proofs[False]
         )
-        return ProvenLp(problem, proven).switched(log), start
+        return ProvenLp(problem, proven), start
 
 
 def _value(form: Form, x: Point) -> fmpq:

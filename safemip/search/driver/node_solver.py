@@ -36,7 +36,9 @@ class NodeSolver:
         self._propagate = engine.symmetries.fixing.propagate
         self._heuristics = heuristics
         self._guesses = heuristics.bench.guesses
-        self._exact = ExactNodeSolver(engine.cutoff, monitor.incumbent, monitor.budget)
+        self._exact = ExactNodeSolver(
+            engine.cutoff, monitor.incumbent, monitor.budget, engine.lazy_rows
+        )
         self._listed = np.array(engine.cutoff.stage.problem.listed or (), int)
         self._current_basis: bytes | None = None
         self._tie_failures = self._ties_to_skip = 0
@@ -60,7 +62,11 @@ class NodeSolver:
             prover.fix_by_reduced_cost()
             if not self._propagate(node):
                 break
-            if not (domain.trail_size > changes and self.relaxation.is_outdated()):
+            if domain.trail_size > changes and self.relaxation.is_outdated():
+                pass
+            elif self.engine.lazy_rows is not None and self._adds_lazy_rows():
+                rounds -= 1
+            else:
                 if not brancher.count_fractional(1e-6):
                     return self._solve_integral(tree, node)
                 self._heuristics.at_lp()
@@ -86,6 +92,20 @@ class NodeSolver:
             self.relaxation.simplex.resume(node.basis)
         node.basis = node.cuts = self._current_basis = None
         return feasible
+
+    def _adds_lazy_rows(self) -> bool:
+        """Cut the LP's solution off by known rows, or by new ones if it looks integral."""
+        lazy_rows, relaxation = self.engine.lazy_rows, self.relaxation
+        assert lazy_rows is not None
+        x = relaxation.simplex.primal()
+        cuts = lazy_rows.cuts_for(x, relaxation.rows)
+        if not cuts.count and not self.brancher.count_fractional(1e-6):
+            self._guesses.offer(x, "lp")
+            cuts = lazy_rows.cuts_for(x, relaxation.rows)
+        if cuts.count:
+            relaxation.budget.check()
+            self.engine.propagate_cuts(self.cuts.add(cuts))
+        return cuts.count > 0
 
     def _is_time_to_cut(self, node: Node) -> bool:
         payoff, now = self.cuts.payoff, self.prover.work()

@@ -18,6 +18,8 @@ _PLUNGING = 5  # Without an incumbent the tree only plunges, so its bound says l
 _STALL_NODES = 30
 _STALL_SHARE = 0.01
 _PERSISTENCE = 7
+_NEW_ROWS = 0.5
+_PATIENCE_FOR_ROWS = 2
 
 
 class Restarts:
@@ -29,6 +31,7 @@ class Restarts:
         self._integers = sum(engine.cutoff.stage.problem.integer)
         self._next_stall_check = math.inf
         self._root_nodes = 0
+        self._root_effort = 0.0
 
     def is_due(self, tree: Tree, share: float = _RESTART_SHARE) -> bool:
         """Whether enough is fixed at the root."""
@@ -39,6 +42,18 @@ class Restarts:
             and fixed > 3
             and tree.closed_share < _YOUNG_TREE
             and not domain.infeasible
+        )
+
+    def lacks_rows(self, tree: Tree, effort: float) -> bool:
+        """Whether presolve, cuts and heuristics should get to see the latest lazy rows."""
+        cutoff = self._engine.cutoff
+        assert cutoff.lazy is not None
+        self._root_effort = self._root_effort or effort
+        known = cutoff.stage.lazy_rows
+        return (
+            len(cutoff.lazy.rows) > (1 + _NEW_ROWS) * known
+            and effort > _PATIENCE_FOR_ROWS * self._root_effort
+            and tree.closed_share < _YOUNG_TREE
         )
 
     def watch_for_stall(self) -> None:

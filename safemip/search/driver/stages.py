@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
 from time import perf_counter
 from typing import TYPE_CHECKING, Protocol
 
@@ -16,6 +17,7 @@ from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.engine import BeyondDoubles
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
 from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.bounding.staged_rows import StagedRows
 from safemip.search.driver.branch_and_bound import BranchAndBound, Restart, Settled, search_stage
 from safemip.search.driver.components import Components
 from safemip.search.driver.position import Position
@@ -79,7 +81,8 @@ class Stages:
                 position.finished = True
             else:
                 monitor.counts["restarts"] += 1
-                self._presolve(*_restated(position.stage, restart), restart.history)
+                stage, lp = self._with_lazy_rows(*_restated(position.stage, restart))
+                self._presolve(stage, lp, restart.history)
 
     def conclusion(self) -> Fact:
         """End the search with a fact that states the monitor's dual bound and assumes nothing."""
@@ -116,6 +119,12 @@ class Stages:
             position.finished = True
         finally:
             monitor.seconds["presolve"] += perf_counter() - started
+
+    def _with_lazy_rows(self, stage: Stage, lp: ProvenLp) -> tuple[Stage, ProvenLp]:
+        if (lazy := self._monitor.incumbent.lazy) is None:
+            return stage, lp
+        rows = StagedRows(self._cutoff(stage), lazy).all()
+        return replace(stage, lazy_rows=len(lazy.rows)), lp.with_rows(rows)
 
     def _merge_twins(self) -> None:
         position = self._position

@@ -1,7 +1,7 @@
 """The columns on which more depends than the rows and the objective show.
 
-They are those of the switches, and those in which listed points must differ. Presolve removes such
-a column only once it is fixed, and then settles the switches that it is in.
+They are those of the switches, those in which listed points must differ, and with lazy rows all.
+Presolve removes such a column only once it is fixed, and then settles the switches that it is in.
 """
 
 from __future__ import annotations
@@ -22,18 +22,20 @@ if TYPE_CHECKING:
 class Holds:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._listed = set(problem.listed or ())
+        self._unswitched = (
+            problem.held_columns() if problem.has_lazy_rows else {*(problem.listed or ())}
+        )
         self._switches: defaultdict[int, set[Switch]] = defaultdict(set)
         for switch in problem.switches:
             self._switches[switch.binary].add(switch)
             self._switches[switch.column].add(switch)
 
     def __contains__(self, column: int) -> bool:
-        return column in self._listed or bool(self._switches.get(column))
+        return column in self._unswitched or bool(self._switches.get(column))
 
     def release(self, model: Workspace, column: int) -> None:
         """Let go of a fixed column. Each of its switches then holds by the bounds alone."""
-        self._listed.discard(column)
+        self._unswitched.discard(column)
         for switch in sorted(self._switches.get(column, ())):
             self._switches[switch.binary].remove(switch)
             self._switches[switch.column].remove(switch)
@@ -58,5 +60,7 @@ class Holds:
             for switch in self._problem.switches
             if switch in self._switches[switch.binary]
         )
-        kept = None if listed is None else tuple(place[j] for j in listed if j in self._listed)
-        return replace(reduced, switches=switches, listed=kept)
+        kept = None if listed is None else tuple(place[j] for j in listed if j in self._unswitched)
+        return replace(
+            reduced, switches=switches, listed=kept, has_lazy_rows=self._problem.has_lazy_rows
+        )

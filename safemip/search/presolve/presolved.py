@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -17,6 +18,13 @@ from safemip.search.presolve.postsolve import Postsolve
 from safemip.search.presolve.workspace import Workspace
 
 _EXACT_BITS = 50
+
+
+class Fixed(NamedTuple):
+    """A column's value, and the facts of its two bounds."""
+
+    value: fmpq
+    facts: tuple[Fact, ...]
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ class Presolved:
     """States `input.cost'x - problem.cost'x >= problem.offset - input.offset`, unless trivial."""
     infeasible: bool = False
     refutation: Fact = NO_FACT
+    fixed: dict[int, Fixed] = field(default_factory=dict)
+    """With lazy rows, each input column that is gone."""
 
     def restore(self, point: Point) -> Point:
         """A feasible point of the input that is as good as this feasible point of `problem`."""
@@ -52,7 +62,12 @@ def extract(model: Workspace, source: Problem, log: ProofLog) -> Presolved:
         problem = model.holds.carry_over(problem, columns)
     link = _link_objectives(model, model.proof, source) if model.proof else NO_FACT
     view = log.restrict(columns, problem.cost)
-    return Presolved(problem, facts, columns, view, model.postsolve, link)
+    gone = set(range(source.num_cols)).difference(columns) if source.has_lazy_rows else ()
+    fixed = {
+        j: Fixed(fmpq(model.lower[j] or 0), tuple(model.proof.box([j])) if model.proof else ())
+        for j in gone
+    }
+    return Presolved(problem, facts, columns, view, model.postsolve, link, fixed=fixed)
 
 
 def _renumber(model: Workspace, columns: list[int]) -> tuple[Problem, Facts]:

@@ -54,6 +54,7 @@ def tame_costs(problem: Problem, facts: Facts, log: ProofLog) -> Changed:
             problem.offset,
             switches=problem.switches,
             listed=problem.listed,
+            has_lazy_rows=problem.has_lazy_rows,
         )
         facts = Facts(
             [*facts.lower, NO_FACT],

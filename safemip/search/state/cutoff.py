@@ -63,6 +63,7 @@ class Cutoff:
         self.limit_above = math.inf
         self.splits = [] if splits is None else splits
         self.original_log = original_log
+        self.lazy = incumbent.lazy
         self._incumbent = incumbent
         self._seen: fmpq | None = None
 

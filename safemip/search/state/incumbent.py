@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from safemip.model.problem import Point, Problem
 
+if TYPE_CHECKING:
+    from safemip.search.state.lazy_rows import LazyRows
+
 
 class Incumbent:
-    def __init__(self, problem: Problem, is_partial: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, is_partial: bool = False, lazy: LazyRows | None = None
+    ) -> None:
         self.problem = problem
+        self.lazy = lazy
         self.is_partial = is_partial
         """The problem is only a part of the user's, so a certificate cannot cite the point."""
         self.point: Point | None = None
@@ -37,11 +44,14 @@ class Incumbent:
         value = self.problem.objective_value(point)
         if self.to_beat is not None and value >= self.to_beat:
             return False
-        if not self.problem.is_feasible(point):
+        if not self._admits(point):
             return False
         self.to_beat = value
         self._take(point, value, source)
         return True
+
+    def _admits(self, point: Point) -> bool:
+        return self.problem.is_feasible(point) and (self.lazy is None or self.lazy.admits(point))
 
     def _take(self, point: Point, value: fmpq, source: str) -> None:
         self.point, self.value = point, value

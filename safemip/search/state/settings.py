@@ -6,13 +6,16 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from safemip.model.errors import ModelError
 from safemip.model.outcome import Snapshot
 from safemip.model.problem import Point, Problem
+
+if TYPE_CHECKING:
+    from safemip.search.state.lazy_rows import LazyRows, Separate
 
 MAX_WORKERS = max(256, os.cpu_count() or 1)
 """Of this machine's processes. Each holds a copy of the model."""
@@ -27,6 +30,10 @@ class Settings:
     """Stop once `relative_gap` is at most this."""
     solutions: int | None = None
     """Find so many of the best points that differ in their integer columns."""
+    separate: Separate | None = None
+    """Sees each point before it is accepted, and gives the lazy rows that it breaks."""
+    lazy: LazyRows | None = None
+    """What the solver itself makes of `separate`."""
     start: Mapping[int, fmpq] | None = None
     """A guess at a good point, by column. It is repaired and checked like any other guess."""
     repair_start: bool = True
@@ -55,6 +62,8 @@ class Settings:
             raise ModelError("certifying symmetry needs a certificate to write")
         if self.solutions is not None and (self.gap or self.checkpoint is not None):
             raise ModelError("a list of solutions cannot be had with a gap or a checkpoint")
+        if self.separate is not None and self.checkpoint is not None:
+            raise ModelError("a search with lazy constraints cannot be saved to a checkpoint")
 
 
 def check_ranging(problem: Problem, relax: str = "relax=True") -> None:

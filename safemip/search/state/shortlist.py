@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from itertools import count
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 from sortedcontainers import SortedDict
 
 from safemip.model.problem import Point, Problem
 from safemip.search.state.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from safemip.search.state.lazy_rows import LazyRows
 
 
 class Shortlist(Incumbent):
@@ -17,8 +21,8 @@ class Shortlist(Incumbent):
     So a search that ends without `to_beat` has shown that there are no other points.
     """
 
-    def __init__(self, problem: Problem, room: int) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, room: int, lazy: LazyRows | None) -> None:
+        super().__init__(problem, lazy=lazy)
         self._room = room
         self._ranked = SortedDict()
         """Each point with its key, by its value and then by its age."""
@@ -35,7 +39,7 @@ class Shortlist(Incumbent):
         key = tuple(int(point[j].floor()) for j in self.problem.listed or ())
         known = self._ranks.get(key)
         rival = self.to_beat if known is None else known[0]
-        if (rival is not None and value >= rival) or not self.problem.is_feasible(point):
+        if (rival is not None and value >= rival) or not self._admits(point):
             return False
         if known is not None:
             del self._ranked[known]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flint import fmpq
@@ -18,6 +19,7 @@ from safemip.runtime.budget import Budget
 from safemip.search.guidance.tallies import Tallies
 from safemip.search.presolve import presolve
 from safemip.search.presolve.postsolve import Postsolve
+from safemip.search.presolve.presolved import Fixed
 from safemip.search.reformulation.change import Change, Changed
 from safemip.search.state.cut_pool import CutPool
 from safemip.search.symmetry.merge_proof import derive_merge
@@ -38,6 +40,7 @@ class Step(NamedTuple):
     columns: list[int]
     postsolve: Postsolve
     objective_link: Fact
+    fixed: Mapping[int, Fixed] = MappingProxyType({})
 
     @property
     def scale(self) -> fmpq:
@@ -61,6 +64,8 @@ class Stage:
     facts: Facts
     log: ProofLog
     steps: tuple[Step | Change | Merge, ...] = ()
+    lazy_rows: int = 0
+    """So many of the first lazy rows hold at every point of `problem`."""
 
     @cached_property
     def pool(self) -> CutPool:
@@ -99,8 +104,22 @@ class Stage:
             columns = [step.columns[j] for j in columns]
         return columns
 
+    def held_places(self) -> tuple[dict[int, int], dict[int, Fixed]]:
+        """With lazy rows, the original's columns: those that are ours, and those that are fixed."""
+        places: dict[int, int] | None = None
+        fixed: dict[int, Fixed] = {}
+        for step in self.steps:
+            if isinstance(step, Step):  # Any other has only tamed the costs, and moved no column.
+                if places is None:
+                    places = {j: j for j in range(step.postsolve.num_cols)}
+                fixed |= {j: step.fixed[k] for j, k in places.items() if k in step.fixed}
+                after = {k: place for place, k in enumerate(step.columns)}
+                places = {j: after[k] for j, k in places.items() if k in after}
+        return places or {}, fixed
+
     def changed(self, changed: Changed) -> Stage:
-        return Stage(changed.problem, changed.facts, changed.log, (*self.steps, changed.change))
+        steps = (*self.steps, changed.change)
+        return Stage(changed.problem, changed.facts, changed.log, steps, self.lazy_rows)
 
     def merged(self) -> Stage | None:
         """The stage with its interchangeable rows merged, if it has many."""
@@ -116,8 +135,10 @@ class Stage:
         reduced = presolve(problem, facts, self.log, budget, True, tallies)
         if reduced.infeasible:
             raise Refuted(reduced.refutation)
-        step = Step(reduced.columns, reduced.postsolve, reduced.objective_link)
-        stage = Stage(reduced.problem, reduced.facts, reduced.log, (*self.steps, step))
+        step = Step(reduced.columns, reduced.postsolve, reduced.objective_link, reduced.fixed)
+        stage = Stage(
+            reduced.problem, reduced.facts, reduced.log, (*self.steps, step), self.lazy_rows
+        )
         if stage.problem.is_plain and not problem.is_plain:  # So now all reductions may run.
             return stage.presolved(stage.problem, stage.facts, budget, tallies)
         return stage

@@ -12,6 +12,7 @@ from safemip.bounds.float_lp import Doubles, nearest_doubles
 from safemip.model.numbers import ZERO, from_double
 from safemip.model.problem import Point, Problem
 from safemip.search.bounding.engine import Engine
+from safemip.search.bounding.proven_lp import ProvenLp
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.part import Part, PartSearch
 from safemip.search.tree.search_tree import Tree
@@ -51,7 +52,11 @@ class Site:
             for ends in ((lower.tolist(), problem.lower), (upper.tolist(), problem.upper))
         )
         best = self._cutoff.best
-        part = replace(problem, lower=lows, upper=highs, offset=ZERO, listed=None)
+        if (lazy_rows := self._engine.lazy_rows) is not None:
+            problem = ProvenLp(problem, self._cutoff.stage.facts).with_rows(lazy_rows.all()).problem
+        part = replace(
+            problem, lower=lows, upper=highs, offset=ZERO, listed=None, has_lazy_rows=False
+        )
         return self._search_part(part, best, work, self.budget)
 
     @property
