@@ -37,6 +37,14 @@ FORTRAN_EXPONENT = Construct(
     "Gurobi SCIP CPLEX CBC", "can take the letter in {} for no exponent", "takes it for one"
 )
 USER_CUT = Construct("Gurobi Xpress SCIP CBC", "enforces the user cut {}", "drops it")
+SEMI_BELOW_ZERO = Construct(
+    "CPLEX",
+    "can lose values of the semi-continuous {}, whose lower bound is negative",
+    "allows zero and all within its bounds",
+)
+INTEGER_AFTER_SEMI = Construct(
+    "Gurobi", "forgets here that {} is semi-continuous", "makes it semi-integer"
+)
 
 # MPS
 SENSE_SECTION = _sense("CBC", "ignores OBJSENSE")
@@ -67,6 +75,17 @@ BOUND_BESIDE_BINARY = Construct(
 COLUMN_ONLY_IN_BOUNDS = Construct(
     "Gurobi Xpress", "ignores {}, which is not in COLUMNS", "adds that column"
 )
+SEMI_WITHOUT_LOWER = Construct(
+    "CPLEX SCIP", "gives the semi-continuous {} the lower bound 1", "gives it 0"
+)
+SEMI_FROM_ZERO = SEMI_WITHOUT_LOWER._replace(solvers="SCIP")
+SEMI_CUT_AT_ZERO = SEMI_BELOW_ZERO._replace(solvers="SCIP")
+SEMI_AFTER_UPPER = Construct(
+    "HiGHS", "ignores this bound, as {} has an upper one", "makes it semi-continuous"
+)
+SEMI_INTEGER = Construct("HiGHS", "takes {} for semi-continuous", "takes it for semi-integer")
+INTEGER_BOUND_AFTER_SEMI = INTEGER_AFTER_SEMI._replace(solvers="HiGHS")
+SOS_MEMBER = Construct("CPLEX SCIP", "leaves {} out of the set", "makes it a member")
 
 # LP
 BRITISH_SENSE = _sense("SCIP", "does not know this heading")
@@ -97,3 +116,6 @@ INTEGERS_HEADING = Construct(
     "takes {} for a binary, as it has no bounds and stands under Integers rather than Generals",
     "gives it no upper bound",
 )
+NEGATIVE_SEMI = Construct("SCIP", "keeps the semi-continuous {} from zero", "allows zero")
+BINARY_AFTER_SEMI = INTEGER_AFTER_SEMI._replace(solvers="CPLEX")
+LAZY_INDICATOR = Construct("CPLEX", "can ignore the lazy indicator constraint {}", "enforces it")

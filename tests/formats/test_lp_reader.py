@@ -146,10 +146,7 @@ def test_lazy_constraints_count_and_user_cuts_do_not(read):
     [
         (model(objective="x + [ x ^ 2 ] / 2"), 2, "quadratic"),
         (model("c: x * y <= 1"), 4, "quadratic"),
-        (model("c: x = 1 -> y <= 1"), 4, "indicator"),
-        (model(rest="SOS\n s: S1:: x:1 y:2"), 6, "SOS"),
-        (model(rest="Semi-Continuous\n x"), 6, "semi-continuous"),
-        (model(rest="General Constraints\n g: x = ABS ( y )"), 6, "general constraints"),
+        (model(rest="Scenario s\n c: = 1"), 5, "scenarios"),
         ("Minimize multi-objectives\n a: x\nEnd", 1, "multiple objectives"),
         (model("c: x >= y"), 4, "variables belong on the left"),
         (model("c: x >= 2 + y\n - x <= 3"), 4, "belong on the left"),

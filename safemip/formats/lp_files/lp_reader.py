@@ -8,25 +8,21 @@ from flint import fmpq
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros, spread
+from safemip.formats.logical.gathering import Arrow, Gathering
 from safemip.formats.lp_files.lp_doubts import note_arithmetic, note_joined_words
+from safemip.formats.lp_files.lp_logic import LogicSection
 from safemip.formats.lp_files.lp_particulars import LpParticulars
 from safemip.formats.lp_files.lp_scanner import Scanner, is_name
-from safemip.formats.lp_files.lp_tokens import END, Lexicon, Section, sections
+from safemip.formats.lp_files.lp_tokens import END, LISTS, Lexicon, Section, sections
 from safemip.formats.names import fresh_name
 from safemip.formats.numerals import Extended, Infinity, Numerals, as_lower, as_upper
 from safemip.formats.source import Malformed, Source, quoted
+from safemip.model.logic.conditions import Row, row_of
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
 
-_UNSUPPORTED = {
-    "semi_continuous": "semi-continuous variables",
-    "sos": "SOS constraints",
-    "general_constraints": "general constraints",
-    "piecewise": "piecewise-linear functions",
-    "scenarios": "scenarios",
-}
-_UNSUPPORTED_TOKENS = dict.fromkeys(("[", "^", "*"), "quadratic terms")
-_UNSUPPORTED_TOKENS |= dict.fromkeys(("->", "<->"), "indicator constraints")
+_QUADRATIC = ("[", "^", "*")
+_ARROWS: dict[str, Arrow] = {"->": "->", "<->": "<->"}
 _RELATIONS = {"<=": "<", "=<": "<", "<": "<", ">=": ">", "=>": ">", ">": ">", "=": "=", "==": "="}
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 _DIGITS = frozenset("0123456789.")
@@ -48,6 +44,7 @@ class _Reader:
         self.source = source
         self.numerals = Numerals(source)
         self.columns = Columns(source)
+        self.logic = Gathering(source, self.columns)
         self.problem = Problem([], [], [], [], [], [], [], [])
         self.objective: list[fmpq] | None = None
         self.labels: list[str | None] = []
@@ -62,7 +59,7 @@ class _Reader:
         self.at = 0
 
     def read(self) -> Problem:
-        particulars = LpParticulars(self.source, self.columns)
+        particulars = LpParticulars(self.source, self.columns, self.logic.semis)
         numbers: list[int] = []
         for section in sections(self.source, self.columns, self.lexicon):
             if section.kind == "title":
@@ -87,10 +84,13 @@ class _Reader:
             self._objective()
         elif self.objective is None:
             raise self.source.error("expected Minimize or Maximize first", self.section.line)
+        if kind in LISTS:
+            LogicSection(self.source, self.columns, self.numerals, self.logic, self.section).read()
+            return
         while self.tokens[self.at] != END:
             self.source.poll()
-            if kind in _UNSUPPORTED:
-                raise Malformed(f"{_UNSUPPORTED[kind]} are not supported")
+            if kind == "scenarios":
+                raise Malformed("scenarios are not supported")
             if (after := self._take_plain(kind)) > self.at:
                 self.at = after
             elif kind in ("rows", "cuts"):
@@ -98,7 +98,7 @@ class _Reader:
             elif kind == "bounds":
                 self._bound()
             else:
-                self._integer(binary=kind == "binaries")
+                self._declaration(kind)
 
     def _take_plain(self, kind: str) -> int:
         if kind == "rows":
@@ -112,9 +112,11 @@ class _Reader:
     def _unexpected(self, wanted: str) -> Malformed:
         token = self.tokens[self.at]
         if token == ":" and self.tokens[self.at - 1].upper() in ("S1", "S2"):
-            return Malformed("SOS constraints are not supported")
-        if token in _UNSUPPORTED_TOKENS:
-            return Malformed(f"{_UNSUPPORTED_TOKENS[token]} are not supported")
+            return Malformed("an SOS constraint belongs under the heading SOS")
+        if token in _QUADRATIC:
+            return Malformed("quadratic terms are not supported")
+        if token in _ARROWS:
+            return Malformed(f"an indicator constraint needs the like of b = 1 before {token}")
         found = "the end of the section" if token == END else quoted(token)
         hint = "; write a decimal point and no separators" if token == "," else ""
         return Malformed(f"expected {wanted}, found {found}{hint}")
@@ -264,12 +266,13 @@ class _Reader:
 
     def _row(self, keep: bool) -> None:
         line, label = self._line(), self._label()
-        start = self.at
-        leading = self._leading_limit()
-        if leading and self._is_last_number():
-            self.at, leading = start, []
-        terms, constant = self._expression()
-        limits = self._limits(leading)
+        terms, constant, limits = self._comparison()
+        switch = None
+        if arrow := self._arrow():
+            if list(terms.values()) != [ONE] or constant or [side for side, _ in limits] != ["="]:
+                raise Malformed(f"an indicator constraint needs the like of b = 1 before {arrow}")
+            switch = next(iter(terms)), limits[0][1], arrow
+            terms, constant, limits = self._comparison()
         if not self._starts_row(self.at):
             raise self._unexpected("a new line (variables and sums belong on the left)")
         low = high = None
@@ -283,6 +286,9 @@ class _Reader:
             self.source.note("dropped rows", "a user cut is dropped", line)
             self.source.mark(dialects.USER_CUT, line, label or "here")
             return
+        if switch:
+            self._indicator(line, label or "", switch, row_of(list(terms.items()), low, high))
+            return
         if len(limits) > 1:
             self.source.mark(dialects.RANGE, line, label or "here")
         self.labels.append(label)
@@ -291,6 +297,31 @@ class _Reader:
         self.problem.row_coefs.append(list(terms.values()))
         self.problem.lhs.append(low)
         self.problem.rhs.append(high)
+
+    def _comparison(self) -> tuple[dict[int, fmpq], fmpq, list[Limit]]:
+        start = self.at
+        leading = self._leading_limit()
+        if leading and self._is_last_number():
+            self.at, leading = start, []
+        return *self._expression(), self._limits(leading)
+
+    def _arrow(self) -> Arrow | None:
+        """`<-` is two tokens, as in `x <-3`."""
+        if arrow := _ARROWS.get(self.tokens[self.at]):
+            self.at += 1
+        elif self.tokens[self.at : self.at + 2] == ["<", "-"] and not self._starts_row(self.at):
+            arrow, self.at = "<-", self.at + 2
+        return arrow
+
+    def _indicator(
+        self, line: int, name: str, switch: tuple[int, Extended, Arrow], row: Row
+    ) -> None:
+        try:
+            self.logic.indicator(line, name, *switch, row)
+        except Malformed as fault:
+            raise self.source.error(fault, line) from None
+        if self.section.heading.startswith("lazy"):
+            self.source.mark(dialects.LAZY_INDICATOR, line, name or "here")
 
     def _is_last_number(self) -> bool:
         """Whether only a number is left of this row, as in `0 >= -1`."""
@@ -327,12 +358,16 @@ class _Reader:
             return name, [(">", Infinity.BELOW), ("<", Infinity.ABOVE)]
         return name, self._limits(leading)
 
-    def _integer(self, binary: bool) -> None:
+    def _declaration(self, kind: str) -> None:
         line, name = self._line(), self._variable()
         if name not in self.columns:
             self.source.note("unused variables", f"{quoted(name)} appears nowhere else", line)
-        self.columns.integer.add(self.columns[name])
-        if binary:
+        column = self.columns[name]
+        if kind != "semi_continuous":
+            self.columns.integer.add(column)
+        if kind.startswith("semi"):
+            self.logic.semis[column] = line
+        elif kind == "binaries":
             self.binaries[name] = line
 
     def _bound_binaries(self) -> None:
@@ -388,4 +423,5 @@ class _Reader:
         problem.cost = self.objective + [ZERO] * (len(self.columns) - len(self.objective))
         problem.col_names, problem.row_names = self.columns.names, self._row_names()
         drop_zeros(problem.row_cols, problem.row_coefs)
+        self.logic.add_to(problem)
         return problem

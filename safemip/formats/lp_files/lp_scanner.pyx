@@ -186,7 +186,7 @@ cdef class Scanner:
             line = self.line_of(at)
             if self.limit is None or (
                 tokens[after] and tokens[after + 1] != ":"
-                and self.line_of(after - 1) == self.line_of(after)
+                and (tokens[after] in ("->", "<->") or self.line_of(after - 1) == self.line_of(after))
             ):
                 break
             labels.append(label)

@@ -22,9 +22,11 @@ HEADINGS = {
     "general_constraints": r"general\s+constraints?|gencons|g\.c\.",
     "integers": r"generals?|gen|integers?|int",
     "binaries": r"binary|binaries|bin",
-    "semi_continuous": r"semi-continuous|semi-integers?|semis?",
+    "semi_integers": r"semi-integers?|semi\s+integers?\s*$",
+    "semi_continuous": r"semi-?continuous|semi\s+continuous\s*$|semis?",
     "sos": r"sos[12]?",
-    "piecewise": r"pwlobj|pwl",
+    "piecewise_costs": r"pwlobj",
+    "piecewise": r"pwl",
     "scenarios": r"scenario",
     "end": r"end",
 }
@@ -37,6 +39,8 @@ HEADING = re.compile(
 
 TITLE = re.compile(r"\s*prob(?:lem)?(?:\s+(\S+))?\s*", re.IGNORECASE)
 """QSopt_ex opens a file with this, and the model's name on the same line or the next."""
+
+Words = dict[str, list[str]]
 
 END = ""
 """The token that follows the last one of a section."""
@@ -52,6 +56,11 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 
+_ARGUMENT_TOKEN = re.compile(r"[^(),:=]+|.")
+
+LISTS = ("sos", "general_constraints", "piecewise", "piecewise_costs")
+"""The kinds of section that hold no sums, and in which a sign is part of its number."""
+
 
 @dataclass
 class Section:
@@ -66,13 +75,13 @@ class Section:
     """The position of each line's first token."""
     lines: array[int] = field(default_factory=lambda: array("q"))
 
-    def add_line(self, number: int, text: str, lexicon: Lexicon) -> None:
+    def add_line(self, number: int, text: str, lexicon: Words) -> None:
         self.starts.append(len(self.tokens))
         self.lines.append(number)
         self.tokens += chain.from_iterable(map(lexicon.__getitem__, text.split()))
 
     def add_plain_lines(
-        self, lines: Iterator[tuple[int, str]], lexicon: Lexicon, columns: Columns
+        self, lines: Iterator[tuple[int, str]], lexicon: Words, columns: Columns
     ) -> tuple[int, str] | None:
         """Add lines up to one with a comment or perhaps a heading, and return that."""
         return take_lines(lines, lexicon, columns, self.tokens, self.starts, self.lines)
@@ -81,7 +90,7 @@ class Section:
         return self.lines[bisect_right(self.starts, position) - 1] if self.lines else self.line
 
 
-class Lexicon(dict[str, list[str]]):
+class Lexicon(Words):
     """The tokens of each word that has been met."""
 
     def __init__(self) -> None:
@@ -99,6 +108,26 @@ class Lexicon(dict[str, list[str]]):
         return tokens
 
 
+class _ListLexicon(Words):
+    """The same for one of the `LISTS`, where brackets and commas are tokens but within a name."""
+
+    def __init__(self, kind: str, columns: Container[str]) -> None:
+        self._is_sos = kind == "sos"
+        self._columns = columns
+
+    def __missing__(self, word: str) -> list[str]:
+        if word in self._columns:
+            return [word]
+        if self._is_sos:
+            name, colon, weight = word.rpartition(":")
+            if name in self._columns and weight:
+                return [name, colon, *_ARGUMENT_TOKEN.findall(weight)]
+            return re.findall(r"[^:]+|:", word) if colon else re.findall(r".*[^,]|,", word)
+        if word[1:] and word[-1] == ":":
+            return [word[:-1], ":"]
+        return _ARGUMENT_TOKEN.findall(word)
+
+
 def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Section]:
     """Each section up to End, with `END` twice after its tokens to allow for looking ahead.
 
@@ -107,15 +136,14 @@ def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Sec
     """
     section: Section | None = None
     indent = 0
+    words: Words = lexicon
     lines: Iterator[tuple[int, str]] = source.lines()
     title, first = _take_title(lines)
     if title is not None:
         yield title
     lines = chain(first, lines)
     while (
-        numbered := section.add_plain_lines(lines, lexicon, columns)
-        if section
-        else next(lines, None)
+        numbered := section.add_plain_lines(lines, words, columns) if section else next(lines, None)
     ):
         number, line = numbered
         text = line.partition("\\")[0]
@@ -132,6 +160,7 @@ def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Sec
                     )
                     source.note("keywords", message, number)
             section = Section(heading.lastgroup or "", number, heading[0].strip(" \t:").lower())
+            words = _ListLexicon(section.kind, columns) if section.kind in LISTS else lexicon
             text = text[heading.end() :]
             if section.kind == "end":
                 _check_trailer(source, chain([(number, text)], lines))
@@ -141,7 +170,7 @@ def sections(source: Source, columns: Columns, lexicon: Lexicon) -> Iterator[Sec
                 hint = " (lp_solve's format is not supported)" if ";" in source.text else ""
                 found = quoted(text.strip())
                 raise source.error(f"expected Minimize or Maximize, found {found}{hint}", number)
-            section.add_line(number, text, lexicon)
+            section.add_line(number, text, words)
     raise source.truncated("End")
 
 
@@ -170,6 +199,8 @@ def _opens_objective(text: str) -> bool:
 def _opens(heading: re.Match[str], section: Section, indent: int, columns: Container[str]) -> bool:
     kind, last = heading.lastgroup, section.tokens[-1] if section.tokens else END
     if last in ("+", "-") or (last == ":" and section.kind == "rows"):
+        return False
+    if last in ("=", "(") and section.kind in LISTS:
         return False
     signed = heading.string[heading.end() :].lstrip()[:1] in ("+", "-")
     in_objective = section.kind in ("minimize", "maximize")

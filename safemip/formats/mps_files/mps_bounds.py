@@ -13,16 +13,20 @@ from safemip.formats.numerals import Numerals, as_lower, as_upper, is_number
 from safemip.formats.source import Malformed, Source, quoted
 from safemip.model.numbers import ONE, ZERO
 
-_VALUED = ("UP", "LO", "FX", "LI", "UI")
+_SEMI = ("SC", "SI")
+_VALUED = ("UP", "LO", "FX", "LI", "UI", *_SEMI)
 _PLAIN = ("BV", "FR", "MI", "PL")
-_INTEGER = ("BV", "LI", "UI")
+_INTEGER = ("BV", "LI", "UI", "SI")
 
 
 class Bounds:
-    def __init__(self, source: Source, columns: Columns, numerals: Numerals) -> None:
+    def __init__(
+        self, source: Source, columns: Columns, numerals: Numerals, semis: dict[int, int]
+    ) -> None:
         self._source = source
         self._columns = columns
         self._numerals = numerals
+        self._semis = semis
         self._ledger = Ledger(source)
         self._new_columns: dict[str, int] = {}
 
@@ -40,8 +44,8 @@ class Bounds:
         if kind in _PLAIN:
             if len(rest) == 1 or (len(rest) == 2 and not self._is_column_and_value(*rest)):
                 rest.append("0")
-        elif kind in ("SC", "SI"):
-            raise Malformed(f"semi-continuous columns (bound type {kind}) are not supported")
+        elif kind in _SEMI and rest and rest[-1] in columns and not is_number(rest[-1]):
+            raise Malformed(f"{kind} needs the upper bound of {quoted(rest[-1])}, or 1e30 for none")
         elif kind not in _VALUED:
             raise Malformed(f"unknown bound type {quoted(fields[0])}")
         if len(rest) not in (2, 3) or not (rest[-2] in columns or is_number(rest[-1])):
@@ -61,7 +65,12 @@ class Bounds:
         if len(rest) == 2:
             self._source.mark(dialects.UNNAMED_SET, line, "BOUNDS")
         j = columns[name]
-        sets_lower, sets_upper = kind not in ("UP", "UI", "PL"), kind not in ("LO", "LI", "MI")
+        sets_lower = kind not in ("UP", "UI", "PL", *_SEMI)
+        sets_upper = kind not in ("LO", "LI", "MI")
+        if kind in _SEMI:
+            self._semis[j] = line
+            if j in columns.upper:
+                self._source.mark(dialects.SEMI_AFTER_UPPER, line, name)
         is_second = (sets_lower and j in columns.lower) or (sets_upper and j in columns.upper)
         before = self._state(j)
         if sets_upper:
@@ -100,6 +109,27 @@ class Bounds:
             low, high, _ = self._state(columns[name])
             if (low is not None and low > 0) or (high is not None and high < 0):
                 mark(dialects.COLUMN_ONLY_IN_BOUNDS, line, name)  # Otherwise zero will do.
+        for j, line in self._semis.items():
+            self._mark_semi(j, columns.names[j], line)
+
+    def _mark_semi(self, j: int, name: str, line: int) -> None:
+        lines, mark = self._ledger.lines, self._source.mark
+        low, high, is_integer = self._state(j)
+        if (
+            low is None
+            or low < 0
+            or (j not in self._columns.lower and high is not None and high < 0)
+        ):
+            mark(dialects.SEMI_BELOW_ZERO, line, name)
+            mark(dialects.SEMI_CUT_AT_ZERO, line, name)
+        elif not low and not is_integer:
+            is_stated = j in self._columns.lower
+            mark(dialects.SEMI_FROM_ZERO if is_stated else dialects.SEMI_WITHOUT_LOWER, line, name)
+        if (later := lines["LI"].get(name, 0)) > line:
+            mark(dialects.INTEGER_AFTER_SEMI, later, name)
+            mark(dialects.INTEGER_BOUND_AFTER_SEMI, later, name)
+        elif is_integer and name not in lines["SI"]:
+            mark(dialects.SEMI_INTEGER, line, name)
 
     def _is_column_and_value(self, first: str, second: str) -> bool:
         return second not in self._columns and first in self._columns and is_number(second)
@@ -117,3 +147,15 @@ class Bounds:
                 "its lower bound is taken as minus infinity"
             )
             self._source.note("negative upper bounds", message, line)
+        for j, line in self._semis.items():
+            self._note_semi(j, quoted(columns.names[j]), line)
+
+    def _note_semi(self, j: int, name: str, line: int) -> None:
+        low, high, is_integer = self._state(j)
+        if high is not None and not high and low is not None and low >= 0:
+            message = f"{name} has the upper bound 0, so it is zero: write 1e30 for no bound"
+        elif j not in self._columns.lower and not is_integer:
+            message = f"{name} has no lower bound, which is taken as 0; CPLEX and SCIP take 1"
+        else:
+            return
+        self._source.note("semi-continuous columns", message, line)

@@ -7,24 +7,18 @@ from collections import defaultdict
 from safemip.formats import dialects
 from safemip.formats.source import Malformed, Source, quoted
 
+LOGICAL = ("SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "PWLNAM", "PWLCON")
 UNSUPPORTED = {
-    "SOS": "SOS constraints",
-    "SETS": "SOS constraints",
-    "INDICATORS": "indicator constraints",
     "QUADOBJ": "quadratic objectives",
     "QMATRIX": "quadratic objectives",
     "QSECTION": "quadratic terms",
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "conic constraints",
-    "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear objectives",
-    "PWLNAM": "piecewise-linear constraints",
-    "PWLCON": "piecewise-linear constraints",
     "SCENARIOS": "scenarios",
 }
 NAMING_A_ROW = ("QSECTION", "QCMATRIX", "CSECTION")
 """What follows these on their own line is no entry yet."""
-_WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *UNSUPPORTED}
+_WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *LOGICAL, *UNSUPPORTED}
 SECTIONS = {
     *("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
     *_WITH_ARGUMENT,

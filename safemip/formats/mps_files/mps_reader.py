@@ -7,9 +7,11 @@ from itertools import compress, pairwise
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros
+from safemip.formats.logical.gathering import Gathering
 from safemip.formats.mps_files.mps_bounds import Bounds
 from safemip.formats.mps_files.mps_entries import EntryScanner, scan_declarations, scan_sides
 from safemip.formats.mps_files.mps_layout import (
+    LOGICAL,
     NAMING_A_ROW,
     UNSUPPORTED,
     Ledger,
@@ -17,6 +19,7 @@ from safemip.formats.mps_files.mps_layout import (
     is_comment,
     section_of,
 )
+from safemip.formats.mps_files.mps_logic import LogicLines
 from safemip.formats.mps_files.mps_rows import Rows
 from safemip.formats.numerals import Numerals, is_number
 from safemip.formats.particulars import Particulars
@@ -49,12 +52,14 @@ class _Reader:
         self.lines = source.lines()
         self.line = 0
         self.section = ""
-        self.section_line = 0
+        self.section_line = self.section_indent = 0
         self.ledger = Ledger(source)
         self.numerals = Numerals(source)
         self.columns = Columns(source)
         self.rows = Rows(source, self.numerals)
-        self.bounds = Bounds(source, self.columns, self.numerals)
+        self.logic = Gathering(source, self.columns)
+        self.logic_lines = LogicLines(source, self.columns, self.rows, self.numerals, self.logic)
+        self.bounds = Bounds(source, self.columns, self.numerals, self.logic.semis)
         self.name = ""
         self.maximize: bool | None = None
         self.maximize_comment: int | None = None
@@ -106,18 +111,33 @@ class _Reader:
         if is_comment(line, fields):
             if not started and "".join(fields).upper().startswith("*SENSE:MAX"):
                 self.maximize_comment = self.line
-        elif section := section_of(line if started else line.lstrip(), fields):
+        elif (
+            section := section_of(line if started else line.lstrip(), fields)
+        ) and not self._is_member(line, fields):
             self._open(section, fields[1:])
+            self.section_indent = _indent(line)
+        elif self.section in LOGICAL:
+            fields = self._fields(line, fields)
+            self.logic_lines.take(self.section, fields, self.line, _indent(line))
         elif self.section in UNSUPPORTED:
             raise self._unsupported(self.section, self.section_line)
         elif handler := self.handlers.get(self.section):
             if len(fields) == 1 and not self.section.startswith("OBJ"):
                 raise Malformed(f"{quoted(fields[0])} is neither a section nor a whole entry")
-            if self.fixed:
-                fields = fixed_fields(line) or fields
-            handler(self._uncommented(fields) if "$" in line else fields)
+            handler(self._fields(line, fields))
         else:
             raise Malformed(f"expected an MPS section such as ROWS, found {quoted(fields[0])}")
+
+    def _is_member(self, line: str, fields: list[str]) -> bool:
+        """Whether this is a column that is named like a section, in a list of columns."""
+        if self.section not in ("SOS", "SETS", "GENCONS") or fields[0] not in self.columns:
+            return False
+        return _indent(line) > self.section_indent
+
+    def _fields(self, line: str, fields: list[str]) -> list[str]:
+        if self.fixed:
+            fields = fixed_fields(line) or fields
+        return self._uncommented(fields) if "$" in line else fields
 
     def _uncommented(self, fields: list[str]) -> list[str]:
         for k, field in enumerate(fields[2:], 2):
@@ -134,6 +154,8 @@ class _Reader:
         elif section in UNSUPPORTED:
             if arguments and section not in NAMING_A_ROW:
                 raise self._unsupported(section, self.line)
+        elif arguments and section in LOGICAL:
+            raise Malformed(f"expected nothing after {section}, found {quoted(arguments[0])}")
         elif arguments:
             self.handlers[section](arguments)
 
@@ -153,6 +175,8 @@ class _Reader:
                 raise self.source.error(f"found the section {section} after ENDATA", number)
             if section is not None:
                 opened = section, number
+            if opened[0] in LOGICAL and (section is None or fields[1:]):
+                raise self.source.error(f"found the section {opened[0]} after ENDATA", opened[1])
             if opened[0] in UNSUPPORTED and (
                 section is None or (fields[1:] and section not in NAMING_A_ROW)
             ):
@@ -186,7 +210,7 @@ class _Reader:
         *_, before_last, last = (field.strip("'\"").upper() for field in ["", *fields])
         if before_last == "MARKER" and not is_number(last):
             if last.startswith("SOS"):
-                raise Malformed("SOS constraints are not supported")
+                raise Malformed("SOS markers are not supported: list the sets in a section SOS")
             if last not in ("INTORG", "INTEND"):
                 raise Malformed(f"unknown marker {quoted(fields[-1])}")
             self.scanner.marked = last == "INTORG"
@@ -272,11 +296,14 @@ class _Reader:
             i = rows.index[objective]
             for column, value in zip(row_cols[i], row_coefs[i], strict=True):
                 cost[column] = value
+        self.logic_lines.finish(row_cols, row_coefs, lhs, rhs)
         kept = [kind != "N" for kind in rows.kinds]
+        for i in self.logic_lines.indicators:
+            kept[i] = False
         row_cols, row_coefs = list(compress(row_cols, kept)), list(compress(row_coefs, kept))
         if self.numerals.holds_zero:
             drop_zeros(row_cols, row_coefs)
-        return Problem(
+        problem = Problem(
             cost=cost,
             lower=lower,
             upper=upper,
@@ -292,3 +319,9 @@ class _Reader:
             name=self.name,
             objective_name=objective or "obj",
         )
+        self.logic.add_to(problem)
+        return problem
+
+
+def _indent(line: str) -> int:
+    return len(line[: len(line) - len(line.lstrip())].expandtabs())
