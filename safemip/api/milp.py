@@ -41,7 +41,7 @@ _OPTIONS = {"disp": "verbose", "mip_rel_gap": "gap"} | {
         *("workers", "scheduler", "checkpoint", "callback", "tolerance", "snap"),
     )
 }
-_REFUSED_KINDS = {2: "semi-continuous", 3: "semi-integer"}
+_INTEGER, _SEMI = 1, 2  # The bits of `integrality`.
 
 _BAD_COST = "`c` must be a one-dimensional array of finite numbers with at least one element."
 _BAD_INTEGRALITY = "`integrality` must contain integers 0-3 and be broadcastable to `c.shape`."
@@ -77,9 +77,13 @@ def milp(
         raise ImportError("safemip.milp needs SciPy: pip install 'safemip[scipy]'") from error
 
     cost = _cost(c)
-    integer = _integer_flags(integrality, len(cost))
+    kinds = _kinds(integrality, len(cost))
     lower, upper = _column_bounds(bounds, len(cost))
+    integer = [bool(kind & _INTEGER) for kind in kinds]
     model = Model.from_matrices(cost, lb=lower, ub=upper, integer=integer)
+    for variable, kind in zip(model.variables, kinds, strict=True):
+        if kind & _SEMI:
+            variable.semicontinuous = True
     for block in _blocks(constraints):
         _add_block(model, len(cost), *block)
     result = model.solve(**_solve_options(options or {}))
@@ -107,17 +111,14 @@ def _cost(c: Any) -> list[Any]:
         return vector(array, array.size, exact, "c")
 
 
-def _integer_flags(integrality: Any, size: int) -> list[bool]:
+def _kinds(integrality: Any, size: int) -> list[int]:
     if is_sparse(integrality):
         raise ModelError("`integrality` must be a dense array.")
     with _explained(_BAD_INTEGRALITY):
         kinds = vector(0 if integrality is None else integrality, size, exact, "integrality")
     if any(kind not in (0, 1, 2, 3) for kind in kinds):
         raise ModelError(_BAD_INTEGRALITY)
-    for code, name in _REFUSED_KINDS.items():
-        if code in kinds:
-            raise ModelError(f"{name} variables (integrality {code}) are not supported")
-    return [kind == 1 for kind in kinds]
+    return list(map(int, kinds))
 
 
 def _column_bounds(bounds: Any, size: int) -> tuple[Any, Any]:

@@ -13,6 +13,7 @@ from flint import fmpq
 from safemip.formats.solutions import Claim
 from safemip.live.assembly import Assembly
 from safemip.live.cplex_lazy_pool import lazy_rows
+from safemip.live.cplex_logic import add_function, add_implication, add_variable
 from safemip.live.cplex_status import INFINITY, assertion_of
 from safemip.live.holdings import Holdings, asserted, reported, unsupported
 from safemip.model.problem import Problem
@@ -20,13 +21,7 @@ from safemip.model.problem import Problem
 HOST = "CPLEX"
 _NO_NAMES = 1219
 _SENSES = {"L": (False, True), "G": (True, False), "E": (True, True)}
-_REFUSED_TYPES = {"S": "semi-continuous variables", "N": "semi-integer variables"}
-_REFUSED_PARTS = {
-    "quadratic_constraints": "quadratic constraints",
-    "SOS": "SOS constraints",
-    "indicator_constraints": "indicator constraints",
-    "pwl_constraints": "piecewise-linear constraints",
-}
+_LOGIC = ("SOS", "indicator_constraints", "pwl_constraints")
 
 
 def read(model: Any) -> Holdings:
@@ -54,12 +49,13 @@ def _refuse_unsupported(model: Any, copy: Any) -> None:
         raise unsupported(HOST, "multiple objectives")
     if model.objective.get_num_quadratic_nonzeros():
         raise unsupported(HOST, "a quadratic objective")
-    for part, construct in _REFUSED_PARTS.items():
-        if getattr(model, part).get_num():
-            raise unsupported(HOST, construct, _names(getattr(copy, part))[0])
+    if model.quadratic_constraints.get_num():
+        raise unsupported(HOST, "quadratic constraints", _names(copy.quadratic_constraints)[0])
     kind = model.get_problem_type()
     if kind not in (model.problem_type.LP, model.problem_type.MILP):
         raise unsupported(HOST, f"the problem type {model.problem_type[kind]}")
+    if kind == model.problem_type.LP and any(getattr(model, part).get_num() for part in _LOGIC):
+        raise unsupported(HOST, "logical constraints in a problem of type LP")
 
 
 def _problem(model: Any, title: str, lazy: int) -> Problem:
@@ -68,18 +64,33 @@ def _problem(model: Any, title: str, lazy: int) -> Problem:
     kinds = columns.get_types() if has_types else "C" * columns.get_num()
     bounds = columns.get_lower_bounds(), columns.get_upper_bounds()
     for name, kind, lb, ub in zip(_names(columns), kinds, *bounds, strict=True):
-        if kind not in ("C", "I", "B"):
-            raise unsupported(HOST, _REFUSED_TYPES.get(kind, f"variables of type {kind}"), name)
-        assembly.add_column(name, lb, ub, integer=kind == "I", binary=kind == "B")
+        add_variable(assembly, name, kind, lb, ub)
     facts = _names(rows), rows.get_rows(), rows.get_senses(), rows.get_rhs()
     for name, row, sense, side, width in zip(*facts, rows.get_range_values(), strict=True):
-        assembly.add_row(name, row.ind, row.val, *_sides(assembly, name, sense, side, width))
+        sides = _sides(assembly, name, sense, side, width)
+        assembly.add_row(name, assembly.row(row.ind, row.val, *sides))
+    _add_logic(assembly, model)
     objective = model.objective
     cost, offset = objective.get_linear(), objective.get_offset()
     maximize = objective.get_sense() == objective.sense.maximize
     for name, cols, coefs, sense, side in lazy_rows(model, lazy):
-        assembly.add_row(name, cols, coefs, *_sides(assembly, name, sense, side, 0.0))
+        assembly.add_row(name, assembly.row(cols, coefs, *_sides(assembly, name, sense, side, 0.0)))
     return assembly.finish(title, cost, offset, maximize)
+
+
+def _add_logic(assembly: Assembly, model: Any) -> None:
+    sets, indicators, functions = (getattr(model, part) for part in _LOGIC)
+    for k, name in enumerate(_names(sets)):
+        members = sets.get_sets(k)
+        assembly.add_sos(name, int(sets.get_types(k)), members.ind, members.val)
+    for k, name in enumerate(_names(indicators)):
+        terms = indicators.get_linear_components(k)
+        sides = _sides(assembly, name, indicators.get_senses(k), indicators.get_rhs(k), 0.0)
+        binary, value = indicators.get_indicator_variables(k), 1 - indicators.get_complemented(k)
+        row = assembly.row(terms.ind, terms.val, *sides)
+        add_implication(assembly, name, indicators.get_types(k), binary, value, row)
+    for k, name in enumerate(_names(functions)):
+        add_function(assembly, name, *functions.get_definitions(k))
 
 
 def _sides(
@@ -100,7 +111,7 @@ def _sides(
 
 def _names(parts: Any) -> list[str]:
     try:
-        return parts.get_names()
+        return parts.get_names() if parts.get_num() else []
     except cplex.exceptions.CplexSolverError as error:
         if error.args[2] != _NO_NAMES:
             raise

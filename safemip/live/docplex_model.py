@@ -8,35 +8,29 @@ from typing import Any
 
 from safemip.formats.solutions import Claim
 from safemip.live.assembly import Assembly
+from safemip.live.cplex_logic import EQUIVALENCE, IF, add_function, add_implication, add_variable
 from safemip.live.cplex_status import INFINITY, assertion_of
 from safemip.live.holdings import NOT_SOLVED, Holdings, asserted, no_answer, reported, unsupported
 from safemip.model.errors import ModelError
+from safemip.model.logic.conditions import Row
 from safemip.model.numbers import ZERO
 
 HOST = "docplex"
 _SENSES = {"LE": (False, True), "GE": (True, False), "EQ": (True, True)}
-_REFUSED_TYPES = {"S": "semi-continuous variables", "N": "semi-integer variables"}
-# By exact class, since docplex derives its `!=` from its linear constraint.
-_ROWS = ("LinearConstraint", "RangeConstraint")
+# By exact class, since docplex derives other kinds of constraint from these.
+_COMPARISONS = ("LinearConstraint", "NotEqualConstraint")  # `!=` fixes the truth value of `==`.
+_IMPLICATIONS = {
+    "IndicatorConstraint": IF,
+    "IfThenConstraint": IF,
+    "EquivalenceConstraint": EQUIVALENCE,
+}
 _EXPRESSIONS = (
     *("Var", "LinearExpr", "MonomialExpr", "ConstantExpr", "ZeroExpr"),
-    # Each stands for a binary, which docplex ties to the arguments by rows of the model.
-    *("LogicalAndExpr", "LogicalOrExpr", "LogicalNotExpr"),
+    # Each stands for a variable, which docplex ties to the arguments by constraints of the model.
+    *("LogicalAndExpr", "LogicalOrExpr", "LogicalNotExpr", "LinearConstraint"),
+    *("AbsExpr", "MinimumExpr", "MaximumExpr", "PwlExpr"),
 )
-_REFUSED = {
-    "QuadraticConstraint": "quadratic constraints",
-    "IndicatorConstraint": "indicator constraints",
-    "IfThenConstraint": "if-then constraints",
-    "EquivalenceConstraint": "equivalences, or constraints used as expressions",
-    "LinearConstraint": "constraints used as expressions",
-    "NotEqualConstraint": "not-equal constraints",
-    "PwlConstraint": "piecewise-linear functions",
-    "PwlExpr": "piecewise-linear functions",
-    "QuadExpr": "a quadratic objective",
-    "AbsExpr": "the function abs",
-    "MinimumExpr": "the function min",
-    "MaximumExpr": "the function max",
-}
+_REFUSED = {"QuadraticConstraint": "quadratic constraints", "QuadExpr": "a quadratic objective"}
 
 
 def read(model: Any) -> Holdings:
@@ -47,28 +41,44 @@ def read(model: Any) -> Holdings:
     assembly, variables = Assembly(HOST, INFINITY), list(model.iter_variables())
     columns = {id(variable): col for col, variable in enumerate(variables)}
     for variable in variables:
-        name, kind = variable.name, variable.vartype.cplex_typecode
-        if kind not in ("C", "I", "B"):
-            raise unsupported(HOST, _REFUSED_TYPES.get(kind, f"variables of type {kind}"), name)
-        assembly.add_column(name, variable.lb, variable.ub, integer=kind == "I", binary=kind == "B")
+        kind = variable.vartype.cplex_typecode
+        add_variable(assembly, variable.name, kind, variable.lb, variable.ub)
     cost = [ZERO] * len(variables)
     cols, coefs, offset = _terms(model.objective_expr, columns, None)
     for col, coef in zip(cols, coefs, strict=True):
         cost[col] += assembly.number(coef)
-    for row in chain(model.iter_constraints(), model.iter_lazy_constraints()):
-        _require(row, _ROWS, row.name)
-        add = _add_range if type(row).__name__ == "RangeConstraint" else _add_comparison
-        add(assembly, row, columns)
-    for members in model.iter_sos():
-        raise unsupported(HOST, "SOS constraints, which abs also makes", members.name)
+    for constraint in chain(model.iter_constraints(), model.iter_lazy_constraints()):
+        _add_constraint(assembly, constraint, columns)
+    for sos in model.iter_sos():
+        members = _columns(list(sos.iter_variables()), columns, sos.name)
+        assembly.add_sos(sos.name, sos.sos_type.value, members, sos.weights)
     _refuse_additions(model)
     problem = assembly.finish(model.name, cost, offset, model.is_maximized())
-    if model.number_of_lazy_constraints and not any(problem.integer):  # CPLEX ignores them there.
+    is_lp = not any(problem.integer) and not problem.logic
+    if model.number_of_lazy_constraints and is_lp:  # CPLEX ignores them there.
         raise unsupported(HOST, "lazy constraints in an LP")
     return Holdings(problem, partial(_claim, model, variables))
 
 
-def _add_comparison(assembly: Assembly, row: Any, columns: dict[int, int]) -> None:
+def _add_constraint(assembly: Assembly, constraint: Any, columns: dict[int, int]) -> None:
+    name, kind = constraint.name, type(constraint).__name__
+    if kind in _IMPLICATIONS:
+        [binary] = _columns([constraint.binary_var], columns, name)
+        row = _comparison(assembly, constraint.linear_constraint, columns)
+        add_implication(assembly, name, _IMPLICATIONS[kind], binary, constraint.active_value, row)
+    elif kind == "PwlConstraint":
+        result, argument = _columns([constraint.y, constraint.expr], columns, name)
+        function = constraint.pwl_func.pwl_def_as_breaks
+        xs, ys = map(list, zip(*function.breaksxy, strict=True))
+        slopes = function.preslope, function.postslope
+        add_function(assembly, name, result, argument, *slopes, xs, ys)
+    else:
+        read_row = _range if kind == "RangeConstraint" else _comparison
+        assembly.add_row(name, read_row(assembly, constraint, columns))
+
+
+def _comparison(assembly: Assembly, row: Any, columns: dict[int, int]) -> Row:
+    _require(row, _COMPARISONS, row.name)
     left_cols, left_coefs, left = _terms(row.left_expr, columns, row.name)
     right_cols, right_coefs, right = _terms(row.right_expr, columns, row.name)
     has_lower, has_upper = _SENSES[row.sense.name]
@@ -77,14 +87,14 @@ def _add_comparison(assembly: Assembly, row: Any, columns: dict[int, int]) -> No
         side = assembly.number(right) - assembly.number(left)
         lhs, rhs = side if has_lower else None, side if has_upper else None
     coefs = left_coefs + [-assembly.number(coef) for coef in right_coefs]
-    assembly.add_row(row.name, left_cols + right_cols, coefs, lhs, rhs)
+    return assembly.row(left_cols + right_cols, coefs, lhs, rhs)
 
 
-def _add_range(assembly: Assembly, row: Any, columns: dict[int, int]) -> None:
+def _range(assembly: Assembly, row: Any, columns: dict[int, int]) -> Row:
     cols, coefs, constant = _terms(row.expr, columns, row.name)
     ends = assembly.lower(row.lb, row.name), assembly.upper(row.ub, row.name)
     lhs, rhs = (None if end is None else end - assembly.number(constant) for end in ends)
-    assembly.add_row(row.name, cols, coefs, lhs, rhs)
+    return assembly.row(cols, coefs, lhs, rhs)
 
 
 def _terms(
@@ -92,10 +102,14 @@ def _terms(
 ) -> tuple[list[int], list[Any], Any]:
     _require(expression, _EXPRESSIONS, name)
     terms = list(expression.iter_terms())
-    if not all(id(variable) in columns for variable, _ in terms):
-        raise unsupported(HOST, "terms whose variable is not in the model", name)
-    cols = [columns[id(variable)] for variable, _ in terms]
+    cols = _columns([variable for variable, _ in terms], columns, name)
     return cols, [coef for _, coef in terms], expression.get_constant()
+
+
+def _columns(variables: list[Any], columns: dict[int, int], name: str | None) -> list[int]:
+    if not all(id(variable) in columns for variable in variables):
+        raise unsupported(HOST, "terms whose variable is not in the model", name)
+    return [columns[id(variable)] for variable in variables]
 
 
 def _require(part: Any, understood: tuple[str, ...], name: str | None) -> None:
@@ -109,13 +123,18 @@ def _refuse_additions(model: Any) -> None:
     if (engine := model.get_cplex(do_raise=False)) is None:
         return
     lazy = model.number_of_lazy_constraints
-    others = (engine.SOS, engine.indicator_constraints, engine.quadratic_constraints)
+    # A trivial indicator never reaches the engine, and has a negative index.
+    implications = sum(constraint.index >= 0 for constraint in model.iter_logical_constraints())
+    rows = sum(1 for _ in model.iter_linear_constraints())
     if (
         engine.variables.get_num() > model.number_of_variables
-        or engine.linear_constraints.get_num() > model.number_of_constraints
+        or engine.linear_constraints.get_num() > rows
         or engine.linear_constraints.advanced.get_num_lazy_constraints() > lazy
         or engine.objective.get_num_quadratic_nonzeros()
-        or any(parts.get_num() for parts in (*others, engine.pwl_constraints))
+        or engine.quadratic_constraints.get_num()
+        or engine.SOS.get_num() > model.number_of_sos
+        or engine.indicator_constraints.get_num() > implications
+        or engine.pwl_constraints.get_num() > model.number_of_pwl_constraints
     ):
         raise unsupported(HOST, "parts that only its get_cplex() holds")
 

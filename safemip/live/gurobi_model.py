@@ -9,6 +9,7 @@ from gurobipy import GRB
 
 from safemip.formats.solutions import Assertion, Claim
 from safemip.live.assembly import Assembly
+from safemip.live.gurobi_logic import add_logic, comparison
 from safemip.live.holdings import (
     NOT_SOLVED,
     Holdings,
@@ -28,21 +29,18 @@ _ASSERTIONS = {
     GRB.INF_OR_UNBD: Assertion.INFEASIBLE_OR_UNBOUNDED,
     GRB.UNBOUNDED: Assertion.UNBOUNDED,
 }
-_SENSES = {"<": (False, True), ">": (True, False), "=": (True, True)}
-_REFUSED_TYPES = {"S": "semi-continuous variables", "N": "semi-integer variables"}
 # An attribute that is nonzero where the construct occurs, its words, and how to name an example.
 _REFUSED = {
     "NumQNZs": ("a quadratic objective", None),
     "NumPWLObjVars": ("a piecewise-linear objective", None),
     "IsMultiObj": ("multiple objectives", None),
     "NumScenarios": ("multiple scenarios", None),
-    "NumSOS": ("SOS constraints", None),
     "NumQConstrs": ("quadratic constraints", lambda model: model.getQConstrs()[0].QCName),
     "NumNLConstrs": ("nonlinear constraints", lambda model: model.getNLConstrs()[0].NLCName),
 }
 _UNDERSTOOD_COUNTS = {
     *("NumVars", "NumIntVars", "NumBinVars", "NumConstrs", "NumNZs"),
-    *("NumObj", "NumStart", "NumTagged"),
+    *("NumObj", "NumStart", "NumTagged", "NumSOS", "NumGenConstrs"),
 }
 
 
@@ -51,22 +49,14 @@ def read(model: Any) -> Holdings:
     _refuse_unsupported(model)
     assembly, variables, rows = Assembly(HOST, _INFINITY), model.getVars(), model.getConstrs()
     for name, lb, ub, kind in _attributes(model, variables, "VarName", "LB", "UB", "VType"):
-        if kind not in ("C", "I", "B"):
-            raise unsupported(HOST, _REFUSED_TYPES.get(kind, f"variables of type {kind}"), name)
-        assembly.add_column(name, lb, ub, integer=kind == "I", binary=kind == "B")
+        assembly.add_column(name, kind, lb, ub)
     is_mip = model.IsMIP
     facts = _attributes(model, rows, "ConstrName", "Sense", "RHS", "Lazy")
     for row, (name, sense, side, lazy) in zip(rows, facts, strict=True):
         if lazy != _USER_CUT or not is_mip:  # In an LP, Gurobi obeys a cut like any other row.
-            has_lower, has_upper = _SENSES[sense]
             terms = model.getRow(row)  # `getA` would need SciPy.
-            places = range(terms.size())
-            assembly.add_row(
-                name,
-                [terms.getVar(k).index for k in places],
-                map(terms.getCoeff, places),
-                *assembly.sides(side, name, has_lower=has_lower, has_upper=has_upper),
-            )
+            assembly.add_row(name, comparison(assembly, name, terms, sense, side))
+    add_logic(assembly, model)
     cost = model.getAttr("Obj", variables)
     problem = assembly.finish(model.ModelName, cost, model.ObjCon, model.ModelSense < 0)
     return Holdings(problem, partial(_claim, model))
@@ -89,17 +79,14 @@ def _has_pending_changes(model: Any) -> bool:
         return True
     if hasattr(model, "_has_pending_deletions"):  # Not public, but far quicker.
         return model._has_pending_deletions()
-    return any(repr(part).endswith("(Removed)>") for part in model.getVars() + model.getConstrs())
+    parts = model.getVars() + model.getConstrs() + model.getSOSs() + model.getGenConstrs()
+    return any(repr(part).endswith("(Removed)>") for part in parts)
 
 
 def _refuse_unsupported(model: Any) -> None:
     for attribute, (construct, example) in _REFUSED.items():
         if getattr(model, attribute, None):
             raise unsupported(HOST, construct, example and example(model))
-    for constraint in model.getGenConstrs():
-        is_indicator = constraint.GenConstrType == GRB.GENCONSTR_INDICATOR
-        construct = "indicator constraints" if is_indicator else "general constraints"
-        raise unsupported(HOST, construct, constraint.GenConstrName)
     if getattr(model, "IsNLP", None):
         raise unsupported(HOST, "a nonlinear objective")
     # A kind of part that a later release adds will come with a count of its own.

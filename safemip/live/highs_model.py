@@ -28,11 +28,7 @@ _ASSERTIONS = {
     "kUnbounded": Assertion.UNBOUNDED,
     "kUnboundedOrInfeasible": Assertion.INFEASIBLE_OR_UNBOUNDED,
 }
-_REFUSED_TYPES = {
-    "kSemiContinuous": "semi-continuous variables",
-    "kSemiInteger": "semi-integer variables",
-    "kImplicitInteger": "implicit integer variables",
-}
+_TYPES = {"kContinuous": "C", "kInteger": "I", "kSemiContinuous": "S", "kSemiInteger": "N"}
 
 
 def read(model: Any) -> Holdings:
@@ -46,16 +42,17 @@ def read(model: Any) -> Holdings:
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * width
     bounds = _floats(lp.col_lower_, width), _floats(lp.col_upper_, width)
     for name, kind, price, lb, ub in zip(names, kinds, cost, *bounds, strict=True):
-        if kind not in ("kContinuous", "kInteger"):
-            raise unsupported(HOST, _REFUSED_TYPES.get(kind, f"variables of type {kind}"), name)
+        if kind == "kImplicitInteger":
+            raise unsupported(HOST, "implicit integer variables", name)
         if abs(price) >= options.infinite_cost:
             raise unsupported(HOST, "variables of infinite cost", name)
-        assembly.add_column(name, lb, ub, integer=kind == "kInteger")
+        assembly.add_column(name, _TYPES.get(kind, kind), lb, ub)
     sides = _floats(lp.row_lower_, height), _floats(lp.row_upper_, height)
     for name, row, lhs, rhs in zip(_padded(lp.row_names_, height), _rows(lp), *sides, strict=True):
-        assembly.add_row(name, *row, assembly.lower(lhs, name), assembly.upper(rhs, name))
+        limits = assembly.lower(lhs, name), assembly.upper(rhs, name)
+        assembly.add_row(name, assembly.row(*row, *limits))
     problem = assembly.finish(lp.model_name_, cost, lp.offset_, lp.sense_.name == "kMaximize")
-    return Holdings(problem, partial(_claim, model, any(problem.integer)))
+    return Holdings(problem, partial(_claim, model, any(problem.integer) or bool(problem.logic)))
 
 
 def _rows(lp: Any) -> Iterator[tuple[list[int], list[float]]]:
@@ -85,11 +82,11 @@ def _padded(names: list[str], size: int) -> list[str]:
     return [*names, *[""] * size][:size]
 
 
-def _claim(model: Any, has_integers: bool) -> Claim:
+def _claim(model: Any, is_mip: bool) -> Claim:
     status, info = model.getModelStatus().name, model.getInfo()
     if status == "kNotset":  # The values of an earlier solve may still count as valid.
         raise no_answer(HOST, NOT_SOLVED)
-    if status == "kInfeasible" and has_integers and model.getOptions().objective_bound < math.inf:
+    if status == "kInfeasible" and is_mip and model.getOptions().objective_bound < math.inf:
         raise no_answer(HOST, CUT_OFF)
     if status in _ASSERTIONS:
         return asserted(HOST, _ASSERTIONS[status])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Generic, TypeVar
 
 import pulp
 
+from safemip.live.assembly import sos_weights
 from safemip.model.builder import ModelBuilder
 from safemip.model.constraint import Constraint
 from safemip.model.errors import ModelError
@@ -23,8 +25,6 @@ class Translation(Generic[Built]):
     """
 
     def __init__(self, lp: pulp.LpProblem, kind: type[Built], zero: Any = None) -> None:
-        if lp.sos1 or lp.sos2:
-            raise ModelError("SOS constraints are not supported")
         self.model = model = kind(lp.name)
         self.columns: dict[pulp.LpVariable, Variable] = {}
         self.rows: list[tuple[Any, Constraint]] = []
@@ -36,6 +36,9 @@ class Translation(Generic[Built]):
             lower, upper = constraint.getLb(), constraint.getUb()
             row = model.add_constraint(self.terms(constraint), name, lb=lower, ub=upper)
             self.rows.append((constraint, row))
+        for level, sets in ((1, lp.sos1), (2, lp.sos2)):
+            for key, members in sets.items():
+                self._add_sos(level, key, members)
         objective = pulp.LpAffineExpression(lp.objective)
         set_objective = model.maximize if lp.sense == pulp.LpMaximize else model.minimize
         set_objective(self.terms(objective) + objective.constant)
@@ -45,6 +48,19 @@ class Translation(Generic[Built]):
         terms = [term for term in affine.items() if term[0] is not self._zero]
         cols = [self.columns[variable].index for variable, _ in terms]
         return from_row(self.model, cols, [exact(coef) for _, coef in terms])
+
+    def _add_sos(self, kind: int, key: object, members: Any) -> None:
+        """`lp.variables()` lacks one that is only in a set."""
+        name = unused_name(f"sos{kind}_{key}", self.model._logic.taken())
+        if not isinstance(members, Mapping) or not all(
+            isinstance(variable, pulp.LpVariable) for variable in members
+        ):
+            raise ModelError(f"sos{kind}[{key!r}] must be a dict from variables to weights")
+        for variable in members:
+            if variable not in self.columns:
+                self._add_variable(variable)
+        weights = sos_weights(kind, map(exact, members.values()))
+        self.model.add_sos(kind, [self.columns[variable] for variable in members], weights, name)
 
     def _add_variable(self, variable: pulp.LpVariable) -> None:
         if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):

@@ -17,15 +17,16 @@ from pyomo.core import expr as nodes
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 
+from safemip.live.assembly import sos_weights
 from safemip.model.builder import ModelBuilder
 from safemip.model.errors import ModelError
 from safemip.model.expression import Expression, Variable, as_expression, quicksum
 from safemip.model.naming import unused_name
-from safemip.model.scalars import MAX_EXPONENT, describe
+from safemip.model.scalars import MAX_EXPONENT, describe, exact
 
 Built = TypeVar("Built", bound=ModelBuilder)
 
-_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.Suffix)
 _ARITHMETIC = (
     nodes.SumExpression,
     nodes.ProductExpression,
@@ -51,6 +52,8 @@ class Translation(Generic[Built]):
             self._add_objective(self.objective)
         for constraint in block.component_data_objects(pyo.Constraint, active=True):
             self._add_constraint(constraint)
+        for sos in block.component_data_objects(pyo.SOSConstraint, active=True):
+            self._add_sos(sos)
 
     def expression(self, source: Any) -> Expression:
         """A Pyomo expression over the columns. A variable that is new becomes a column."""
@@ -79,6 +82,22 @@ class Translation(Generic[Built]):
                 lb=-math.inf if lower is None else lower,
                 ub=upper,
             )
+
+    def _add_sos(self, sos: Any) -> None:
+        with _within(sos):
+            items = list(sos.get_items())
+            members = [self._member(variable) for variable, _ in items]
+            weights = [exact(self._limit(weight)) for _, weight in items]
+            name = unused_name(sos.name, self.model._logic.taken())
+            self.model.add_sos(sos.level, members, sos_weights(sos.level, weights), name)
+
+    def _member(self, variable: Any) -> Variable:
+        """A fixed variable keeps its place in a set, as a column that has only its value."""
+        if variable.fixed and variable not in self.columns:
+            value = self.expression(variable).constant
+            name = unused_name(variable.name, self.model._columns)
+            self.columns[variable] = self.model.add_var(name, value, value)
+        return self._column(variable)
 
     def _column(self, variable: Any) -> Variable:
         if variable not in self.columns:

@@ -19,6 +19,7 @@ from safemip.live.holdings import (
     reported,
     unsupported,
 )
+from safemip.live.scip_logic import HANDLERS, ScipLogic
 from safemip.model.errors import ModelError
 
 HOST = "SCIP"
@@ -28,7 +29,7 @@ _ASSERTIONS = {
     "inforunbd": Assertion.INFEASIBLE_OR_UNBOUNDED,
 }
 _LINEAR = ("linear", "knapsack", "setppc", "logicor", "varbound")
-_TYPES = ("CONTINUOUS", "INTEGER", "BINARY")
+_TYPES = {"CONTINUOUS": "C", "IMPLINT": "C", "INTEGER": "I", "BINARY": "B"}
 # Plugins that add to the model from code, by the section and the last word of a parameter of each.
 _PLUGINS = {
     ("constraints", "sepafreq"): "a constraint handler of its own",
@@ -45,31 +46,31 @@ def read(model: Any) -> Holdings:
     assembly, variables = Assembly(HOST, model.infinity()), model.getVars(transformed=False)
     variables.sort(key=lambda variable: variable.getIndex())  # SCIP groups them by type.
     for variable in variables:
-        name, kind = variable.name, variable.vtype()
-        # Whether SCIP makes one whole depends on its presolve, so neither reading would be right.
-        if kind == "IMPLINT" or (kind == "CONTINUOUS" and _is_implied_integer(variable)):
-            raise unsupported(HOST, "implied integer variables", name)
-        if kind not in _TYPES:
-            raise unsupported(HOST, f"variables of type {kind}", name)
-        lb, ub = variable.getLbOriginal(), variable.getUbOriginal()
-        assembly.add_column(name, lb, ub, integer=kind == "INTEGER", binary=kind == "BINARY")
-    columns = {variable.ptr(): col for col, variable in enumerate(variables)}
+        kind, lb, ub = variable.vtype(), variable.getLbOriginal(), variable.getUbOriginal()
+        assembly.add_column(variable.name, _TYPES.get(kind, kind), lb, ub)
+    logic = ScipLogic(assembly, model, variables)
     for row in model.getConss(transformed=False):
-        _add_row(assembly, model, row, columns)
+        _add_constraint(assembly, model, row, logic)
     cost = [variable.getObj() for variable in variables]
     maximize = model.getObjectiveSense() == "maximize"
     problem = assembly.finish(model.getProbName(), cost, model.getObjoffset(True), maximize)
+    # Whether SCIP makes one whole depends on its presolve, so neither reading would be right.
+    implied = [col for col, variable in enumerate(variables) if _is_implied_integer(variable)]
+    if doubtful := logic.other_than_plain_slacks(implied, problem):
+        raise unsupported(HOST, "implied integer variables", variables[doubtful[0]].name)
     return Holdings(problem, partial(_claim, model, variables))
 
 
 def _is_implied_integer(variable: Any) -> bool:
     """Since SCIP 10 that is a flag beside the type."""
+    if variable.vtype() != "CONTINUOUS":
+        return variable.vtype() == "IMPLINT"
     return hasattr(variable, "isImpliedIntegral") and variable.isImpliedIntegral()
 
 
-def _add_row(assembly: Assembly, model: Any, row: Any, columns: dict[int, int]) -> None:
+def _add_constraint(assembly: Assembly, model: Any, row: Any, logic: ScipLogic) -> None:
     name, handler = row.name, row.getConshdlrName()
-    if handler not in _LINEAR:
+    if handler not in _LINEAR and handler not in HANDLERS:
         raise unsupported(HOST, f"{handler} constraints", name)
     if row.isModifiable() or row.isLocal():
         raise unsupported(HOST, "modifiable or local constraints", name)
@@ -77,12 +78,13 @@ def _add_row(assembly: Assembly, model: Any, row: Any, columns: dict[int, int]) 
         if row.isEnforced():
             raise unsupported(HOST, "constraints that are enforced but not checked", name)
         return  # This is how SCIP holds a user cut.
+    if handler in HANDLERS:
+        logic.add(row)
+        return
     # `getValsLinear` goes by name, and so loses repeated names and repeated variables.
-    cols = [columns.get(variable.ptr(), -1) for variable in model.getConsVars(row)]
-    if -1 in cols:
-        raise unsupported(HOST, "constraints on negated or deleted variables", name)
+    cols = logic.columns(model.getConsVars(row), name)
     sides = assembly.lower(model.getLhs(row), name), assembly.upper(model.getRhs(row), name)
-    assembly.add_row(name, cols, model.getConsVals(row), *sides)
+    assembly.add_row(name, assembly.row(cols, model.getConsVals(row), *sides))
 
 
 def _refuse_unsupported(model: Any) -> None:

@@ -57,8 +57,6 @@ def test_three_constraints_are_not_taken_for_one():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"integrality": 2}, "semi-continuous"),
-        ({"integrality": 3}, "semi-integer"),
         ({"integrality": 0.5}, "integers 0-3"),
         ({"bounds": (0, np.nan)}, "NaN"),
         ({"constraints": ([[1, 2]], 0, 1)}, "shape of `A`"),

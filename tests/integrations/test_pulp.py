@@ -93,6 +93,6 @@ def test_what_is_not_supported_is_refused_by_name():
     problem, x = maximise_an_integer()
     with pytest.raises(pulp.PulpSolverError, match="gapAbs"):
         problem.solve(SafeMIP(gapAbs=1))
-    problem.sos1["set"] = {x: 1}
-    with pytest.raises(pulp.PulpSolverError, match="SOS"):
+    problem.sos1["set"] = [x]
+    with pytest.raises(pulp.PulpSolverError, match="sos1"):
         problem.solve(SafeMIP())

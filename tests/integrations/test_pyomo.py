@@ -105,7 +105,7 @@ def test_suffixes_receive_duals_reduced_costs_and_slacks(solver):
         (lambda m: pyo.Constraint(expr=m.x * m.y[0] <= 1), "extra: a product of variables"),
         (lambda m: pyo.Constraint(expr=m.x**2 <= 1), "power"),
         (lambda m: pyo.Constraint(expr=pyo.sin(m.x) <= 1), "sin"),
-        (lambda m: pyo.SOSConstraint(var=m.y, sos=1), "SOSConstraint"),
+        (lambda m: pyo.SOSConstraint(var=m.y, sos=3), "must be 1 or 2"),
         (lambda m: pyo.LogicalConstraint(expr=m.flag.implies(m.flag)), "LogicalConstraint"),
         (lambda m: pyo.Objective(expr=m.x), "more than one"),
         (lambda m: pyo.Constraint(expr=m.even <= 1), "domain"),

@@ -18,16 +18,18 @@ REFUSALS = {
     "quadratic constraints, such as 'q'": lambda m: m.quadratic_constraints.add(
         quad_expr=[[0], [0], [1.0]], name="q"
     ),
-    "SOS constraints, such as 's'": lambda m: m.SOS.add("1", BOTH, "s"),
-    "SOS constraints": lambda m: m.SOS.add("2", BOTH),
-    "indicator constraints, such as 'i'": lambda m: m.indicator_constraints.add(
-        BOTH, indvar=m.variables.add(types="B")[0], name="i"
+    "equivalences on rows that are not whole, such as 'i'": lambda m: m.indicator_constraints.add(
+        BOTH, indvar=m.variables.add(types="B")[0], name="i", indtype=3
     ),
-    "piecewise-linear constraints, such as 'p'": lambda m: m.pwl_constraints.add(
-        0, 1, 0.0, 1.0, [0.0, 1.0], [0.0, 2.0], "p"
+    "negated equations that can fail on either side": lambda m: m.indicator_constraints.add(
+        [[0], [1.0]], "E", 2, m.variables.add(types="B")[0], indtype=2
     ),
-    "semi-continuous variables, such as 'y'": lambda m: m.variables.set_types(1, "S"),
-    "semi-integer variables, such as 'y'": lambda m: m.variables.set_types(1, "N"),
+    "semi-continuous variables with no positive bound, such as 's'": lambda m: m.variables.add(
+        lb=[-5], ub=[-2], types="S", names=["s"]
+    ),
+    "semi-continuous variables that serve as binaries": lambda m: m.indicator_constraints.add(
+        BOTH, indvar=m.variables.add(lb=[1], ub=[2], types="N")[0]
+    ),
     "the problem type fixed_MILP": lambda m: (
         m.solve(),
         m.set_problem_type(m.problem_type.fixed_MILP),

@@ -10,20 +10,7 @@ REFUSALS = {
     "a quadratic objective": lambda m, x, y: m.minimize(x * x),
     "multiple objectives": lambda m, x, y: m.set_multi_objective("min", [x, y]),
     "quadratic constraints, such as 'q'": lambda m, x, y: m.add(x * x <= 1, "q"),
-    "SOS constraints": lambda m, x, y: m.add_sos1([x, y]),
-    "SOS constraints, which abs": lambda m, x, y: m.add(m.abs(x) + y <= 1),
-    "indicator constraints, such as 'i'": lambda m, x, y: m.add_indicator(
-        m.binary_var(), y <= 1, name="i"
-    ),
-    "indicator constraints": lambda m, x, y: m.add(m.max(x, y) + y <= 2),
-    "equivalences": lambda m, x, y: m.add(m.if_then(x >= 1, y <= 1)),
-    "equivalences, or constraints used as expressions": lambda m, x, y: m.add((x <= 1) + y <= 2),
-    "constraints used as expressions": lambda m, x, y: m.maximize(x <= 1),
-    "not-equal constraints": lambda m, x, y: m.add(x != 2),
-    "piecewise-linear": lambda m, x, y: m.add(m.piecewise(0, [(0, 0), (1, 1)], 0)(x) + y <= 1),
-    "the function min": lambda m, x, y: m.maximize(m.min(x, y)),
-    "semi-continuous variables, such as 's'": lambda m, x, y: m.semicontinuous_var(1, 2, "s"),
-    "semi-integer variables, such as 's'": lambda m, x, y: m.semiinteger_var(1, 2, "s"),
+    "negated equations that can fail on either": lambda m, x, y: m.add(x != m.integer_var()),
     "parts that only its get_cplex": lambda m, x, y: m.get_cplex().linear_constraints.add(rhs=[1]),
 }
 
@@ -108,11 +95,23 @@ def test_an_ended_model_is_an_error_of_ours(model):
         safemip.read(model)
 
 
-@pytest.mark.parametrize("part", ["lazy row", "square"])
+@pytest.mark.parametrize("part", ["lazy row", "square", "row", "set", "indicator", "function"])
 def test_what_is_added_to_its_engine_is_refused(part, model):
+    x, y = model.iter_variables()
+    model.add(model.abs(x) + model.max(x, y) + model.piecewise(0, [(0, 0)], 1)(y) <= 9)
+    model.add_indicator(model.binary_var(), model.linear_expr() <= 1)
     engine = model.get_cplex()
+    assert safemip.read(model).logical_constraints
     if part == "square":
         engine.objective.set_quadratic_coefficients(0, 0, -2)
+    elif part == "row":
+        engine.linear_constraints.add(rhs=[1])
+    elif part == "set":
+        engine.SOS.add("1", [[0, 1], [1, 2]])
+    elif part == "indicator":
+        engine.indicator_constraints.add([[1], [1]], "L", 1, 0)
+    elif part == "function":
+        engine.pwl_constraints.add(0, 1, 0, 1, [0], [0])
     else:
         engine.linear_constraints.advanced.add_lazy_constraints([[[0], [1]]], "L", [1])
     with pytest.raises(safemip.ModelError, match="only its get_cplex"):

@@ -17,15 +17,21 @@ REFUSALS = {
     "a piecewise-linear objective": lambda m, x, y: m.setPWLObj(x, [0, 1, 2], [0, 1, 3]),
     "multiple objectives": lambda m, x, y: m.setObjectiveN(x, 0),
     "multiple scenarios": lambda m, x, y: m.setAttr("NumScenarios", 2),
-    "SOS constraints": lambda m, x, y: m.addSOS(1, [x, y]),
     "quadratic constraints, such as 'q'": lambda m, x, y: m.addConstr(x * y <= 1, "q"),
     "nonlinear constraints, such as 'n'": lambda m, x, y: m.addNLConstr(
         gp.nlfunc.exp(x), "<", 1, "n"
     ),
-    "indicator constraints, such as 'i'": lambda m, x, y: m.addConstr((x == 1) >> (y <= 1), "i"),
-    "general constraints, such as 'g'": lambda m, x, y: m.addGenConstrAbs(x, y, "g"),
-    "semi-continuous variables, such as 'y'": lambda m, x, y: y.setAttr("VType", "S"),
-    "semi-integer variables, such as 'y'": lambda m, x, y: y.setAttr("VType", "N"),
+    "SOS2 constraints with equal weights": lambda m, x, y: m.addSOS(2, [x, y], [1, 1]),
+    "indicator constraints whose variable is no binary, such as 'i'": lambda m, x, y: m.addConstr(
+        (x == 1) >> (y <= 1), "i"
+    ),
+    "general constraints of the type NORM, such as 'g'": lambda m, x, y: m.addGenConstrNorm(
+        x, [y], 2, "g"
+    ),
+    "piecewise-linear constraints with a jump": lambda m, x, y: m.addGenConstrPWL(
+        x, y, [0, 1, 1, 2], [0, 1, 3, 3]
+    ),
+    "a max of nothing": lambda m, x, y: m.addGenConstrMax(x, []),
     "a lower limit of plus infinity, such as 'r'": lambda m, x, y: m.addConstr(x >= 1e30, "r"),
 }
 CHANGES = {
@@ -40,6 +46,7 @@ CHANGES = {
     "new row": lambda m, x, row: m.addConstr(x <= 1),
     "new column": lambda m, x, row: m.addVar(),
     "new SOS": lambda m, x, row: m.addSOS(1, m.getVars()),
+    "new indicator": lambda m, x, row: m.addGenConstrIndicator(x, 1, x <= 1),
     "removed row": lambda m, x, row: m.remove(row),
     "removed column": lambda m, x, row: m.remove(x),
 }

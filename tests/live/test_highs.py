@@ -19,10 +19,6 @@ def add_objective(model):
 REFUSALS = {
     "a quadratic objective": lambda m: m.passHessian(2, 1, 1, [0, 1, 1], [0], [-1.0]),
     "multiple objectives": add_objective,
-    "semi-continuous variables, such as 'y'": lambda m: m.changeColIntegrality(
-        1, KINDS.kSemiContinuous
-    ),
-    "semi-integer variables, such as 'y'": lambda m: m.changeColIntegrality(1, KINDS.kSemiInteger),
     "implicit integer variables": lambda m: m.changeColIntegrality(1, KINDS.kImplicitInteger),
     "variables of infinite cost, such as 'x'": lambda m: m.changeColCost(0, 1e20),
 }

@@ -8,13 +8,14 @@ from tests.requirements import optional
 pulp = optional("pulp")
 
 
-def test_sos_and_unknown_categories_are_refused_by_name():
+def test_malformed_sets_and_unknown_categories_are_refused_by_name():
     model = HOSTS["PuLP"].build(PLAIN)
     model.variables()[0].cat = "SemiContinuous"
     with pytest.raises(safemip.ModelError, match="'SemiContinuous' of x"):
         safemip.read(model)
-    model.sos1["s"] = dict.fromkeys(model.variables(), 1)
-    with pytest.raises(safemip.ModelError, match="SOS"):
+    model = HOSTS["PuLP"].build(PLAIN)
+    model.sos1["s"] = model.variables()
+    with pytest.raises(safemip.ModelError, match=r"sos1\['s'\] must be a dict"):
         safemip.read(model)
 
 

@@ -12,7 +12,8 @@ pyo = optional("pyomo.environ")
 REFUSALS = {
     "extra: .*not linear": lambda m: pyo.Constraint(expr=m.x**2 <= 1),
     "extra: the nonlinear function exp": lambda m: pyo.Constraint(expr=pyo.exp(m.x) <= 1),
-    "extra: SOSConstraint": lambda m: pyo.SOSConstraint(rule=lambda _: [m.x, m.y], sos=1),
+    "extra: .*1 or 2, not 3": lambda m: pyo.SOSConstraint(rule=lambda _: [m.x, m.y], sos=3),
+    "extra: .*must differ": lambda m: pyo.SOSConstraint(rule=lambda _: ([m.x, m.y], [1, 1]), sos=2),
     "more than one active objective": lambda m: pyo.Objective(expr=m.x),
 }
 

@@ -14,9 +14,14 @@ def binaries(model):
 
 REFUSALS = {
     "nonlinear constraints, such as 'q'": lambda m, x, y: m.addCons(x * y <= 1, "q"),
-    "SOS1 constraints, such as 's'": lambda m, x, y: m.addConsSOS1([x, y], name="s"),
-    "SOS2 constraints": lambda m, x, y: m.addConsSOS2([x, y]),
-    "indicator constraints": lambda m, x, y: m.addConsIndicator(y <= 1),
+    "SOS constraints with a variable twice": lambda m, x, y: m.addConsSOS1([x, x]),
+    "indicator constraints with no binary": lambda m, x, y: m.addConsIndicator(y <= 1),
+    "indicator constraints on a negated variable whose name": lambda m, x, y: m.addConsIndicator(
+        y <= 1, m.addVar("x", "B"), activeone=False
+    ),
+    "implied integer variables, such as 'indslack_i'": lambda m, x, y: m.addCons(
+        y == m.getSlackVarIndicator(m.addConsIndicator(x <= 1, m.addVar("z", "B"), name="i"))
+    ),
     "cardinality constraints": lambda m, x, y: m.addConsCardinality([x, y], 1),
     "xor constraints": lambda m, x, y: m.addConsXor(binaries(m), True),
     "disjunction constraints": lambda m, x, y: m.addConsDisjunction([x <= 1, y <= 1]),

@@ -73,6 +73,9 @@ class SafeMIP:
     def license_is_valid(self) -> bool:
         return True
 
+    def has_capability(self, capability: str) -> bool:
+        return capability in ("linear", "integer", "sos1", "sos2")
+
     def warm_start_capable(self) -> bool:
         return True
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -155,11 +156,9 @@ class FunctionConstraint(LogicalConstraint):
 
 def ordered_set(name: str, type: int, members: Sequence[Variable], weights: list[fmpq]) -> Sos:
     """The members by rising weight. An order that is open to doubt is refused."""
-    seen: set[Variable] = set()
-    for member in members:
-        if member in seen:
+    for member, count in Counter(members).items():
+        if count > 1:
             raise ModelError(f"{member.name!r} is twice in the special ordered set {name!r}")
-        seen.add(member)
     pairs = sorted(zip(weights, (member.index for member in members), strict=True))
     for (weight, _), (following, _) in pairwise(pairs):
         if weight == following:
