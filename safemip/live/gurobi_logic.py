@@ -47,8 +47,7 @@ def add_logic(assembly: Assembly, model: Any) -> None:
         elif kind in ("AND", "OR"):
             is_and = kind == "AND"
             result, arguments = (model.getGenConstrAnd if is_and else model.getGenConstrOr)(general)
-            for col in _columns([result, *arguments]):
-                assembly.make_binary(col)
+            _make_whole(assembly, name, f"{kind} constraints", [result, *arguments])
             for row in (and_rows if is_and else or_rows)(result.index, _columns(arguments)):
                 assembly.add_row(name, row)
         elif kind == "PWL":
@@ -61,10 +60,16 @@ def _columns(variables: list[Any]) -> list[int]:
     return [variable.index for variable in variables]
 
 
+def _make_whole(assembly: Assembly, name: str, construct: str, binaries: list[Any]) -> None:
+    """Gurobi makes them whole, but does not always keep them within 0 and 1 unless bounds do."""
+    for col in _columns(binaries):
+        if not assembly.is_within_0_and_1(col):
+            raise assembly.unsupported(f"{construct} on variables that are not within [0, 1]", name)
+        assembly.make_binary(col)
+
+
 def _add_indicator(assembly: Assembly, name: str, binary: Any, value: int, *implied: Any) -> None:
-    """Gurobi makes the variable whole, but lets it pass 1 if its bounds do."""
-    if assembly.is_within_0_and_1(binary.index):
-        assembly.make_binary(binary.index)
+    _make_whole(assembly, name, "indicator constraints", [binary])
     assembly.add_indicator(name, binary.index, int(value), comparison(assembly, name, *implied))
 
 

@@ -57,6 +57,8 @@ def read(model: Any) -> Holdings:
             terms = model.getRow(row)  # `getA` would need SciPy.
             assembly.add_row(name, comparison(assembly, name, terms, sense, side))
     add_logic(assembly, model)
+    if getattr(model, "IsNLP", None):  # A nonlinear general constraint has been named by now.
+        raise unsupported(HOST, "a nonlinear objective")
     cost = model.getAttr("Obj", variables)
     problem = assembly.finish(model.ModelName, cost, model.ObjCon, model.ModelSense < 0)
     return Holdings(problem, partial(_claim, model))
@@ -87,8 +89,6 @@ def _refuse_unsupported(model: Any) -> None:
     for attribute, (construct, example) in _REFUSED.items():
         if getattr(model, attribute, None):
             raise unsupported(HOST, construct, example and example(model))
-    if getattr(model, "IsNLP", None):
-        raise unsupported(HOST, "a nonlinear objective")
     # A kind of part that a later release adds will come with a count of its own.
     for attribute in sorted(set(dir(model)) - _UNDERSTOOD_COUNTS):
         if attribute.startswith("Num") and getattr(model, attribute, None):

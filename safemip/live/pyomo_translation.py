@@ -87,7 +87,7 @@ class Translation(Generic[Built]):
         with _within(sos):
             items = list(sos.get_items())
             members = [self._member(variable) for variable, _ in items]
-            weights = [exact(self._limit(weight)) for _, weight in items]
+            weights = [exact(pyo.value(weight)) for _, weight in items]
             name = unused_name(sos.name, self.model._logic.taken())
             self.model.add_sos(sos.level, members, sos_weights(sos.level, weights), name)
 

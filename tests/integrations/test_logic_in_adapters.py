@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction
+from importlib import import_module
 from itertools import product
 
 import numpy as np
@@ -31,7 +32,7 @@ def best_in_a_set(level, weights, gains):
 
 @pytest.mark.parametrize(("level", "seed"), list(product((1, 2), range(3))))
 def test_a_set_of_pulp_goes_by_its_weights(level, seed):
-    pulp, adapter = optional("pulp"), optional("safemip.integrations.pulp")
+    pulp, adapter = optional("pulp"), import_module("safemip.integrations.pulp")
     problem = pulp.LpProblem("sets", pulp.LpMaximize)
     variable = getattr(problem, "add_variable", pulp.LpVariable)
     x, idle = [variable(f"x{j}", 0, 1) for j in range(4)], variable("idle", 0, 1)
@@ -50,9 +51,9 @@ def test_a_set_of_pulp_goes_by_its_weights(level, seed):
 
 @pytest.fixture
 def pyo():
-    optional("pyomo.environ")
-    optional("safemip.integrations.pyomo")
-    return optional("pyomo.environ")
+    pyo = optional("pyomo.environ")
+    import_module("safemip.integrations.pyomo")
+    return pyo
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def optimum(pyo, model):
 
 
 def test_a_set_of_pyomo_goes_by_its_weights_and_leaves_no_duals(pyo, model):
-    model.place = pyo.Param(range(4), initialize=dict(enumerate([2, 1, 4, 3])), mutable=True)
+    model.place = pyo.Param(range(4), initialize=dict(enumerate([2, 1, 4, 3])))
     model.chosen = pyo.SOSConstraint(var=model.x, weights=model.place, sos=2)
     model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in "ab")
     assert optimum(pyo, model) == 9

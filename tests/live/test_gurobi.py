@@ -22,7 +22,7 @@ REFUSALS = {
         gp.nlfunc.exp(x), "<", 1, "n"
     ),
     "SOS2 constraints with equal weights": lambda m, x, y: m.addSOS(2, [x, y], [1, 1]),
-    "indicator constraints whose variable is no binary, such as 'i'": lambda m, x, y: m.addConstr(
+    "indicator constraints on variables that are not within .0, 1., such as 'i'": lambda m, x, y: m.addConstr(
         (x == 1) >> (y <= 1), "i"
     ),
     "general constraints of the type NORM, such as 'g'": lambda m, x, y: m.addGenConstrNorm(
@@ -31,6 +31,7 @@ REFUSALS = {
     "piecewise-linear constraints with a jump": lambda m, x, y: m.addGenConstrPWL(
         x, y, [0, 1, 1, 2], [0, 1, 3, 3]
     ),
+    "OR constraints on variables that are not within": lambda m, x, y: m.addGenConstrOr(x, [y]),
     "a max of nothing": lambda m, x, y: m.addGenConstrMax(x, []),
     "a lower limit of plus infinity, such as 'r'": lambda m, x, y: m.addConstr(x >= 1e30, "r"),
 }
