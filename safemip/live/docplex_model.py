@@ -38,6 +38,8 @@ def read(model: Any) -> Holdings:
         raise ModelError("the docplex model cannot be read: it has been ended")
     if model.has_multi_objective():
         raise unsupported(HOST, "multiple objectives")
+    if model.get_cplex(do_raise=False) is None:
+        _expand_functions(model)
     assembly, variables = Assembly(HOST, INFINITY), list(model.iter_variables())
     columns = {id(variable): col for col, variable in enumerate(variables)}
     for variable in variables:
@@ -58,6 +60,17 @@ def read(model: Any) -> Holdings:
     if model.number_of_lazy_constraints and is_lp:  # CPLEX ignores them there.
         raise unsupported(HOST, "lazy constraints in an LP")
     return Holdings(problem, partial(_claim, model, variables))
+
+
+def _expand_functions(model: Any) -> None:
+    """With no engine, a function gets its variable and rows when its terms are first read."""
+    size = -1
+    while size < model.number_of_variables:
+        size = model.number_of_variables
+        parts = [part for row in model.iter_constraints() for part in row.iter_exprs()]
+        for part in (model.objective_expr, *parts):
+            if type(part).__name__ in _EXPRESSIONS:
+                list(part.iter_terms())
 
 
 def _add_constraint(assembly: Assembly, constraint: Any, columns: dict[int, int]) -> None:

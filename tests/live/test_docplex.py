@@ -123,3 +123,11 @@ def test_a_lazy_constraint_in_an_lp_is_refused(model):
     lp.add_lazy_constraint(lp.continuous_var(ub=5) <= 1)
     with pytest.raises(safemip.ModelError, match="lazy constraints in an LP"):
         safemip.read(lp)
+
+
+def test_functions_are_read_from_a_model_with_no_engine(model):
+    bare = type(model)(agent="nosolve")
+    x = bare.continuous_var(-5, 3)
+    bare.add(bare.max(bare.abs(x), 1) <= 4)
+    bare.maximize(bare.abs(x))
+    assert safemip.solve(bare).objective == 4

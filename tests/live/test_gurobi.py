@@ -22,8 +22,8 @@ REFUSALS = {
         gp.nlfunc.exp(x), "<", 1, "n"
     ),
     "SOS2 constraints with equal weights": lambda m, x, y: m.addSOS(2, [x, y], [1, 1]),
-    "indicator constraints on variables that are not within .0, 1., such as 'i'": lambda m, x, y: m.addConstr(
-        (x == 1) >> (y <= 1), "i"
+    "indicator constraints on variables that are not within .0, 1., such as 'i'": lambda m, x, y: (
+        m.addConstr((x == 1) >> (y <= 1), "i")
     ),
     "general constraints of the type NORM, such as 'g'": lambda m, x, y: m.addGenConstrNorm(
         x, [y], 2, "g"
