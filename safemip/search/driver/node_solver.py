@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from safemip.oracle import simplex
 from safemip.search.bounding.engine import BeyondDoubles, Engine
 from safemip.search.bounding.exact_node import Closed, ExactNodeSolver
+from safemip.search.bounding.listed_nodes import Listing
 from safemip.search.branching.brancher import Brancher
 from safemip.search.cuts.tree_cuts import TreeCuts
 from safemip.search.heuristics.schedule import Schedule
@@ -39,7 +38,12 @@ class NodeSolver:
         self._exact = ExactNodeSolver(
             engine.cutoff, monitor.incumbent, monitor.budget, engine.lazy_rows
         )
-        self._listed = np.array(engine.cutoff.stage.problem.listed or (), int)
+        stage = engine.cutoff.stage
+        self._listing = (
+            None
+            if stage.problem.listed is None
+            else Listing(stage, engine.domain, monitor.incumbent)
+        )
         self._current_basis: bytes | None = None
         self._tie_failures = self._ties_to_skip = 0
         # Each round tightens a bound, which on a wide column could go on for ever.
@@ -190,25 +194,17 @@ class NodeSolver:
             if not self.domain.propagate() or self.prover.closes_node():
                 self._close_refuted(tree, node)
                 return False
-        elif self._splits_listed(tree, node):
-            return True
+        elif self._listing is not None and objective < self._tie_level():
+            if side := self._listing.split_near(self.relaxation.simplex.primal()):
+                down, up = self._children(node, side.column, side.floor)
+                tree.split(*((up, down) if side.is_up else (down, up)))
+                return True
+            if (fact := self._listing.close_point()) is not None:
+                self.engine.follow_incumbent()
+                tree.close(node, fact, "listed")
+                return False
+            return self._solve_exactly(tree, node)
         return self._settle(tree, node)
-
-    def _splits_listed(self, tree: Tree, node: Node) -> bool:
-        """Split next to the LP's whole point, where the node may hold others for the list."""
-        listed, lp = self._listed, self.relaxation.simplex
-        if not len(listed) or lp.objective >= self._tie_level():
-            return False
-        lower, upper = (bounds[listed] for bounds in self.domain.bounds())
-        values = np.rint(np.nan_to_num(lp.primal()[listed])).clip(lower, upper)
-        # To fix a column that is in use tells propagation the most.
-        k = np.where(lower < upper, 1 + (values != 0), 0).argmax()
-        if not (lower[k] < upper[k] and abs(values[k]) < _LARGEST_SPLIT):
-            return False
-        is_at_top = bool(values[k] == upper[k])
-        down, up = self._children(node, int(listed[k]), int(values[k]) - is_at_top)
-        tree.split(*((up, down) if is_at_top else (down, up)))
-        return True
 
     def _close_refuted(self, tree: Tree, node: Node) -> None:
         if self.domain.infeasible:
@@ -236,11 +232,14 @@ class NodeSolver:
 
     def _settle(self, tree: Tree, node: Node) -> bool:
         """The last resorts, in exact arithmetic. True if `node` was split."""
-        lp = self.relaxation.simplex
         if self.relaxation.status != OPTIMAL:
             self.engine.unbounded_failures += self.prover.safe.unbounded_count > 0
         elif self.cutoff.best is not None and self._close_by_exact_duals(tree, node):
             return False
+        return self._solve_exactly(tree, node)
+
+    def _solve_exactly(self, tree: Tree, node: Node) -> bool:
+        lp = self.relaxation.simplex
         self.exact_lps += 1
         verdict = self._exact.solve(node, self.engine.proven_lp(), lp.get_basis())
         self.engine.follow_incumbent()
