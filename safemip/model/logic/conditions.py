@@ -165,13 +165,15 @@ class Piecewise(Condition):
     """`(argument, result)` lies on the path through `points`, whose end pieces go on for ever.
 
     There are two points at least, no two neighbours are equal, and their first coordinates never
-    fall. So a jump is an upright piece, all of which belongs to the path.
+    fall. So a jump is an upright piece. All of it belongs to the path if it `fills_jumps`, and
+    else only its two points.
     """
 
     name: str
     argument: int
     result: int
     points: list[tuple[fmpq, fmpq]]
+    fills_jumps: bool = True
 
     def columns(self) -> list[int]:
         return list(dict.fromkeys([self.argument, self.result]))
@@ -179,6 +181,9 @@ class Piecewise(Condition):
     def cases(self) -> Iterator[list[Row]]:
         x, y, last = self.argument, self.result, len(self.points) - 2
         for k, ((x0, y0), (x1, y1)) in enumerate(pairwise(self.points)):
+            if x0 == x1 and not self.fills_jumps:
+                yield from ([_at(x, x0), _at(y, end)] for end in (y0, y1))
+                continue
             if x0 == x1:
                 sign = ONE if y1 > y0 else -ONE
                 line, along, start, end = _at(x, x0), (y, sign), sign * y0, sign * y1

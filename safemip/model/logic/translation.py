@@ -23,9 +23,16 @@ if TYPE_CHECKING:
 def translated(problem: Problem) -> Problem:
     """Raises `ModelError` for an indicator on a column that is not binary."""
     translator = _Translator(problem)
-    for condition in problem.logic:
+    for condition in sorted(problem.logic, key=_place):
         translator.add(condition)
     return translator.finished()
+
+
+def _place(condition: object) -> tuple[int, int]:
+    """A file lists each kind apart, so only the order within a kind may matter."""
+    if isinstance(condition, Semi):
+        return 1, condition.column
+    return 2 if isinstance(condition, Indicator) else 3 if isinstance(condition, Sos) else 0, 0
 
 
 def _at_zero(column: int) -> Row:
@@ -122,7 +129,10 @@ class _Translator(Extension):
             lower[0] = min((least - points[0][0]) / steps[0][0], ONE)
         if most is not None and steps[-1][0]:
             upper[-1] = max((most - points[-2][0]) / steps[-1][0], ZERO)
-        shares = [self.add_column(low, high) for low, high in zip(lower, upper, strict=True)]
+        shares = [
+            self.add_column(low, high) if run or path.fills_jumps else self.add_binary()
+            for low, high, (run, _) in zip(lower, upper, steps, strict=True)
+        ]
         for axis, column in enumerate((path.argument, path.result)):
             gone = [(share, -step[axis]) for share, step in zip(shares, steps, strict=True)]
             self.add_row(row_of([(column, ONE), *gone], points[0][axis], points[0][axis]))

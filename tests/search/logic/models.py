@@ -66,7 +66,8 @@ def piecewise(rng, problem, name):
     for _ in range(rng.randint(1, 3)):
         x, y = points[-1]
         points.append((x + rng.choice([0, 1, 1, 2, fmpq(1, 3)]), y + _number(rng)))
-    return Piecewise(name, rng.randrange(problem.num_cols), _result(rng, problem), points)
+    argument, fills_jumps = rng.randrange(problem.num_cols), rng.random() < 0.5
+    return Piecewise(name, argument, _result(rng, problem), points, fills_jumps)
 
 
 def _result(rng, problem):

@@ -1,8 +1,8 @@
-"""Logic and lists of solutions agree with enumeration, even when every oracle lies."""
+"""Logic, lists of solutions and lazy rows agree with enumeration, even when every oracle lies."""
 
 import pytest
 
-from tests.search.differential import ALL_MODES, compare, compare_listed, set_mode
+from tests.search.differential import ALL_MODES, compare, compare_lazy, compare_listed, set_mode
 from tests.search.logic.models import LARGER_LOGIC_FAMILIES, LOGIC_FAMILIES
 from tests.search.random_mips import FAMILIES
 
@@ -22,3 +22,11 @@ def test_lists_are_the_best_points_and_say_when_there_are_no_more(mode, monkeypa
     shift = ALL_MODES.index(mode)
     for k, family in enumerate([*LOGIC_FAMILIES, *list(FAMILIES)[shift % 2 :: 2]]):
         compare_listed(family, k + shift, tmp_path)
+
+
+@pytest.mark.parametrize("mode", ALL_MODES)
+def test_lazy_rows_give_the_answer_of_the_whole_model(mode, monkeypatch, tmp_path):
+    set_mode(monkeypatch, mode)
+    shift = ALL_MODES.index(mode)
+    for k, family in enumerate([*LOGIC_FAMILIES, *list(FAMILIES)[shift % 2 :: 2]]):
+        compare_lazy(family, k + shift, tmp_path)
