@@ -10,6 +10,7 @@ from flint import fmpq
 from safemip.formats.name_index import NameIndex
 from safemip.formats.source import Source, quoted
 from safemip.model.numbers import ZERO
+from safemip.model.problem import Problem
 
 
 class Columns(NameIndex):
@@ -61,6 +62,11 @@ def spread(stated: Mapping[int, Any], count: int, default: Any) -> list[Any]:
     for index, value in stated.items():
         values[index] = value
     return values
+
+
+def is_binary(problem: Problem, j: int) -> bool:
+    low, high = problem.lower[j], problem.upper[j]
+    return problem.integer[j] and low is not None and high is not None and low >= 0 and high <= 1
 
 
 def drop_zeros(row_cols: list[list[int]], row_coefs: list[list[fmpq]]) -> None:

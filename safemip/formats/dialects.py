@@ -45,6 +45,9 @@ SEMI_BELOW_ZERO = Construct(
 INTEGER_AFTER_SEMI = Construct(
     "Gurobi", "forgets here that {} is semi-continuous", "makes it semi-integer"
 )
+NARROW_PIECE = Construct(
+    "Gurobi", "takes a piece of the function {} for a jump, as it is so narrow", "keeps its slope"
+)
 
 # MPS
 SENSE_SECTION = _sense("CBC", "ignores OBJSENSE")

@@ -16,19 +16,19 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 from flint import fmpq
 
+from safemip.formats.logic_sections.comment_records import Record, Records, first_columns
+from safemip.formats.logic_sections.portable_logic import KINDS, restored, simplified
 from safemip.formats.names import fresh_name, usable_names
 from safemip.formats.source import Source
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Problem
 
-Records = dict[str, dict[str, str]]
-"""By kind of change and the name in the file, the name that it records."""
-
 _COMMENT = re.compile(r'^[*\\] safemip (\[".*"\])[ \t]*$', re.MULTILINE)
-_KINDS = ("model", "column", "row", "range", "constant")
+_KINDS = ("model", "column", "row", "range", "constant", *KINDS)
 CONSTANT = "Constant"
 """Gurobi's name for the column that carries the objective's constant."""
 
@@ -38,6 +38,7 @@ def make_portable(
     is_usable_column: Callable[[str], bool],
     is_usable: Callable[[str], bool],
     splits: Callable[[fmpq, fmpq], bool],
+    has_semi_integers: bool,
 ) -> tuple[Problem, list[str]]:
     """The problem with usable names and each range that `splits` as two rows, and the comments."""
     old_cols = problem.col_names or [""] * problem.num_cols
@@ -69,7 +70,8 @@ def make_portable(
             portable.row_coefs.append(problem.row_coefs[i])
             portable.lhs.append(part_low)
             portable.rhs.append(part_high)
-    return portable, list(map(_comment, records))
+    portable, more_records = simplified(portable, is_usable, has_semi_integers)
+    return portable, list(map(_comment, records + more_records))
 
 
 def constant_as_column(problem: Problem) -> tuple[Problem, list[str]]:
@@ -89,7 +91,7 @@ def constant_as_column(problem: Problem) -> tuple[Problem, list[str]]:
     return widened, [_comment(("constant", name, ""))]
 
 
-def _comment(record: tuple[str, str, str]) -> str:
+def _comment(record: Record) -> str:
     return f"safemip {json.dumps(record)}"
 
 
@@ -116,6 +118,7 @@ def restore(problem: Problem, records: Records) -> Problem:
     problem = _joined(problem, records["range"])
     if problem.num_cols and problem.col_names[-1] in records["constant"]:
         problem = _last_column_as_constant(problem)
+    problem = restored(problem, records)
     return replace(
         problem,
         name=records["model"].get(problem.name, problem.name),
@@ -128,17 +131,10 @@ def restore(problem: Problem, records: Records) -> Problem:
 def _last_column_as_constant(problem: Problem) -> Problem:
     last = problem.num_cols - 1
     fixed = problem.lower[last] == ONE == problem.upper[last]
-    if not fixed or any(last in cols for cols in problem.row_cols):
+    uses = chain(problem.row_cols, (condition.columns() for condition in problem.logic))
+    if not fixed or any(last in cols for cols in uses):
         return problem
-    return replace(
-        problem,
-        offset=problem.offset + problem.cost[last],
-        cost=problem.cost[:last],
-        lower=problem.lower[:last],
-        upper=problem.upper[:last],
-        integer=problem.integer[:last],
-        col_names=problem.col_names[:last],
-    )
+    return replace(first_columns(problem, last), offset=problem.offset + problem.cost[last])
 
 
 def _renamed(names: list[str], originals: dict[str, str]) -> list[str]:

@@ -11,6 +11,7 @@ INTRUDERS = [
     *"\n \t*$\\:[]{}<>=+-/.,;\"'#%0\xa0²",
     *("1e999999", "9" * 5000, "inf", "nan", "null", "RANGES\n", "OBJNAME", "free", "\nEnd\n"),
     *("-1", "1/0", "99999999999", "OBJ", "1e-400", "1e400", "<=", "\n\n"),
+    *("->", "<->", "::", "S1", "(", ")", "MAX", "\nSOS\n", "\nGENCONS\n"),
     '\n* safemip ["row", 1]\n',
 ]
 STRANGERS = [None, True, -1, -7, 0, 3, 2**31, 2**70, 0.5, math.inf, math.nan, "", "x", "1/0"]

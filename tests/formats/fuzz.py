@@ -13,13 +13,14 @@ import signal
 import tempfile
 import traceback
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import typer
 
 from safemip.analysis.interval_file import read_intervals
-from safemip.formats import read_problem, read_solution
+from safemip.formats import read_problem, read_solution, write_problem
 from safemip.model.errors import FileError, ProofError
 from safemip.search.checkpoint.file import read_checkpoint, write_checkpoint
 from safemip.search.checkpoint.proof_file import proof_path
@@ -27,7 +28,7 @@ from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.formats.damage import damaged_bytes, damaged_data, damaged_file
-from tests.formats.samples import LP, MPS
+from tests.formats.samples import LOGIC_LP, LOGIC_MPS, LP, MPS, content
 from tests.formats.solution_samples import MODEL, POINTS
 from tests.search.parallel.models import market_split
 from tests.verify.sample import RAY, SAMPLE, sample_model
@@ -43,14 +44,22 @@ cost,,x2,-1e-3,2
 rhs,r1,,3,4
 "lhs","r2","",0,1
 """
+RARER_LP = "Pwl\n f: y = x 0.5 (0, 0) (0, 1) 2\nPWLObj\n y: (0, 0) (1, 3)\nEnd"
+RARER_MPS = "PWLNAM\n f y x 0.5 2\nPWLCON\n f 0 0\n f 1 1\nPWLOBJ\n y 0 0\n y 1 3\nENDATA"
 
 
 def model(folder, generator):
-    problem = read_problem(_damaged(folder, generator.choice([MPS, LP]), generator))
+    text = generator.choice([MPS, LP, LOGIC_MPS, LOGIC_LP, *_written_logic()])
+    problem = read_problem(_damaged(folder, text, generator))
     assert len(set(problem.col_names)) == problem.num_cols == len(problem.lower)
     assert len(set(problem.row_names)) == problem.num_rows == len(problem.lhs)
     assert all(len(set(cols)) == len(cols) for cols in problem.row_cols)
     assert all(map(all, problem.row_coefs))
+    assert all(0 <= j < problem.num_cols for each in problem.logic for j in each.columns())
+    if problem.logic:  # The writers refuse a condition that breaks its own rules.
+        copy = folder / generator.choice(["copy.lp", "copy.mps"])
+        write_problem(problem, copy)
+        assert content(read_problem(copy))["logic"] == content(problem)["logic"]
 
 
 def solution(folder, generator):
@@ -121,6 +130,20 @@ def _damaged(folder, text, generator):
 def _settings(folder, certified, nodes=300):
     proof = folder / "proof.vipr" if certified else None
     return Settings(checkpoint=folder / "run.ckpt", certificate=proof, node_limit=nodes)
+
+
+@cache
+def _written_logic():
+    """Our own files of a model that needs each kind of comment, and the rarer sections."""
+    awkward = LOGIC_LP.replace("2 <= x <= 7", "-7 <= x <= -2").replace("y:2.5", "y:1/3")
+    awkward = awkward.replace("-> x", "-> 8 >= x").replace("\n x\n", "\n x y\n").replace("top", "1")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "model").write_text(awkward.replace("End", RARER_LP))
+        problem = read_problem(Path(folder, "model"))
+        for name in ("m.lp", "m.mps"):
+            write_problem(replace(problem, logic=problem.logic[::-1]), Path(folder, name))
+        written = [Path(folder, name).read_text() for name in ("m.lp", "m.mps")]
+    return *written, LP.replace("End", RARER_LP), MPS.replace("ENDATA", RARER_MPS)
 
 
 @cache

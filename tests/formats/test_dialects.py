@@ -70,6 +70,7 @@ CASES = [
         9,
         "CPLEX",
     ),
+    ("NARROW_PIECE", lp("End", "Gencons\n y = PWL ( x ) : (0, 0) (1e-7, 1)\nEnd"), 13, "Gurobi"),
     ("BRITISH_SENSE", lp("Minimize", "Maximise"), 2, "SCIP"),
     ("ROW_CONSTANT", lp("x >= 2", "x - 1 >= 2"), 6, "HiGHS"),
     ("OBJECTIVE_CONSTANT", lp("0.1 x", "4 + 0.1 x"), 3, "CBC"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from safemip.formats.columns import Columns
-from safemip.formats.logical.gathering import EXTREMA, GATES, Gathering, Path
+from safemip.formats.logic_sections.gathering import EXTREMA, GATES, Gathering, Path
 from safemip.formats.lp_files.lp_scanner import is_name
 from safemip.formats.lp_files.lp_tokens import END, Section
 from safemip.formats.numerals import Extended, Numerals, is_number

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros, spread
-from safemip.formats.logical.gathering import Arrow, Gathering
+from safemip.formats.logic_sections.gathering import Arrow, Gathering
 from safemip.formats.lp_files.lp_doubts import note_arithmetic, note_joined_words
 from safemip.formats.lp_files.lp_logic import LogicSection
 from safemip.formats.lp_files.lp_particulars import LpParticulars

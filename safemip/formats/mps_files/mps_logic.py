@@ -9,7 +9,7 @@ from flint import fmpq
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns
-from safemip.formats.logical.gathering import EXTREMA, GATES, Arrow, Gathering, Path
+from safemip.formats.logic_sections.gathering import EXTREMA, GATES, Arrow, Gathering, Path
 from safemip.formats.mps_files.mps_layout import repeated
 from safemip.formats.mps_files.mps_rows import Rows, Side
 from safemip.formats.numerals import Extended, Numerals, is_number

@@ -7,7 +7,7 @@ from itertools import compress, pairwise
 
 from safemip.formats import dialects
 from safemip.formats.columns import Columns, drop_zeros
-from safemip.formats.logical.gathering import Gathering
+from safemip.formats.logic_sections.gathering import Gathering
 from safemip.formats.mps_files.mps_bounds import Bounds
 from safemip.formats.mps_files.mps_entries import EntryScanner, scan_declarations, scan_sides
 from safemip.formats.mps_files.mps_layout import (
@@ -135,6 +135,8 @@ class _Reader:
         return _indent(line) > self.section_indent
 
     def _fields(self, line: str, fields: list[str]) -> list[str]:
+        if self.fixed and self.section == "GENCONS" and line[1:2].isalpha():
+            return line.strip().split(None, 1)  # A type like MAX overflows the first field.
         if self.fixed:
             fields = fixed_fields(line) or fields
         return self._uncommented(fields) if "$" in line else fields

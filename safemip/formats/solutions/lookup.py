@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from safemip.formats.logic_sections.portable_paths import parameter_name
+from safemip.formats.logic_sections.portable_semis import proxy_name
 from safemip.formats.names import fresh_name, usable_names
 from safemip.formats.portable import CONSTANT
 from safemip.formats.source import Malformed, quoted
+from safemip.model.logic.conditions import Indicator, Piecewise, Semi
 from safemip.model.problem import Problem
 
 _LONGEST_COMPARED = 255
@@ -22,9 +25,11 @@ class ColumnLookup:
         return name in self._columns or name in self._aliases
 
     def is_auxiliary(self, name: str) -> bool:
-        """Whether a solver or a writer adds this variable: a range's slack, or the constant."""
+        """Whether a solver or a writer adds this variable: a slack, a proxy or the constant."""
         if name in self._columns:
             return False
+        if name in self._proxies:
+            return True
         if name.startswith(_RANGE_SLACK):
             return name.removeprefix(_RANGE_SLACK) in self._rows
         return bool(self.problem.offset) and name == self._constant_name
@@ -39,6 +44,13 @@ class ColumnLookup:
     @cached_property
     def _constant_name(self) -> str:
         return fresh_name(CONSTANT, set(self._columns))
+
+    @cached_property
+    def _proxies(self) -> set[str]:
+        taken = set(self._columns)
+        semis = (each.column for each in self.problem.logic if isinstance(each, Semi))
+        paths = (each for each in self.problem.logic if isinstance(each, Piecewise))
+        return {proxy_name(j, taken) for j in semis} | {parameter_name(f, taken) for f in paths}
 
     def range_slacks(self) -> dict[int, int]:
         """The row of each column that states a range in CPLEX's LP files, but not its answers."""
@@ -64,7 +76,8 @@ class ColumnLookup:
         from safemip.formats.mps_files import mps_writer
 
         names = [self.problem.objective_name, *self.problem.row_names]
-        return {*names, *usable_names(names, mps_writer.is_usable, "r")}
+        indicators = (each.name for each in self.problem.logic if isinstance(each, Indicator))
+        return {*names, *usable_names(names, mps_writer.is_usable, "r"), *indicators}
 
     def index(self, name: str) -> int:
         if name in self._columns:
@@ -88,8 +101,8 @@ class ColumnLookup:
             [name.replace(" ", "") for name in names],
             [name.replace(" ", "_") for name in names],
             [f"@_{name}" for name in names],  # Xpress, for a name that starts with a digit.
-            usable_names(names, lp_writer.is_usable_column, "x"),
-            usable_names(names, mps_writer.is_usable, "x"),
+            usable_names(names, lp_writer.column_rule(self.problem), "x"),
+            usable_names(names, mps_writer.column_rule(self.problem), "x"),
         ):
             for j, alias in enumerate(respelled):
                 if alias not in self._columns:

@@ -8,6 +8,7 @@ from collections.abc import Container
 from contextlib import suppress
 from dataclasses import replace
 
+from safemip.formats.logic_sections.piecewise_costs import best_value, cost_functions
 from safemip.formats.numerals import Numerals, parse_number
 from safemip.formats.particulars import Particulars
 from safemip.formats.solutions.claim import Claim
@@ -140,6 +141,10 @@ def _point(
             raise source.error(fault, line) from None
     if (constant := lookup.constant_column()) is not None and constant not in lines:
         point[constant] = ONE
+    for function in cost_functions(lookup.problem):
+        if function.result not in lines:
+            argument, maximize = point[function.argument], lookup.problem.maximize
+            point[function.result] = best_value(function, argument, maximize)
     if statement.solver == "CPLEX":
         _fill_range_slacks(point, lines, lookup)
     return point, lines

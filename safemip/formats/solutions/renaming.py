@@ -12,6 +12,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain, pairwise
 
+from safemip.formats.logic_sections.piecewise_costs import cost_functions
 from safemip.formats.solutions.lookup import ColumnLookup
 from safemip.formats.solutions.statement import Entry, Statement
 from safemip.formats.source import Source
@@ -78,7 +79,8 @@ def _as_gurobi(
     problem, names = lookup.problem, [str(entry.column) for entry in statement.entries or []]
     defaults = list(filter(None, map(_GUROBI_DEFAULT.fullmatch, names)))
     if len(defaults) == len(names):
-        columns = [j for j in range(problem.num_cols) if j != lookup.constant_column()]
+        unlisted = {lookup.constant_column(), *(each.result for each in cost_functions(problem))}
+        columns = [j for j in range(problem.num_cols) if j not in unlisted]
         slacks = sum(
             None not in sides and sides[0] != sides[1]
             for sides in zip(problem.lhs, problem.rhs, strict=True)

@@ -40,6 +40,9 @@ def piecewise(
 ) -> Piecewise:
     """The function through `points`, for an `argument` with the bounds `lower` and `upper`.
 
+    All of a jump belongs to it, as in CPLEX. That suits Gurobi's PWL only as a cost: as a
+    constraint, it allows just the listed points of a jump.
+
     A jump at either end stops at its last point, so the function has no value beyond it and the
     bound must keep the argument from there. A level piece, out of reach, then closes that jump.
     """

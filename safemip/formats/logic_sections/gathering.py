@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq, fmpz
 
-from safemip.formats.columns import Columns
-from safemip.formats.logical.piecewise_costs import cost_column_name
+from safemip.formats import dialects
+from safemip.formats.columns import Columns, is_binary
+from safemip.formats.logic_sections.piecewise_costs import cost_column_name
+from safemip.formats.logic_sections.portable_paths import NARROWEST_PIECE
 from safemip.formats.names import fresh_name
 from safemip.formats.numerals import Extended, Infinity
 from safemip.formats.source import Malformed, Source, quoted
@@ -102,6 +104,12 @@ class Gathering:
         self._general.append((line, Extremum(name, EXTREMA[kind], result, cols, constant)))
 
     def function(self, line: int, name: str, argument: int, result: int, points: Path) -> None:
+        """Gurobi's kind, which at a jump allows only the listed points, unlike a `Piecewise`."""
+        for left, right in pairwise(points):
+            if left[0] == right[0] and left != right:
+                raise Malformed("PWL constraints with a jump are not supported")
+            if 0 < right[0] - left[0] < NARROWEST_PIECE:
+                self._source.mark(dialects.NARROW_PIECE, line, name or "here")
         self._general.append((line, _Function(name, argument, result, points)))
 
     def sloped_function(
@@ -112,7 +120,7 @@ class Gathering:
             raise Malformed("this piecewise-linear function has no points")
         (first, start), (last, end), (before, after) = points[0], points[-1], slopes
         path = [(first - 1, start - before), *points, (last + 1, end + after)]
-        self.function(line, name, argument, result, path)
+        self._general.append((line, _Function(name, argument, result, path)))
 
     def cost(self, line: int, column: int, points: Path) -> None:
         """The objective holds this piecewise-linear function of `column`."""
@@ -159,7 +167,7 @@ class Gathering:
 
     def _add_gate(self, problem: Problem, line: int, gate: _Gate) -> None:
         for j in (gate.result, *gate.arguments):
-            if not _is_binary(problem, j):
+            if not is_binary(problem, j):
                 low, high = problem.lower[j], problem.upper[j]
                 problem.lower[j] = ZERO if low is None else max(low, ZERO)
                 problem.upper[j] = ONE if high is None else min(high, ONE)
@@ -177,7 +185,7 @@ class Gathering:
     def _implications(
         self, problem: Problem, line: int, stated: Indicator, arrow: Arrow
     ) -> list[Indicator]:
-        if not _is_binary(problem, stated.binary):
+        if not is_binary(problem, stated.binary):
             name = quoted(problem.col_names[stated.binary])
             cause = f"{name} switches an indicator constraint, so it must be declared binary"
             raise self._source.error(cause, line)
@@ -228,11 +236,6 @@ class Gathering:
             )
             functions.append(self._piecewise(problem, line, function))
         return functions
-
-
-def _is_binary(problem: Problem, j: int) -> bool:
-    low, high = problem.lower[j], problem.upper[j]
-    return problem.integer[j] and low is not None and high is not None and low >= 0 and high <= 1
 
 
 def _opposite(row: Row, integer: list[bool]) -> Row | None:
