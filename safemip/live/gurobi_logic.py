@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import Any, Literal
 
 from gurobipy import GRB
 
 from safemip.live.assembly import Assembly
-from safemip.model.logic.conditions import Extremum, Row
+from safemip.model.logic.conditions import Extremum, Row, Semi
 from safemip.model.logic.general import and_rows, or_rows, piecewise
 
 _SENSES = {"<": (False, True), ">": (True, False), "=": (True, True)}
@@ -90,8 +89,9 @@ def _add_extremum(
 def _add_piecewise(
     assembly: Assembly, name: str, argument: Any, result: Any, xs: list[float], ys: list[float]
 ) -> None:
-    """At a jump Gurobi allows only the two ends, where a `Piecewise` allows all between them."""
+    bounds = assembly.lower(argument.LB, name), assembly.upper(argument.UB, name)
+    if argument.VType in (GRB.SEMICONT, GRB.SEMIINT):
+        bounds = Semi(argument.index, *bounds).hull()
     points = assembly.points(xs, ys)
-    if any(x0 == x1 and y0 != y1 for (x0, y0), (x1, y1) in pairwise(points)):
-        raise assembly.unsupported("piecewise-linear constraints with a jump", name)
-    assembly.add_condition(piecewise(name, argument.index, result.index, points))
+    path = piecewise(name, argument.index, result.index, points, *bounds, fills_jumps=False)
+    assembly.add_condition(path)

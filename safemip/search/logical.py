@@ -8,6 +8,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from safemip.model.errors import ProofError
+from safemip.model.logic.needless_values import without_needless_values
 from safemip.model.logic.translation import translated
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Outcome, Snapshot
@@ -23,7 +24,9 @@ _NODES_FOR_A_START = 200
 
 def solve_logical(problem: Problem, settings: Settings, budget: Budget, solve: Solve) -> Outcome:
     """`solve` takes a problem that has only switches."""
-    whole, count, observer = translated(problem), problem.num_cols, settings.observer
+    needs_all = not problem.is_plain or settings.debug_point is not None
+    capped = problem if needs_all else without_needless_values(problem)
+    whole, count, observer = translated(capped), problem.num_cols, settings.observer
 
     def own(point: Point) -> Point:
         if not problem.is_feasible(point := list(point)[:count]):
@@ -38,7 +41,7 @@ def solve_logical(problem: Problem, settings: Settings, budget: Budget, solve: S
     settings = replace(
         settings,
         observer=observer and observe,
-        start=start and _completed_start(problem, whole, start, budget, solve),
+        start=start and _completed_start(capped, whole, start, budget, solve),
         debug_point=known and _completed(whole, known, solve),
     )
     outcome = solve(whole, settings, budget)
@@ -67,6 +70,9 @@ def _completed_start(
 ) -> dict[int, fmpq] | None:
     """A point of the translation that is at `start`, or near it, or at least has its integers."""
     point = [start.get(j, ZERO) for j in range(problem.num_cols)]
+    for j, (low, high) in enumerate(zip(problem.lower, problem.upper, strict=True)):
+        point[j] = point[j] if low is None else max(point[j], low)
+        point[j] = point[j] if high is None else min(point[j], high)
     if problem.is_feasible(point):
         return dict(enumerate(_completed(whole, point, solve)))
     rounded = {j: fmpq((x + fmpq(1, 2)).floor()) for j, x in enumerate(point) if problem.integer[j]}

@@ -2,7 +2,8 @@
 
 Under some pairing of the variables, both must have the same integers, function to minimise,
 half-spaces and implications. Any pairing that passes is a proof, so names only
-suggest which to try. A model with logical conditions is translated first.
+suggest which to try. A model with logical conditions is translated first, with or without
+its needless values.
 """
 
 from __future__ import annotations
@@ -36,9 +37,13 @@ _ESCAPE = re.compile(r"\\([0-9a-f]{1,5});")
 def match_model(program: Program, model: Problem, constant: Number | None) -> None:
     """Raise `Rejected` unless `program`, with its objective `constant` if stated, is `model`."""
     if model.logic:
+        from safemip.model.logic.needless_values import without_needless_values
         from safemip.model.logic.translation import translated
 
-        model = translated(model)
+        try:
+            return match_model(program, translated(without_needless_values(model)), constant)
+        except Rejected:
+            return match_model(program, translated(model), constant)
     direction = -1 if model.maximize else 1
     if len(program.names) != model.num_cols:
         raise Rejected(f"it has {len(program.names)} variables, and the model {model.num_cols}")

@@ -148,6 +148,10 @@ def test_the_range_of_a_semi_continuous_column(read, notes, text, limits, is_int
         (mps("GENCONS\n MIN g\n  x\n  2"), Extremum("g", "min", X, [], 2)),
         (mps("GENCONS\n MIN g\n  x\n  max", z="max"), Extremum("g", "min", X, [Z])),
         (mps("GENCONS\n MIN g\n  x\n  y\n  rows", z="rows"), Extremum("g", "min", X, [Y, Z])),
+        (
+            lp(rest="gencons\n g: y = PWL ( x ) : (0, 0) (1, 1) (1, 2) (2, 2)"),
+            Piecewise("g", X, Y, path(0, 0, 1, 1, 1, 2, 2, 2), fills_jumps=False),
+        ),
         (lp(rest="Pwl\n g: y = x 2 (1, 1) -3"), Piecewise("g", X, Y, path(0, -1, 1, 1, 2, -2))),
         (
             mps("PWLNAM\n g y x 2 -3\nPWLCON\n g 1 1"),
@@ -241,11 +245,6 @@ def test_a_doubt_is_noted(read, notes, text, note, columns):
         (lp(rest="gencons\n b = AND ( c , 1 )"), 8, "only variables"),
         (lp(rest="gencons\n y = PWL ( x ) : (1, 1) (0, 2)"), 8, "left to right"),
         (lp(rest="gencons\n y = PWL ( x ) : (1, 1) (1, 1)"), 8, "two different"),
-        (
-            lp(rest="gencons\n y = PWL ( x ) : (0, 0) (1, 1) (1, 2) (2, 2)"),
-            8,
-            "with a jump are not",
-        ),
         (lp(rest="PWLObj\n x: (1, 1) (1, 2) (2, 2)"), 8, "starts with a jump"),
         (lp(rest="PWLObj\n x: (0, 1) (2, 2) (2, 3)"), 8, "ends with a jump"),
         (lp("__pwl(x) <= 1", "PWLObj\n x: (0, 0) (1, 1)"), 8, "only in the objective"),

@@ -28,9 +28,6 @@ REFUSALS = {
     "general constraints of the type NORM, such as 'g'": lambda m, x, y: m.addGenConstrNorm(
         x, [y], 2, "g"
     ),
-    "piecewise-linear constraints with a jump": lambda m, x, y: m.addGenConstrPWL(
-        x, y, [0, 1, 1, 2], [0, 1, 3, 3]
-    ),
     "OR constraints on variables that are not within": lambda m, x, y: m.addGenConstrOr(x, [y]),
     "a max of nothing": lambda m, x, y: m.addGenConstrMax(x, []),
     "a lower limit of plus infinity, such as 'r'": lambda m, x, y: m.addConstr(x >= 1e30, "r"),

@@ -43,9 +43,9 @@ def comparison(rng, x, senses="<>=", columns=range(2, WIDTH)):
     return RELATIONS[rng.choice(senses)](a * x[j] + b * x[k], side)
 
 
-def points(rng, may_jump):
+def points(rng, may_jump_at_ends):
     xs = sorted(rng.sample(range(-3, 4), 3))
-    xs = sorted([*xs, rng.choice(xs)]) if may_jump else xs
+    xs = sorted([*xs, rng.choice(xs) if may_jump_at_ends else xs[1]])
     return xs, rng.sample(range(-3, 4), len(xs))
 
 
@@ -71,7 +71,7 @@ def gurobi(kind, model, rng):
             continuous.LB, continuous.UB = 0, 1
         getattr(model, f"addGenConstr{kind}")(x[4], [x[0], x[5]])
     else:
-        model.addGenConstrPWL(x[4], x[5], *points(rng, may_jump=False))
+        model.addGenConstrPWL(x[4], x[5], *points(rng, may_jump_at_ends=False))
 
 
 def cplex(kind, model, rng):
@@ -82,7 +82,7 @@ def cplex(kind, model, rng):
         model.variables.set_types([(2, "N"), (4, "S")])
         model.variables.set_lower_bounds([(2, 1.5), (4, 1.5)])
     elif kind == "piecewise":
-        model.pwl_constraints.add(5, 4, 0.5, -2, *points(rng, may_jump=True))
+        model.pwl_constraints.add(5, 4, 0.5, -2, *points(rng, may_jump_at_ends=True))
     else:
         code = {"if": 1, "only if": 2, "equivalence": 3}[kind]
         for binary in (0, 1, 4):
@@ -123,7 +123,7 @@ def docplex(kind, model, rng):
         model.add(model.abs(x[2] - 1) + model.max(x[3], 2 * x[4], 1) >= 5 + model.min(x[0], x[5]))
         model.maximize(model.min(x[2] + x[4], x[3] - x[5]))
     else:
-        path = list(zip(*points(rng, may_jump=True), strict=True))
+        path = list(zip(*points(rng, may_jump_at_ends=True), strict=True))
         model.add_piecewise_constraint(x[5], model.piecewise(0.5, path, -2), x[4])
         model.add(model.piecewise_as_slopes([(1, 0), (-2, 1)], 0.5)(x[2] + 1) <= x[3])
 

@@ -40,6 +40,7 @@ class _Function(NamedTuple):
     argument: int
     result: int
     points: Path
+    fills_jumps: bool = True
 
 
 class Gathering:
@@ -104,13 +105,11 @@ class Gathering:
         self._general.append((line, Extremum(name, EXTREMA[kind], result, cols, constant)))
 
     def function(self, line: int, name: str, argument: int, result: int, points: Path) -> None:
-        """Gurobi's kind, which at a jump allows only the listed points, unlike a `Piecewise`."""
+        """Gurobi's kind, which at a jump allows only the listed points."""
         for left, right in pairwise(points):
-            if left[0] == right[0] and left != right:
-                raise Malformed("PWL constraints with a jump are not supported")
             if 0 < right[0] - left[0] < NARROWEST_PIECE:
                 self._source.mark(dialects.NARROW_PIECE, line, name or "here")
-        self._general.append((line, _Function(name, argument, result, points)))
+        self._general.append((line, _Function(name, argument, result, points, False)))
 
     def sloped_function(
         self, line: int, name: str, argument: int, result: int, points: Path, slopes: list[fmpq]
@@ -205,7 +204,9 @@ class Gathering:
     def _piecewise(self, problem: Problem, line: int, function: _Function) -> Condition:
         j = function.argument
         try:
-            return piecewise(*function, problem.lower[j], problem.upper[j])
+            return piecewise(
+                *function[:4], problem.lower[j], problem.upper[j], function.fills_jumps
+            )
         except ModelError as fault:
             raise self._source.error(fault, line) from None
 

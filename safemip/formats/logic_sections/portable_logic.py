@@ -42,7 +42,7 @@ def simplified(
     """An equivalent of a problem with usable names, in which each condition can be written as is.
 
     Its conditions are in the order of the file. A `Semi` has a positive range, which stands as the
-    column's bounds too. An indicator's row has one side or is an equation, and no path jumps.
+    column's bounds too. An indicator's row has one side or is an equation, and no jump is filled.
     """
     if problem.switches:
         raise ModelError("no file can hold the switches of a translated problem")

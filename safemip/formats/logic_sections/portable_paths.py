@@ -1,6 +1,6 @@
 """A path with a jump as two functions of a further column, and the way back.
 
-All of a jump belongs to a `Piecewise`, while Gurobi's PWL allows only the points that it lists.
+That is for one that fills its jumps, as Gurobi's PWL allows only the points that it lists.
 """
 
 from __future__ import annotations
@@ -27,7 +27,8 @@ def without_jumps(
     problem: Problem, path: Piecewise, columns: set[str], taken: set[str], records: list[Record]
 ) -> list[Piecewise]:
     """This changes `problem`."""
-    if all(right[0] - left[0] > 2 * NARROWEST_PIECE for left, right in pairwise(path.points)):
+    widths = [right[0] - left[0] for left, right in pairwise(path.points)]
+    if min(widths) > 2 * NARROWEST_PIECE or (not path.fills_jumps and min(widths) == 0):
         return [path]
     along = add_column(problem, parameter_name(path, columns), None, None)
     records.append(("path", problem.col_names[along], path.name))

@@ -37,11 +37,11 @@ def piecewise(
     points: Iterable[tuple[fmpq, fmpq]],
     lower: fmpq | None = None,
     upper: fmpq | None = None,
+    fills_jumps: bool = True,
 ) -> Piecewise:
     """The function through `points`, for an `argument` with the bounds `lower` and `upper`.
 
-    All of a jump belongs to it, as in CPLEX. That suits Gurobi's PWL only as a cost: as a
-    constraint, it allows just the listed points of a jump.
+    CPLEX `fills_jumps`, and so may a cost. Gurobi's PWL allows just the listed points of a jump.
 
     A jump at either end stops at its last point, so the function has no value beyond it and the
     bound must keep the argument from there. A level piece, out of reach, then closes that jump.
@@ -61,4 +61,5 @@ def piecewise(
         if upper is None or upper > last:
             raise ModelError(f"{subject} ends with a jump, so its argument must be <= {last}")
         path.append((last + 1, end))
-    return Piecewise(name, argument, result, path)
+    has_jump = any(left[0] == right[0] for left, right in pairwise(path))
+    return Piecewise(name, argument, result, path, fills_jumps or not has_jump)

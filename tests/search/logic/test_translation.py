@@ -8,6 +8,7 @@ from flint import fmpq
 
 import safemip
 from safemip.model.logic.missing_bounds import with_missing_bounds
+from safemip.model.logic.needless_values import without_needless_values
 from safemip.model.logic.translation import translated
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -67,6 +68,34 @@ def test_missing_bounds_keep_every_point(family):
                 assert least.status == "infeasible" or least.objective >= sign * limits[sign][j]
                 filled += 1
     assert filled
+
+
+@pytest.mark.parametrize("family", ["indicator", "sos1", "sos2", "semi", "mixed"])
+def test_needless_values_hold_no_optimum(family):
+    changed = 0
+    for seed in range(1, 160, 2):
+        problem = logical_problem(family, seed)
+        if (capped := without_needless_values(problem)) != problem:
+            found, expected = enumerate_logic(capped), enumerate_logic(problem)
+            assert (found.status, found.objective) == (expected.status, expected.objective), seed
+            changed += 1
+    assert changed > 10
+
+
+def test_a_fixed_charge_on_unbounded_flows_needs_no_switch_but_in_a_list(tmp_path):
+    model, proof = safemip.Model(), tmp_path / "proof.vipr"
+    is_open, flow = model.add_var(ub=1, integer=True), model.add_var(integer=True)
+    model.add_indicator(is_open, 0, flow <= 0)
+    model.add_constraint(2 * flow >= 7)
+    model.minimize(5 * is_open + flow)
+    problem = model.to_problem()
+    assert (
+        solve(problem, Settings(certificate=proof, start={0: fmpq(1), 1: fmpq(9)})).objective == 9
+    )
+    assert "\nVER 1.0\n" in proof.read_text() and safemip.verify(proof, model)
+    listed = solve(problem, Settings(certificate=proof, solutions=3))
+    assert listed.solutions == [[1, 4], [1, 5], [1, 6]] and not listed.exhausted
+    assert "\nLOGIC 1\n" in proof.read_text() and safemip.verify(proof, model)
 
 
 def test_the_order_of_rows_and_of_kinds_does_not_matter_to_a_certificate(tmp_path):
