@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from safemip.model.errors import ProofError
 from safemip.model.logic.conditions import Condition, Indicator
 from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
@@ -37,3 +38,19 @@ def best_with_integers(region: Problem, rounded: Point, budget: Budget) -> Point
         return None
     assert outcome.point is not None
     return list(outcome.point)
+
+
+def in_translation(problem: Problem, point: Point) -> tuple[Problem, Point]:
+    """The model that a certificate states, and a feasible `point` with the columns that it adds."""
+    from safemip.model.logic.translation import translated
+
+    whole, count = translated(problem), problem.num_cols
+    fixed = replace(
+        whole, lower=[*point, *whole.lower[count:]], upper=[*point, *whole.upper[count:]]
+    )
+    outcome = solve(fixed)
+    if not outcome.status.proven:
+        raise LimitReached(outcome.status)
+    if outcome.point is None:
+        raise ProofError("the translation has lost a point of the model")
+    return whole, list(outcome.point)

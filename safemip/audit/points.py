@@ -9,7 +9,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from safemip.audit.assertions import judge_assertion
-from safemip.audit.choices import pinned
+from safemip.audit.choices import in_translation, pinned
 from safemip.audit.leaks import leaks
 from safemip.audit.mending import Repair, repair
 from safemip.audit.projection import boxed
@@ -141,7 +141,10 @@ def _certify_feasible(findings: Findings, point: Point, settings: Settings) -> N
     from safemip.proof.log import NO_FACT
     from safemip.proof.recorder import Recorder
 
-    with closing(Recorder(findings.problem.minimization())) as recorder:
+    problem = findings.problem
+    if problem.logic:
+        problem, point = in_translation(problem, point)
+    with closing(Recorder(problem.minimization())) as recorder:
         recorder.write(settings.certificate, NO_FACT, point, None)
     findings.certificate = settings.certificate
 
