@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from safemip.diagnosis.condition_names import kind_and_name
-from safemip.model.logic.conditions import Condition, Extremum, Indicator, Semi, Sos
+from safemip.model.logic.conditions import Condition, Extremum, Indicator, Piecewise, Semi, Sos
 from safemip.model.numbers import ONE, ZERO
 from safemip.model.problem import Point, Problem
 
@@ -23,8 +23,8 @@ class Breach(NamedTuple):
     """The row's activity or the column's value."""
     limit: fmpq
     """The side or bound that it passes, or the nearest value that is allowed."""
-    subject: str = ""
-    """What has that value, if the name does not say."""
+    columns: tuple[int, ...] = ()
+    """In a set or a function, the column with that value; or the two that are so far off a path."""
 
     @property
     def absolute(self) -> fmpq:
@@ -58,7 +58,7 @@ def _of_condition(problem: Problem, condition: Condition, point: Point) -> Itera
     """What is a breach of a bound or of integrality is not listed again."""
     if not (miss := condition.violation(point)):
         return
-    (kind, name), names = kind_and_name(problem, condition), problem.col_names
+    kind, name = kind_and_name(problem, condition)
     if isinstance(condition, Indicator):
         if nearest_integer(point[condition.binary]) == condition.value:
             cols, coefs, low, high = condition.row
@@ -74,14 +74,15 @@ def _of_condition(problem: Problem, condition: Condition, point: Point) -> Itera
             yield breach
     elif isinstance(condition, Sos):
         j = next(j for j in reversed(condition.cols) if abs(point[j]) == miss)
-        yield Breach(kind, name, point[j], ZERO, names[j])
+        yield Breach(kind, name, point[j], ZERO, (j,))
     elif isinstance(condition, Extremum):
         value = point[condition.result]
         is_short = any(row.violation(point) for row in condition.margins())
         limit = value + miss if is_short != (condition.kind == "min") else value - miss
-        yield Breach(kind, name, value, limit, names[condition.result])
+        yield Breach(kind, name, value, limit, (condition.result,))
     else:
-        yield Breach(kind, name, miss, ZERO, "distance from the path")
+        assert isinstance(condition, Piecewise)
+        yield Breach(kind, name, miss, ZERO, (condition.argument, condition.result))
 
 
 def _outside(

@@ -118,14 +118,21 @@ def _as_written(findings: Findings, point: Point) -> Iterator[str]:
         yield f"the answer says {rounded(claimed, 17)}, off by {difference}: {reason}"
     yield f"{count or 'no'} violation{'s' * (count != 1)}"
     for breach in worst_breaches(findings, each=3):
-        relation = "<" if breach.value < breach.limit else ">"
-        relation = "is not" if breach.kind == "integrality" else relation
-        value_text = f"{breach.subject} {beside(breach.value, breach.limit)}".lstrip()
         yield (
-            f"{breach.kind} {breach.name}: {value_text} {relation} "
-            f"{rounded(breach.limit, 17)}, by {rounded(breach.absolute, 3)} "
-            f"(relative {rounded(breach.relative, 3)})"
+            f"{breach.kind} {breach.name}: {_fault(problem, breach)}, "
+            f"by {rounded(breach.absolute, 3)} (relative {rounded(breach.relative, 3)})"
         )
+
+
+def _fault(problem: Problem, breach: Breach) -> str:
+    names = [problem.col_names[j] for j in breach.columns]
+    if len(names) == 2:
+        return f"({', '.join(names)}) is off the path"
+    value, limit = beside(breach.value, breach.limit), rounded(breach.limit, 17)
+    if names:
+        return f"{names[0]} = {value} is not {limit}"
+    relation = "<" if breach.value < breach.limit else ">"
+    return f"{value} {'is not' if breach.kind == 'integrality' else relation} {limit}"
 
 
 def _conflict(problem: Problem, conflict: Conflict) -> Iterator[str]:

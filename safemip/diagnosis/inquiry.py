@@ -14,7 +14,7 @@ from safemip.diagnosis.conflict_proof import certify_conflict
 from safemip.diagnosis.disagreement import Disagreement
 from safemip.diagnosis.fragility import HAIR, decisive_members
 from safemip.diagnosis.least_tolerance import LeastTolerance
-from safemip.diagnosis.members import Member, Part
+from safemip.diagnosis.members import Member, Part, all_on_their_columns
 from safemip.diagnosis.rivals import Mark, along_ray, any_point, search_past
 from safemip.diagnosis.shrinking import Shrinker
 from safemip.model.float_state import standard_floats
@@ -150,6 +150,10 @@ def _narrow(
             coarse.shrink(nodes, budget)
             shrinker.restart(coarse.members, nodes, budget)
         shrinker.shrink(nodes, budget)
+        if problem.logic and not least.is_known:
+            # A variable tolerance takes the bounds off the logic, so a part is far easier.
+            part = Part(problem, all_on_their_columns(problem, shrinker.members))
+            least.bound_by(part.problem, nodes, budget)
         if shrinker.is_irreducible and least.is_known:
             return
         task = "the least tolerance" if shrinker.is_irreducible else "a smaller one"

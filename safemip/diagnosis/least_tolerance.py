@@ -14,6 +14,7 @@ from itertools import chain
 from flint import fmpq, fmpz
 
 from safemip.diagnosis.members import Kind, Member
+from safemip.diagnosis.rivals import any_point
 from safemip.lp.checks import ExactLp, Primal
 from safemip.lp.vector import Vector
 from safemip.model.errors import ProofError
@@ -52,6 +53,17 @@ class LeastTolerance:
         self._learn(outcome, elastic, ONE, is_relaxed)
         budget.check()
         return elastic.active(outcome) if outcome.objective else set()
+
+    def bound_by(self, part: Problem, nodes: int, budget: Budget) -> None:
+        """The whole needs as much as an infeasible `part`, and often no more."""
+        own = LeastTolerance(part)
+        own.search(nodes, budget)
+        self.lower = max(self.lower, own.lower)
+        self.is_infinite |= own.is_infinite
+        if self.is_known or not own.is_known:
+            return
+        if any_point(widened(self._problem, self.lower), budget, nodes).point is not None:
+            self.upper = self.lower
 
     def search(self, nodes: int | None, budget: Budget) -> None:
         elastic, step = _Elastic(self._problem), _grid(self._problem)

@@ -53,6 +53,19 @@ def columns_in(problem: Problem, members: Collection[Member]) -> set[int]:
     return columns.union(*(problem.logic[k].columns() for k in places(members, Kind.CONDITION)))
 
 
+def all_on_their_columns(problem: Problem, members: Collection[Member]) -> set[Member]:
+    """These members, and every other that speaks of no further column."""
+
+    def columns(member: Member) -> list[int]:
+        kind, k = member
+        if kind is Kind.CONDITION:
+            return problem.logic[k].columns()
+        return problem.row_cols[k] if kind is Kind.ROW else [k]
+
+    named = {j for member in members for j in columns(member)}
+    return {member for member in members_of(problem) if named.issuperset(columns(member))}
+
+
 def unmet(problem: Problem, members: Sequence[Member], point: Point) -> list[Member]:
     """Those that `point` breaks, in their order."""
     rows = places(members, Kind.ROW)

@@ -60,7 +60,8 @@ def test_violations_are_listed_by_name_and_amount():
         ("general", "least"): 2,
         ("general", "curve"): 5,
     }
-    assert "sos one: x 3 > 0" in str(report) and "general least: z 1 < 3" in str(report)
+    for fault in ("one: x = 3 is not 0", "least: z = 1 is not 3", "curve: (x, z) is off the path"):
+        assert fault in str(report)
 
 
 def test_an_indicator_is_named_in_the_conflict_with_its_binary():

@@ -8,6 +8,8 @@ from flint import fmpq
 
 from safemip.diagnosis.caution import compare_with_floats
 from safemip.diagnosis.inquiry import Inquiry, investigate
+from safemip.diagnosis.least_tolerance import LeastTolerance
+from safemip.diagnosis.members import Kind, Member, Part
 from safemip.diagnosis.report import make_explanation
 from safemip.formats import read_problem
 from safemip.formats.numerals import parse_number
@@ -92,6 +94,16 @@ def test_conditions_are_written_out():
         "  B >= 1",
     ]
     assert found.least_tolerance == 1
+
+
+@pytest.mark.parametrize(("demand", "ends"), [(0, (1, None)), (1, (3, 3))])
+def test_a_part_bounds_the_least_tolerance_and_may_settle_it(demand, ends):
+    rows = [row({0: 1}, 1), row({0: 1}, 3), row({1: 1}, 5)]
+    problem = model({"x": (0, 0, 9), "y": (0, 0, 9)}, rows, [ONE_OF_TWO])
+    part = Part(problem, {Member(Kind.ROW, demand), Member(Kind.ROW, 2), Member(Kind.CONDITION, 0)})
+    least = LeastTolerance(problem)
+    least.bound_by(part.problem, 100, Budget())
+    assert (least.lower, least.upper) == ends
 
 
 def test_a_linear_conflict_keeps_its_own_certificate(tmp_path):
