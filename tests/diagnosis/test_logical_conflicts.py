@@ -13,7 +13,7 @@ from safemip.diagnosis.members import Kind, Member, Part
 from safemip.diagnosis.report import make_explanation
 from safemip.formats import read_problem
 from safemip.formats.numerals import parse_number
-from safemip.model.logic.conditions import Extremum, Indicator, Semi, Sos
+from safemip.model.logic.conditions import Extremum, Indicator, Piecewise, Semi, Sos
 from safemip.model.scalars import exact as from_fraction
 from safemip.remedies.widening import widened
 from safemip.runtime.budget import Budget
@@ -58,18 +58,22 @@ def only(problem, members):
     )
 
 
-def infeasible_by_logic():
+def infeasible_by(kind):
+    """Models that are feasible without their conditions of this kind."""
     for problem in map(random_model, count()):
-        if solve(problem).point is None and has_point(replace(problem, logic=())):
+        others = tuple(one for one in problem.logic if not isinstance(one, kind))
+        if others == problem.logic or has_point(problem):
+            continue
+        if has_point(replace(problem, logic=others)):
             yield problem
 
 
-def test_conflicts_are_irreducible_and_the_tolerance_is_the_least(tmp_path):
-    seen, proof = set(), tmp_path / "proof.vipr"
-    for problem in islice(infeasible_by_logic(), 10):
+@pytest.mark.parametrize("kind", [Indicator, Sos, Semi, Extremum, Piecewise])
+def test_conflicts_are_irreducible_and_the_tolerance_is_the_least(kind, tmp_path):
+    proof = tmp_path / "proof.vipr"
+    for problem in islice(infeasible_by(kind), 3):
         found = explained(problem, proof)
         members = {(key, name) for key, names in vars(found.conflict).items() for name in names}
-        seen.update(key for key, _ in members)
         assert found.irreducible and not has_point(only(problem, members))
         assert all(has_point(only(problem, members - {member})) for member in members)
         assert verify_certificate(proof, problem).claim == "infeasible"
@@ -81,7 +85,6 @@ def test_conflicts_are_irreducible_and_the_tolerance_is_the_least(tmp_path):
             assert not has_point(widened(problem, least - TINY))
         found.write(tmp_path / "conflict.lp")
         assert not has_point(read_problem(tmp_path / "conflict.lp"))
-    assert seen.issuperset(CONDITIONS)
 
 
 def test_conditions_are_written_out():
