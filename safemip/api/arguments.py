@@ -85,6 +85,8 @@ def as_model(
 
 def as_budget(time_limit: Number | None) -> Budget:
     """A clock that starts now. `None` and infinity are no limit."""
+    if time_limit is None:
+        return Budget()
     try:
         unlimited = upper_limit(time_limit) is None
     except ModelError:
@@ -104,6 +106,8 @@ def nonnegative(value: Any, name: str) -> fmpq:
 
 
 def count(value: Any, name: str, least: int) -> int:
+    if type(value) is int and value >= least:
+        return value
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not whole or isinstance(value, bool) or value < least:
         raise ModelError(

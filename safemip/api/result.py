@@ -16,9 +16,10 @@ from safemip.formats import outcome_json, write_solution
 from safemip.model.builder import ModelBuilder
 from safemip.model.constraint import Constraint
 from safemip.model.display import short_number
-from safemip.model.expression import Expression
+from safemip.model.expression import Expression, Variable
 from safemip.model.outcome import Change, Outcome, Status, relative_gap
 from safemip.model.problem import Problem
+from safemip.model.quotients import Quotients
 from safemip.model.scalars import public, public_or_none
 from safemip.model.values import ColumnValues, NoSolutionError, RowValues, Values
 
@@ -123,6 +124,15 @@ class Result:
         return Ranging(self._model.variables[: len(ranges.cost)], self._rows, self._problem, ranges)
 
     def __getitem__(self, key: str | Expression | Constraint) -> Fraction:
+        point = self._outcome.point
+        if (
+            type(key) is Variable
+            and key._model is self._model
+            and point is not None
+            and (j := key.index) < len(self._problem.cost)
+        ):
+            value = point.short_fraction(j) if type(point) is Quotients else None
+            return public(point[j]) if value is None else value
         if self.solution is None:
             raise NoSolutionError(f"there is no solution: the status is {self.status}")
         return self.solution[key]

@@ -24,6 +24,7 @@ from safemip.api.arguments import (
 )
 from safemip.api.progress import Callback, Observer
 from safemip.api.reporting import caution, report, warn
+from safemip.api.resolving import borrow_start, result_if_tiny
 from safemip.api.result import Result
 from safemip.diagnosis.caution import compare_with_floats
 from safemip.formats import read_solution
@@ -35,6 +36,7 @@ from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
 from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import LimitReached
+from safemip.search import solver
 from safemip.search.state.settings import Settings
 
 Solution: TypeAlias = FilePath | Result | Mapping[Any, Number] | Sequence[Number] | np.ndarray
@@ -82,6 +84,7 @@ def solve(
     """Solve a `Model`, or an MPS or LP file, exactly.
 
     A limit or Ctrl-C raises nothing: the result's status tells of it, and its values still hold.
+    A `Model` that was solved before starts from its last basis or its last best point.
 
     Args:
         model: A `Model`, the path of a model file, or another library's model.
@@ -112,8 +115,15 @@ def solve(
     Warns:
         RoundedDataWarning: Floats would answer otherwise, and no `tolerance` is given.
     """
-    from safemip.search import solver
-
+    if (
+        time_limit is node_limit is gap is tolerance is start is callback is None
+        and certificate is scheduler is checkpoint is None
+        and relax is ranging is snap is certify_symmetry is verbose is False
+        and type(workers) is int
+        and workers == 1
+        and (result := result_if_tiny(model))
+    ):
+        return result
     budget = as_budget(time_limit)
     relax, verbose = flag(relax, "relax"), flag(verbose, "verbose")
     room = None if tolerance is None else nonnegative(tolerance, "tolerance")
@@ -148,8 +158,10 @@ def solve(
     solved, changes = remedied(problem.relaxation() if relax else problem, room, snap)
     for line in describe_changes(changes):
         report(line, verbose)
+    settings.warm, idle = borrow_start(model)
     with frozen(model):
         outcome = solver.solve(solved, settings, budget)
+    idle[:] = [settings.warm]
     outcome.tolerance, outcome.snapped = room, changes
     result = Result(model, rows, problem, outcome)
     if observer.wanted:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, groupby
 
 import numpy as np
 from flint import fmpq
@@ -42,10 +42,13 @@ class FloatLp:
     value: Doubles
 
     @classmethod
-    def from_problem(cls, problem: Problem) -> FloatLp:
+    def from_problem(
+        cls, problem: Problem, earlier: FloatLp | None = None, sources: Sequence[int] = ()
+    ) -> FloatLp:
         """Round a minimisation. A number past the range of doubles becomes an infinity or zero.
 
         The arrays are read-only, since the oracles see the same ones as the error bounds.
+        `sources` has, for each row, the same row of an `earlier` LP to copy it from, or -1.
         """
         start = np.zeros(problem.num_rows + 1, np.int32)
         start[1:] = np.cumsum(np.fromiter(map(len, problem.row_cols), np.int64, problem.num_rows))
@@ -56,12 +59,35 @@ class FloatLp:
             nearest_doubles(problem.lhs, -math.inf),
             nearest_doubles(problem.rhs),
             start,
-            np.fromiter(chain.from_iterable(problem.row_cols), np.int32, int(start[-1])),
-            nearest_doubles(chain.from_iterable(problem.row_coefs)),
+            *(
+                _entries(problem, slice(None))
+                if earlier is None
+                else _mixed(problem, earlier, sources)
+            ),
         )
         for array in vars(lp).values():
             array.flags.writeable = False
         return lp
+
+
+def _entries(problem: Problem, rows: slice) -> tuple[Indices, Doubles]:
+    values = nearest_doubles(chain.from_iterable(problem.row_coefs[rows]))
+    return np.fromiter(chain.from_iterable(problem.row_cols[rows]), np.int32, len(values)), values
+
+
+def _mixed(problem: Problem, earlier: FloatLp, sources: Sequence[int]) -> tuple[Indices, Doubles]:
+    """The entries, in runs of rows that are all new or have all moved equally far."""
+    runs, first = [_entries(problem, slice(0))], 0
+    for shift, run in groupby(None if k < 0 else k - i for i, k in enumerate(sources)):
+        end = first + len(list(run))
+        if shift is None:
+            runs.append(_entries(problem, slice(first, end)))
+        else:
+            kept = slice(earlier.start[first + shift], earlier.start[end + shift])
+            runs.append((earlier.index[kept], earlier.value[kept]))
+        first = end
+    index, value = map(np.concatenate, zip(*runs, strict=True))
+    return index, value
 
 
 def row_of_entries(lp: FloatLp) -> Indices:

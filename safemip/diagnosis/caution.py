@@ -6,18 +6,22 @@ from typing import TYPE_CHECKING
 
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
+from safemip.model.quotients import Quotients
 from safemip.remedies.doubles import Places, any_rounded, rounded_places
 from safemip.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from safemip.diagnosis.disagreement import Disagreement
 
+# Within the limits of `rounded_data`, on a point's size and on the duals' beside the objective.
+_POINT_BITS, _DUAL_BITS = 29, 9
+
 
 def compare_with_floats(
     problem: Problem, outcome: Outcome, budget: Budget, nodes: int | None = None
 ) -> Disagreement | None:
     """Whether rounded data give `problem` an `outcome` that would surprise a user of floats."""
-    if outcome.tolerance is not None or budget.exhausted():
+    if outcome.tolerance is not None or _is_plainly_firm(outcome) or budget.exhausted():
         return None
     places = rounded_places(problem)
     # The last digits of a cost move an optimum little, but can decide whether a ray improves.
@@ -31,3 +35,13 @@ def compare_with_floats(
     found = disagreement(problem, places, outcome, budget, nodes)
     outcome.statistics.setdefault("seconds", {})["warning"] = budget.elapsed() - started
     return found
+
+
+def _is_plainly_firm(outcome: Outcome) -> bool:
+    """Whether an LP's proof would have room even if all data were rounded. None are looked at."""
+    x, y, reduced, value = outcome.point, outcome.duals, outcome.reduced_costs, outcome.objective
+    if not (value and type(x) is Quotients and type(y) is Quotients and type(reduced) is Quotients):
+        return False
+    below_value = value.p.bit_length() - value.q.bit_length() - 1
+    above_duals = max(y.size_bits(), reduced.size_bits()) + 1
+    return x.size_bits() <= _POINT_BITS and above_duals <= below_value + _DUAL_BITS

@@ -17,10 +17,12 @@ from safemip.lp.vector import Vector
 from safemip.model.outcome import Status
 from safemip.oracle import highs, simplex
 from safemip.oracle.presolved_start import solve_in_floats
+from safemip.oracle.revision import solve_from
 from safemip.runtime.budget import Budget
 
 _RECONSTRUCTION_ROUNDS = (3, 6, 12)
 _FARKAS_TRIES = 3
+_BITS_PER_DIGIT = 16  # Lifting needs twice a solution's bits, in digits of 52, and some to spare.
 # A basic solution of more words than this costs more than the refinement that would vet its basis.
 CHEAP_DIGITS = 100
 
@@ -31,6 +33,9 @@ class Attempt:
     def __init__(self, lp: ExactLp, budget: Budget) -> None:
         self.lp, self.budget = lp, budget
         self.basis: Statuses | None = None
+        self.floats: simplex.DualSimplex | None = None
+        self.expected_bits = 0
+        """The length of a similar LP's denominators."""
         self._factored: Basis | None = None
         self._too_long: tuple[Basis | None, int] = None, 0
         self._vertex: tuple[Vector, Vector] | None = None
@@ -78,16 +83,20 @@ class Attempt:
             return None
         return if_unbounded(self.lp, primal, ray if self.lp.cost.dot(ray) < 0 else -ray, statuses)
 
-    def with_simplex(self) -> LpSolution | None:
-        """The basis at which our own simplex ends, if its solution is short."""
-        status, floats = solve_in_floats(self.rounded, self.budget)
+    def with_simplex(self, start: Statuses | None = None) -> LpSolution | None:
+        """The basis at which our own simplex ends, if its solution is not unexpectedly long."""
+        if start is None:
+            status, floats = solve_in_floats(self.rounded, self.budget)
+        else:
+            status, floats = solve_from(start, self.rounded, self.floats, self.budget)
+        self.floats, max_digits = floats, CHEAP_DIGITS + self.expected_bits // _BITS_PER_DIGIT
         if status in (simplex.LpStatus.FAILED, simplex.LpStatus.ITERATION_LIMIT):
             return None
         self.basis = basis = floats.get_basis()
         if status == simplex.LpStatus.INFEASIBLE:
             ray = np.nan_to_num(floats.farkas())
             return self._with_farkas_guess(highs.Guess(Status.INFEASIBLE, basis, farkas=ray))
-        return self.with_basis(basis, CHEAP_DIGITS) if status == simplex.LpStatus.OPTIMAL else None
+        return self.with_basis(basis, max_digits) if status == simplex.LpStatus.OPTIMAL else None
 
     def with_oracle(self, rounds: int) -> LpSolution | None:
         """HiGHS's basis, and at most that many rounds of refinement."""
@@ -173,5 +182,6 @@ class Attempt:
         """The nearest basis that is not singular."""
         if self._factored is None or not self._same_vertex(statuses, self._factored.statuses):
             self._factored = Basis(self.lp, statuses, self.budget).repaired()
+            self._factored.expect(self.expected_bits)
         self.basis = self._factored.statuses
         return self._factored

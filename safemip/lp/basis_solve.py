@@ -69,6 +69,11 @@ class Basis:
     def nonsingular(self) -> bool:
         return self.kernel.nonsingular
 
+    def expect(self, bits: int) -> None:
+        """A guess at the length of the solutions' denominators, which spares tries at less."""
+        if isinstance(self.kernel, LinearSystem):
+            self.kernel.expected_bits = bits
+
     def repaired(self) -> Self:
         """A nonsingular basis: dependent columns leave, and the rows they leave uncovered enter."""
         if self.nonsingular:

@@ -1,10 +1,11 @@
-"""The exact LP's loops over nonzeros. They are compiled, but compute with Python's integers."""
+"""The exact LP's loops over nonzeros. Sparse ones compute with Python's integers."""
 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
 
 from math import lcm
 
+from safemip.lp.digit_sums cimport dense_products
 from safemip.model.short_numbers cimport Short, short_form, word_gcd
 
 cdef enum:
@@ -33,7 +34,7 @@ cdef inline tuple _parts(value):
     return known
 
 
-def split(values):
+cpdef tuple split(values):
     """Integer numerators, and the least denominator that they share."""
     cdef list listed = list(values)
     return _split_in_words(listed) or _split_any(listed)
@@ -72,27 +73,29 @@ cdef tuple _split_any(list values):
     return [p if q is common else p * (common // q) for p, q in parts], common
 
 
-def pairs(list values):
+cpdef list pairs(list values):
     """The numerator and denominator of each, with `None` for `None`."""
     return [None if value is None else _parts(value) for value in values]
 
 
-def signs(list numerators, denominator, list bounds, infinite):
+cpdef list signs(list numerators, denominator, list bounds, infinite):
     """The sign of each fraction minus its bound, or `infinite` where the bound is `None`."""
-    cdef list signs = [infinite] * _same_length(numerators, bounds)
+    cdef list found = [infinite] * same_length(numerators, bounds)
     cdef Py_ssize_t k
     for k in range(len(bounds)):
         if bounds[k] is not None:
             p, q = _parts(bounds[k])
-            excess = numerators[k] * q - p * denominator if p else numerators[k]
-            signs[k] = 0 if not excess else 1 if excess > 0 else -1
-    return signs
+            excess = numerators[k]
+            if p:
+                excess = (excess if q == 1 else excess * q) - p * denominator
+            found[k] = 0 if not excess else 1 if excess > 0 else -1
+    return found
 
 
-def any_above(list lower, list upper):
+cpdef bint any_above(list lower, list upper) except -1:
     """Whether a finite lower bound is above its finite upper bound."""
     cdef Py_ssize_t k
-    for k in range(_same_length(lower, upper)):
+    for k in range(same_length(lower, upper)):
         if lower[k] is not None and upper[k] is not None and lower[k] is not upper[k]:
             (p, q), (r, s) = _parts(lower[k]), _parts(upper[k])
             if p * s > r * q:
@@ -100,44 +103,37 @@ def any_above(list lower, list upper):
     return False
 
 
-cdef Py_ssize_t _same_length(list first, list second) except -1:
-    if len(first) != len(second):
-        raise ValueError("two lists that belong together differ in length")
-    return len(first)
-
-
-cdef inline Py_ssize_t _place(index, list items) except -1:
-    cdef Py_ssize_t place = index
-    if not 0 <= place < len(items):
-        raise IndexError("a row holds a column that does not exist")
-    return place
-
-
-def row_products(list row_cols, list row_coefs, list x):
+cpdef list row_products(list row_cols, list row_coefs, list x):
     """The product of a matrix and `x`."""
-    cdef list cols, coefs, totals = [0] * _same_length(row_cols, row_coefs)
+    cdef list cols, coefs, totals = dense_products(row_cols, row_coefs, x, len(x), False)
+    if totals is not None:
+        return totals
+    totals = [0] * same_length(row_cols, row_coefs)
     cdef list support = [entry or None for entry in x]
     cdef Py_ssize_t i, k
     for i in range(len(totals)):
         cols, coefs, total = row_cols[i], row_coefs[i], 0
-        for k in range(_same_length(cols, coefs)):
-            entry = support[_place(cols[k], support)]
+        for k in range(same_length(cols, coefs)):
+            entry = support[place_in(cols[k], len(support))]
             if entry is not None:
                 total += entry * coefs[k]
         totals[i] = total
     return totals
 
 
-def column_products(list row_cols, list row_coefs, list y, Py_ssize_t width):
+cpdef list column_products(list row_cols, list row_coefs, list y, Py_ssize_t width):
     """The product of a matrix's transpose and `y`."""
-    cdef list cols, coefs, totals = [0] * width
+    cdef list cols, coefs, totals = dense_products(row_cols, row_coefs, y, width, True)
     cdef Py_ssize_t i, k
-    _same_length(row_cols, row_coefs)
-    for i in range(_same_length(row_cols, y)):
+    if totals is not None:
+        return totals
+    totals = [0] * width
+    same_length(row_cols, row_coefs)
+    for i in range(same_length(row_cols, y)):
         cols, coefs, weight = row_cols[i], row_coefs[i], y[i]
         if weight:
-            for k in range(_same_length(cols, coefs)):
-                totals[_place(cols[k], totals)] += weight * coefs[k]
+            for k in range(same_length(cols, coefs)):
+                totals[place_in(cols[k], width)] += weight * coefs[k]
     return totals
 
 
@@ -145,8 +141,8 @@ def restricted(list cols, list coefs, list position):
     """A row's entries in the columns whose `position` is not `None`, renumbered by it."""
     cdef list kept_cols = [], kept_coefs = []
     cdef Py_ssize_t k
-    for k in range(_same_length(cols, coefs)):
-        place = position[_place(cols[k], position)]
+    for k in range(same_length(cols, coefs)):
+        place = position[place_in(cols[k], len(position))]
         if place is not None:
             kept_cols.append(place)
             kept_coefs.append(coefs[k])
@@ -160,8 +156,8 @@ def tightest(list rates, list below, list above):
     """
     cdef tuple best = None, room
     cdef Py_ssize_t k, bits, best_bits = 0
-    _same_length(rates, below)
-    for k in range(_same_length(rates, above)):
+    same_length(rates, below)
+    for k in range(same_length(rates, above)):
         rate = rates[k]
         if not rate or (room := above[k] if rate > 0 else below[k]) is None:
             continue

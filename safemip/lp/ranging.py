@@ -33,16 +33,13 @@ def ranged(problem: Problem, optimum: LpSolution, budget: Budget) -> tuple[LpSol
     basis = attempt.factor(optimum.basis)
     solution = _if_optimal_basis(basis)
     if solution is None:  # An optimum that was found by rounding has no basis of its own.
-        for method in (
-            lambda: with_boosting(attempt, basis.statuses),
-            lambda: rational_simplex(attempt.lp, basis.statuses, budget),
-        ):
-            if (found := method()) is not None and found.basis is not None:
-                basis = attempt.factor(found.basis)
-                if solution := _if_optimal_basis(basis):
-                    break
-        else:
-            raise ProofError("an optimal LP has no optimal basis")
+        found = with_boosting(attempt, basis.statuses)
+        found = found or rational_simplex(attempt.lp, basis.statuses, budget)
+        assert found.basis is not None
+        basis = attempt.factor(found.basis)
+        solution = _if_optimal_basis(basis)
+    if solution is None:
+        raise ProofError("a basis that was found optimal fails its check")
     assert solution.x_vector is not None and solution.y_vector is not None
     return solution, Ranges(_costs(basis, solution.y_vector), _sides(basis, solution.x_vector))
 

@@ -57,13 +57,11 @@ class LpSolution:
 
 
 def if_optimal(lp: ExactLp, primal: Primal, y: Vector, basis: Statuses) -> LpSolution | None:
-    reduced = lp.reduced_costs(y, lp.cost)
+    reduced = lp.priced(y)
     if not primal.feasible or primal.improving(reduced):
         return None
-    objective = lp.cost.dot(primal.x) + lp.problem.offset
-    return LpSolution(
-        Status.OPTIMAL, objective, basis, primal.x, y, reduced.take(range(lp.num_cols))
-    )
+    x = primal.x
+    return LpSolution(Status.OPTIMAL, lp.objective(x), basis, x, y, reduced.first(lp.num_cols))
 
 
 def if_infeasible(lp: ExactLp, farkas: Vector, basis: Statuses | None) -> LpSolution | None:
@@ -77,5 +75,4 @@ def if_unbounded(
 ) -> LpSolution | None:
     if not (primal.feasible and lp.is_improving_ray(ray)):
         return None
-    objective = lp.cost.dot(primal.x) + lp.problem.offset
-    return LpSolution(Status.UNBOUNDED, objective, basis, primal.x, ray_vector=ray)
+    return LpSolution(Status.UNBOUNDED, lp.objective(primal.x), basis, primal.x, ray_vector=ray)

@@ -15,7 +15,7 @@ from safemip.model.problem import Problem
 from safemip.oracle.markov import recognise
 from safemip.runtime.budget import Budget
 
-__all__ = ["LpSolution", "solve_lp"]
+__all__ = ["LpSolution", "conclude", "solve_lp"]
 
 # The effort of an LP is its size times the rank that it may have, which pivots tend to follow.
 _SMALL_EFFORT = 20_000  # Up to here, the multi-word simplex ends before one in doubles starts.
@@ -33,20 +33,27 @@ def solve_lp(problem: Problem, budget: Budget, basis: Statuses | None = None) ->
     Crossed bounds or sides are their own proof of infeasibility, and `farkas` is then `None`.
     """
     budget.check()
-    lp = ExactLp(problem)
+    return conclude(Attempt(ExactLp(problem), budget), basis)
+
+
+def conclude(attempt: Attempt, basis: Statuses | None, is_stale: bool = False) -> LpSolution:
+    """A basis that `is_stale` is another LP's, and goes to the simplex in doubles first."""
+    lp = attempt.lp
     if lp.has_crossed_bounds():
         return LpSolution(Status.INFEASIBLE)
-    if not any(problem.row_cols):
-        return rational_simplex(lp, _slack_basis(lp), budget)
-    solution = _climb(Attempt(lp, budget), basis)
-    solution.budget = budget
+    if not any(lp.problem.row_cols):
+        return rational_simplex(lp, _slack_basis(lp), attempt.budget)
+    solution = _climb(attempt, basis, is_stale)
+    solution.budget = attempt.budget
     return solution
 
 
-def _climb(attempt: Attempt, basis: Statuses | None) -> LpSolution:
+def _climb(attempt: Attempt, basis: Statuses | None, is_stale: bool) -> LpSolution:
     lp = attempt.lp
     size = lp.problem.num_nonzeros + lp.num_cols + lp.num_rows
     effort = size * min(lp.num_cols, lp.num_rows)
+    if effort > _SMALL_EFFORT and is_stale and (found := _with_own_simplex(attempt, size, basis)):
+        return found
     attempt.basis = basis
     if effort > _SMALL_EFFORT and (solution := _with_shortcuts(attempt, size, effort)):
         return solution
@@ -73,8 +80,10 @@ def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | No
     return attempt.with_oracle(_MANY_ROUNDS if effort > _MEDIUM_EFFORT else _FEW_ROUNDS)
 
 
-def _with_own_simplex(attempt: Attempt, size: int) -> LpSolution | None:
-    solution = attempt.with_simplex()
+def _with_own_simplex(
+    attempt: Attempt, size: int, start: Statuses | None = None
+) -> LpSolution | None:
+    solution = attempt.with_simplex(start)
     if solution or attempt.basis is None:
         return solution
     return with_boosting(attempt, attempt.basis, _WARM_WORK * size)

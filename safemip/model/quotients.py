@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any, overload
 
 from flint import fmpq, fmpz
@@ -17,6 +18,7 @@ Integer = Any
 """An `int` or an `fmpz`. The first is faster on small numbers, the second on large ones."""
 
 _SHORT_BITS = 200  # Up to here, Python's gcd ends before flint has converted its arguments.
+_SHORT = 1 << 800  # The same, where they would have to be converted back.
 _LONG_BITS = 3000
 _BATCH = 16
 
@@ -25,7 +27,7 @@ class Quotients(Sequence[fmpq]):
     """Each of `numerators` over a positive `denominator`. It equals, and pickles as, their list."""
 
     def __init__(self, numerators: Sequence[Integer], denominator: Integer) -> None:
-        self._numerators, self._denominator = numerators, fmpz(denominator)
+        self._numerators, self._denominator = numerators, denominator
         self._reduced: dict[int, fmpq] = {0: ZERO}  # Entries often repeat.
 
     def __len__(self) -> int:
@@ -61,16 +63,26 @@ class Quotients(Sequence[fmpq]):
             factors: list[Integer] = [math.gcd(p, denominator) for p in numerators]
         else:
             numerators = [fmpz(p) for p in distinct.values()]
-            factors = shared_factors(numerators, self._denominator)
-        spelt, endings = {}, {denominator: ""}
+            factors = shared_factors(numerators, fmpz(self._denominator))
+        spelt, endings, whole = {}, {denominator: ""}, fmpz(self._denominator)
         for key, p, factor in zip(distinct, numerators, factors, strict=True):
             if (ending := endings.get(known := int(factor))) is None:
-                ending = endings[known] = f"/{self._denominator // factor}"
+                ending = endings[known] = f"/{whole // factor}"
             spelt[key] = f"{p // factor}{ending}"
         return list(map(spelt.__getitem__, keys))
 
     def total_size(self, places: Sequence[int]) -> fmpq:
         return fmpq(sum(abs(self._numerators[k]) for k in places), self._denominator)
+
+    def short_fraction(self, index: int) -> Fraction | None:
+        """That entry, unless the way through an `fmpq` is the quicker."""
+        p, q = self._numerators[index], self._denominator
+        is_short = type(p) is type(q) is int and abs(p) < _SHORT and q < _SHORT
+        return Fraction(p, q) if is_short else None
+
+    def size_bits(self) -> int:
+        """The absolute values sum to less than two to this power."""
+        return sum(map(abs, self._numerators)).bit_length() - self._denominator.bit_length() + 1
 
     def _value(self, numerator: Integer) -> fmpq:
         if (value := self._reduced.get(key := int(numerator))) is None:

@@ -102,7 +102,7 @@ def public(value: fmpq) -> Fraction:
     """`value` as the caller gets it: a `Fraction` that can always be printed."""
     if value.height_bits() <= _PRINTABLE_BITS:
         return to_fraction(value)
-    return LongFraction(int(value.p), int(value.q))
+    return LongFraction(to_fraction(value))
 
 
 def public_or_none(value: fmpq | None) -> Fraction | None:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from safemip.lp.solve import LpSolution, solve_lp
-from safemip.lp.vector import Vector
+from safemip.lp.solve import LpSolution
+from safemip.lp.warm_start import WarmStart
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
-from safemip.model.quotients import Quotients
 from safemip.proof.facts import Fact, Facts
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.runtime.budget import Budget, LimitReached
@@ -19,12 +18,21 @@ def solve_linear(
 ) -> tuple[Outcome, Fact]:
     """Solve a minimisation as one exact LP."""
     try:
-        solution = solve_lp(problem, budget)
+        solution = (settings.warm or WarmStart()).solve(problem, budget)
         if settings.ranging and solution.status == Status.OPTIMAL:
             return _with_ranges(problem, solution, budget, log)
         return _concluded(problem, solution, log)
     except LimitReached as limit:
         return Outcome(limit.status), NO_FACT
+
+
+def solve_if_tiny(problem: Problem, warm: WarmStart, budget: Budget) -> Outcome | None:
+    """An LP of either sense that needs no floats and ends at once, so nothing is set up for it."""
+    if (solution := warm.solve_if_tiny(problem)) is None:
+        return None
+    outcome = _outcome(solution, problem.maximize)
+    outcome.seconds = budget.elapsed()
+    return outcome
 
 
 def _with_ranges(
@@ -44,22 +52,30 @@ def _with_ranges(
 
 
 def _concluded(problem: Problem, solution: LpSolution, log: ProofLog) -> tuple[Outcome, Fact]:
-    lp = ProvenLp(problem, Facts.original(problem))
-    outcome = Outcome(solution.status, statistics={"closed": {"exact_lp": 1}})
-    if solution.status == Status.INFEASIBLE:
-        outcome.farkas = solution.farkas
-        return outcome, lp.claim_infeasible(log, solution)
-    outcome.point = _unreduced(solution.x_vector)
-    if solution.status == Status.UNBOUNDED:
-        outcome.ray = solution.ray
+    outcome = _outcome(solution)
+    if not log.active or solution.status == Status.UNBOUNDED:
         return outcome, NO_FACT
-    value = outcome.objective = outcome.dual_bound = solution.objective
-    y = outcome.duals = _unreduced(solution.y_vector)
-    reduced = outcome.reduced_costs = _unreduced(solution.reduced_vector)
-    assert value is not None
+    lp = ProvenLp(problem, Facts.original(problem))
+    if solution.status == Status.INFEASIBLE:
+        return outcome, lp.claim_infeasible(log, solution)
+    value, y, reduced = outcome.objective, outcome.duals, outcome.reduced_costs
+    assert value is not None and y is not None and reduced is not None
     return outcome, lp.claim_bound(log, value - problem.offset, y, reduced)
 
 
-def _unreduced(vector: Vector | None) -> Quotients:
-    assert vector is not None
-    return vector.quotients()
+def _outcome(solution: LpSolution, negated: bool = False) -> Outcome:
+    """With `negated`, that of the maximisation. Long vectors are not yet put in lowest terms."""
+    outcome = Outcome(solution.status, statistics={"closed": {"exact_lp": 1}})
+    x, y, reduced = solution.x_vector, solution.y_vector, solution.reduced_vector
+    if x is None:
+        outcome.farkas = solution.farkas
+        return outcome
+    outcome.point, value = x.quotients(), solution.objective
+    if y is None or reduced is None or value is None:
+        outcome.ray = solution.ray
+        return outcome
+    if negated:
+        value, y, reduced = -value, -y, -reduced
+    outcome.objective = outcome.dual_bound = value
+    outcome.duals, outcome.reduced_costs = y.quotients(), reduced.quotients()
+    return outcome

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from safemip.lp.warm_start import WarmStart
 from safemip.model.errors import ModelError
 from safemip.model.float_state import host_floats, standard_floats
 from safemip.model.outcome import Outcome, Status
@@ -17,7 +18,7 @@ from safemip.model.quotients import negated
 from safemip.proof.log import ProofLog
 from safemip.runtime.budget import Budget
 from safemip.runtime.interrupts import stopping_on_interrupt
-from safemip.search.linear import solve_linear
+from safemip.search.linear import solve_if_tiny, solve_linear
 from safemip.search.state.settings import Settings, check_ranging
 
 if TYPE_CHECKING:
@@ -34,14 +35,29 @@ def solve(
     A limit or Ctrl-C ends the solve with the best exact point and a rigorous bound.
     """
     settings, budget = settings or Settings(), budget or Budget()
+    is_lp = not (problem.logic or any(problem.integer))
+    is_bare = is_lp and settings.wants_only_the_answer and not budget.exhausted()
+    if is_bare and (outcome := solve_if_tiny(problem, settings.warm or WarmStart(), budget)):
+        return outcome
+    warm = None if is_lp else settings.warm
+    if warm is not None:
+        settings = _with_last_incumbent(problem, settings, warm)
+    if settings.ranging:
+        check_ranging(problem)
     if settings.solutions is not None:
         problem = replace(problem, listed=tuple(compress(count(), problem.integer)))
     if settings.separate is not None:
         from safemip.search.generation import solve_lazily
 
+        if is_lp and settings.warm is None:
+            settings = replace(settings, warm=WarmStart())
         with stopping_on_interrupt(budget):
-            return solve_lazily(problem, settings, budget, _translate_and_solve)
-    return _translate_and_solve(problem, settings, budget)
+            outcome = solve_lazily(problem, settings, budget, _translate_and_solve)
+    else:
+        outcome = _translate_and_solve(problem, settings, budget)
+    if warm is not None and outcome.point is not None:
+        warm.point = list(outcome.point)
+    return outcome
 
 
 def _translate_and_solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
@@ -50,6 +66,13 @@ def _translate_and_solve(problem: Problem, settings: Settings, budget: Budget) -
 
         return solve_logical(problem, settings, budget, _solve)
     return _solve(problem, settings, budget)
+
+
+def _with_last_incumbent(problem: Problem, settings: Settings, warm: WarmStart) -> Settings:
+    """A start of the caller's comes first. Where no node is allowed, no LP repairs the point."""
+    if settings.start is not None or (start := warm.start(problem)) is None:
+        return replace(settings, warm=None)
+    return replace(settings, warm=None, start=start, repair_start=settings.node_limit != 0)
 
 
 def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
@@ -61,8 +84,6 @@ def _solve(problem: Problem, settings: Settings, budget: Budget) -> Outcome:
         raise ModelError(
             "debugging against a solution needs one worker, no checkpoint and no certificate"
         )
-    if settings.ranging:
-        check_ranging(problem)
     minimization = problem.minimization()
     with ExitStack() as stack:
         host = stack.enter_context(standard_floats())

@@ -6,6 +6,9 @@ import random
 
 import numpy as np
 
+from safemip.lp.algebra import dense_simplex
+from safemip.lp.algebra.dense_simplex import DenseSimplex
+from safemip.lp.vector import Vector
 from safemip.model.outcome import Status
 from safemip.oracle import highs, simplex
 from safemip.oracle.highs import Guess, HighsLp
@@ -103,8 +106,31 @@ def lying_solve_at(bits, lp, start, work_limit, budget):
     )
 
 
+class LyingDenseSimplex:
+    """The same for the tableau of a tiny LP. It mostly gives up, so that the others get a turn."""
+
+    def __init__(self, matrix, start):
+        self.honest = DenseSimplex(matrix, start)
+
+    def solve(self, lp):
+        rng = random.Random(repr([lp.cost.numerators[:3], lp.lower.count(None), lp.num_rows]))
+        if (claim := self.honest.solve(lp)) is None or rng.random() < 0.5:
+            return None
+        status = rng.choice(_CLAIMS[:3]) if rng.random() < _RATE else claim[0]
+        sizes = lp.num_cols, lp.num_cols if status is Status.UNBOUNDED else lp.num_rows
+        vectors = [
+            Vector(rng.choices([-1, 0, 1], k=size), rng.choice([1, 10**30]))
+            + (honest if len(honest) == size else Vector([0] * size))
+            if rng.random() < _RATE or len(honest) != size
+            else honest
+            for honest, size in zip(claim[2:], sizes, strict=True)
+        ]
+        lie = _statuses(rng, claim[1], len(claim[1]))
+        return status, claim[1] if lie is None else lie, *vectors
+
+
 def install_lying_oracle(monkeypatch):
-    """Make every LP solve in doubles or in multi-word floats lie for the rest of the test.
+    """Make every guess at an LP's answer lie for the rest of the test.
 
     Small LPs then climb the whole ladder too, and a short one of precisions.
     """
@@ -112,5 +138,6 @@ def install_lying_oracle(monkeypatch):
     monkeypatch.setattr("safemip.lp.precision._PRECISIONS", [128, 256, 512])
     monkeypatch.setattr("safemip.oracle.presolved_start._MOST_QUICK_VARIABLES", 8)
     monkeypatch.setattr(simplex, "DualSimplex", LyingSimplex)
+    monkeypatch.setattr(dense_simplex, "DenseSimplex", LyingDenseSimplex)
     monkeypatch.setattr(highs, "HighsLp", LyingHighsLp)
     monkeypatch.setattr(boosting, "solve_at", lying_solve_at)

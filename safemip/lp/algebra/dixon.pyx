@@ -5,22 +5,22 @@
 what is left over, divided by p, is the next carry.
 """
 
-from cpython.long cimport PyLong_FromString
+from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_FromString
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from safemip.runtime.memory cimport allocate, resize
-from safemip.lp.algebra.modular cimport (
-    DIGIT_BITS, DIGIT_MASK, add_row_product, divide, residue, wide_addmul, wide_t,
-)
+from safemip.lp.algebra.modular cimport DIGIT_BITS, DIGIT_MASK, add_row_product, divide, residue
 from safemip.lp.algebra.modular_lu cimport ModularLu
+from safemip.lp.wide_sums cimport wide_addmul, wide_t
 from safemip.oracle.lu.triplets cimport (
     SparseRows, Triplets, free_rows, free_triplets, push_triplet, sort_rows,
 )
 
 cdef enum:
     BLOCK = 64
+    MOST_WITH_WORDS = 2000  # So many products of a word and a digit add up in 128 bits.
     HEX_PER_DIGIT = 13
     DIGITS_BETWEEN_POLLS = 16
 
@@ -91,9 +91,11 @@ cdef class Lifting:
         free(self.carry)
 
     cdef int add_entry(self, int equation, int unknown, coef, prime) except -1:
-        cdef int t
-        if abs(coef) < prime:
-            return push_triplet(&self.lowest_entries, equation, unknown, -<int64_t>coef)
+        cdef int t, overflow
+        cdef int64_t word = PyLong_AsLongLongAndOverflow(coef, &overflow)
+        cdef int64_t limit = self.factors.prime if self.size > MOST_WITH_WORDS else 1LL << 62
+        if not overflow and -limit < word < limit:
+            return push_triplet(&self.lowest_entries, equation, unknown, -word)
         for t, digit in enumerate(_signed_digits(-coef, prime)):
             push_triplet(
                 &self.higher_entries if t else &self.lowest_entries,

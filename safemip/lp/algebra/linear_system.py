@@ -6,13 +6,16 @@ follows the size of the answer and not Hadamard's bound.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import repeat
+
 import flint  # Its matrices are slow to load, and wait for their first use.
 from flint import fmpz
 
 from safemip.lp.algebra.dixon import BLOCK_DIGITS, Lifting
 from safemip.lp.algebra.modular_lu import ModularLu
 from safemip.lp.algebra.reconstruction import from_residue, gap_bits
-from safemip.lp.algebra.triangular import by_substitution
+from safemip.lp.algebra.triangular import Equation, by_substitution
 from safemip.lp.loops import column_products, row_products
 from safemip.lp.vector import Vector, compact
 from safemip.model.quotients import Integer
@@ -38,6 +41,7 @@ class LinearSystem:
             self.factors = ModularLu(row_cols, row_coefs, width, prime, budget)
             if self.factors.rank == min(width, len(row_cols)):
                 break
+        self.expected_bits = 0
         self._known_denominator: Integer = 1
         self._unfinished: dict[bool, tuple[list[int], Lifting]] = {}
         """The side and the digits of a solve that was too long, by whether it was transposed."""
@@ -103,7 +107,9 @@ class LinearSystem:
         if lifting is None or side != rhs:
             lifting = Lifting(self.factors, self.row_cols, self.row_coefs, rhs, transposed)
         known_digits = self._digits(self._known_denominator)
-        length, shorten = max(3, lifting.length), True
+        # A numerator and a denominator, unless the second is known.
+        guess = self.expected_bits * (33 if known_digits > 8 else 66) // (32 * 52) + _SPARE_DIGITS
+        length, shorten = max(min(guess, max_digits or guess), lifting.length), True
         while max_digits is None or length <= max_digits:
             lifting.extend(length, self.budget)
             probe = self._reconstruct_probe(lifting)
@@ -144,8 +150,11 @@ class LinearSystem:
         if residues.length <= BLOCK_DIGITS:
             return residues.over_one_denominator(denominator, self.budget)
         numerators: list[Integer] = [0] * len(rhs)
-        steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
+        steps: Iterable[tuple[int, Equation | None]] = zip(range(len(rhs)), repeat(None))
+        if not self.factors.is_dense:
+            steps = by_substitution(self.row_cols, self.row_coefs, rhs, transposed, self.budget)
         for unknown, equation in steps:
+            self.budget.check()
             if equation:
                 fraction = equation.solved_for(unknown, numerators, denominator)
             elif (found := residues.fraction(unknown, denominator)) is not None:

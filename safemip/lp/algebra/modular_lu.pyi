@@ -3,6 +3,7 @@ from safemip.runtime.budget import Budget
 class ModularLu:
     prime: int
     rank: int
+    is_dense: bool
     def __init__(
         self,
         row_cols: list[list[int]],

@@ -1,21 +1,41 @@
-"""Sparse LU factors of an integer matrix modulo a word-size prime.
+"""LU factors of an integer matrix modulo a word-size prime.
 
 Any nonzero is a stable pivot in a finite field, so Markowitz's rule looks at fill alone. It peels
 the singletons first, as they cause none. A matrix of full rank modulo the prime has full rank.
 """
 
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from safemip.runtime.memory cimport allocate
-from safemip.lp.algebra.modular cimport add_row_product, invert, multiply_add, residue, wide_from
+from safemip.lp.algebra.modular cimport add_row_product, invert, multiply_add, residue
 from safemip.lp.algebra.modular_updates cimport add_update, undo_updates
+from safemip.lp.wide_sums cimport wide_addmul, wide_from, wide_t
 from safemip.oracle.lu.lines cimport Line, Lines, allocate_lines, append, free_lines, relist, remove
 from safemip.oracle.lu.triplets cimport Triplets, free_rows, free_triplets, push_triplet, sort_rows
 
 cdef enum:
     CANDIDATES = 4  # lines that the pivot search compares
     WORK_BETWEEN_POLLS = 5000000
+
+
+cdef inline int64_t _residue_of(number, int64_t prime) except -1:
+    cdef int overflow
+    cdef int64_t word = PyLong_AsLongLongAndOverflow(number, &overflow)
+    if overflow:
+        return number % <object>prime
+    return residue(wide_from(word), prime)
+
+
+cdef inline int64_t _with_product(
+    int64_t start, int64_t* left, int64_t* right, int count, int64_t prime
+) noexcept:
+    cdef wide_t total = wide_from(start)
+    cdef int k
+    for k in range(count):
+        total = wide_addmul(total, left[k], right[k])
+    return residue(total, prime)
 
 
 cdef class _Elimination:
@@ -38,7 +58,7 @@ cdef class _Elimination:
         self.updated = <int*>allocate(width, sizeof(int))
         for i in range(self.rows.count):
             for j, coef in zip(row_cols[i], row_coefs[i]):
-                append(&self.rows.line[i], j, coef % prime, True)
+                append(&self.rows.line[i], j, _residue_of(coef, self.prime), True)
                 append(&self.cols.line[j], i, 0, False)
             relist(&self.rows, i)
         for j in range(width):
@@ -128,13 +148,20 @@ cdef class ModularLu:
     """The factors of a largest nonsingular submatrix, which is all of a nonsingular matrix."""
 
     def __cinit__(self, list row_cols, list row_coefs, int width, prime, budget):
-        cdef _Elimination active = _Elimination(row_cols, row_coefs, width, prime)
-        cdef int pivot[2]
         self.prime = prime
         self.order[0] = <int*>allocate(width, sizeof(int))
         self.order[1] = <int*>allocate(width, sizeof(int))
         self.inverse_pivot = <int64_t*>allocate(width, sizeof(int64_t))
         self.work = <int64_t*>allocate(width, sizeof(int64_t))
+        entries = sum(map(len, row_cols))
+        self.is_dense = len(row_cols) == width and 2 * entries > <int64_t>width * width
+        if not (self.is_dense and self._factor_densely(row_cols, row_coefs, budget)):
+            self._factor_sparsely(row_cols, row_coefs, width, budget)
+        self.factored = self.rank
+
+    cdef int _factor_sparsely(self, list row_cols, list row_coefs, int width, budget) except -1:
+        cdef _Elimination active = _Elimination(row_cols, row_coefs, width, self.prime)
+        cdef int pivot[2]
         while active.choose_pivot(pivot):
             self.inverse_pivot[self.rank] = active.eliminate(pivot[0], pivot[1])
             if self.inverse_pivot[self.rank]:
@@ -143,14 +170,63 @@ cdef class ModularLu:
             if active.work > WORK_BETWEEN_POLLS:
                 active.work = 0
                 budget.check()
-        self.factored = self.rank
         if self.rank == width == len(row_cols):
-            _renumber(&active.lower, self.order, width, active.position, active.updated)
-            _renumber(&active.upper, self.order, width, active.position, active.updated)
-            sort_rows(&self.forward[0], width, &active.lower, False)
-            sort_rows(&self.backward[0], width, &active.upper, False)
-            sort_rows(&self.forward[1], width, &active.upper, True)
-            sort_rows(&self.backward[1], width, &active.lower, True)
+            self._keep(&active.lower, &active.upper, active.position, active.updated)
+        return 0
+
+    cdef bint _factor_densely(self, list row_cols, list row_coefs, budget) except -1:
+        """Crout's method, which reduces each entry only once. False if the matrix is singular."""
+        cdef int i, j, k, r, size = len(row_cols)
+        cdef int64_t factor, inverse, prime = self.prime
+        cdef int* rows = self.order[0]
+        # Only its storage is used. Row `j` of `upper` is column `j` of that triangle.
+        cdef _Elimination found = _Elimination([], [], size, prime)
+        cdef int64_t* matrix = <int64_t*>allocate(2 * <size_t>size * size, sizeof(int64_t))
+        cdef int64_t* upper = matrix + <size_t>size * size
+        cdef int64_t* row
+        try:
+            for i in range(size):
+                rows[i] = self.order[1][i] = i
+                for j, coef in zip(row_cols[i], row_coefs[i]):
+                    if not 0 <= j < size:
+                        raise IndexError("a row holds a column that does not exist")
+                    matrix[<size_t>i * size + j] = _residue_of(coef, prime)
+            for k in range(size):
+                if k % 16 == 15:
+                    budget.check()
+                r = -1
+                for i in range(size - 1, k - 1, -1):
+                    row = matrix + <size_t>rows[i] * size
+                    row[k] = _with_product(row[k], row, upper + <size_t>k * size, k, prime)
+                    r = i if row[k] else r
+                if r < 0:
+                    return False
+                rows[k], rows[r] = rows[r], rows[k]
+                row = matrix + <size_t>rows[k] * size
+                self.inverse_pivot[k] = inverse = invert(row[k], prime)
+                for j in range(k + 1, size):
+                    row[j] = _with_product(row[j], row, upper + <size_t>j * size, k, prime)
+                    if row[j]:
+                        upper[<size_t>j * size + k] = multiply_add(0, -row[j], inverse, prime)
+                        push_triplet(&found.upper, rows[k], j, upper[<size_t>j * size + k])
+                for i in range(k + 1, size):
+                    if factor := matrix[<size_t>rows[i] * size + k]:
+                        factor = multiply_add(0, -factor, inverse, prime)
+                        push_triplet(&found.lower, rows[i], k, factor)
+        finally:
+            free(matrix)
+        self.rank = size
+        self._keep(&found.lower, &found.upper, found.position, found.updated)
+        return True
+
+    cdef int _keep(self, Triplets* lower, Triplets* upper, int* rows, int* cols) except -1:
+        """The last two arguments are scratch space."""
+        _renumber(lower, self.order, self.rank, rows, cols)
+        _renumber(upper, self.order, self.rank, rows, cols)
+        sort_rows(&self.forward[0], self.rank, lower, False)
+        sort_rows(&self.backward[0], self.rank, upper, False)
+        sort_rows(&self.forward[1], self.rank, upper, True)
+        return sort_rows(&self.backward[1], self.rank, lower, True)
 
     def __dealloc__(self):
         for side in range(2):

@@ -3,9 +3,8 @@
 
 from libc.stdint cimport int64_t
 
-from safemip.lp.algebra.modular cimport (
-    invert, multiply_add, residue, wide_addmul, wide_from, wide_t,
-)
+from safemip.lp.algebra.modular cimport invert, multiply_add, residue
+from safemip.lp.wide_sums cimport wide_addmul, wide_from, wide_t
 from safemip.oracle.lu.triplets cimport Triplets, push_triplet
 
 

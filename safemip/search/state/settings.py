@@ -15,13 +15,14 @@ from safemip.model.outcome import Snapshot
 from safemip.model.problem import Point, Problem
 
 if TYPE_CHECKING:
+    from safemip.lp.warm_start import WarmStart
     from safemip.search.state.lazy_rows import LazyRows, Separate
 
 MAX_WORKERS = max(256, os.cpu_count() or 1)
 """Of this machine's processes. Each holds a copy of the model."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # To freeze it would slow a tiny LP's solve by a tenth.
 class Settings:
     """The options of `safemip.search.solver.solve`. The time limit is the `Budget`'s."""
 
@@ -55,6 +56,8 @@ class Settings:
     """Hears every few seconds how much of the certificate is written."""
     ranging: bool = False
     """Whether to find the ranges of an optimal LP's costs and sides."""
+    warm: WarmStart | None = None
+    """What earlier solves have left. The solve starts from it, and leaves its own in it."""
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)
@@ -64,6 +67,16 @@ class Settings:
             raise ModelError("a list of solutions cannot be had with a gap or a checkpoint")
         if self.separate is not None and self.checkpoint is not None:
             raise ModelError("a search with lazy constraints cannot be saved to a checkpoint")
+
+    @property
+    def wants_only_the_answer(self) -> bool:
+        """Whether an LP's solve has no file to write, process to start, or more to find or ask."""
+        return (
+            self.certificate is self.checkpoint is self.debug_point is None
+            and self.scheduler is self.solutions is self.separate is self.lazy is None
+            and self.workers == 1
+            and not self.ranging
+        )
 
 
 def check_ranging(problem: Problem, relax: str = "relax=True") -> None:

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+from safemip.lp.vector import Vector
+from safemip.model.problem import Problem
+
+class IntegerMatrix:
+    num_rows: int
+    num_cols: int
+    row_cols: list[list[int]]
+    sources: list[int]
+    is_unchanged: bool
+    def __init__(self, problem: Problem, earlier: IntegerMatrix | None = None) -> None: ...
+    def row(self, i: int) -> tuple[list[int], int]: ...
+    def span(self) -> int: ...
+    def times(self, x: Vector, rows: Sequence[int] | None = None) -> Vector: ...
+    def transposed_times(self, y: Vector) -> Vector: ...
