@@ -68,6 +68,14 @@ def test_an_objective_alone_is_the_zero_point(claim_of, text):
     assert claim_of(text).point == [0, 0, 0]
 
 
+def test_the_slacks_that_scip_adds_for_indicators(claim_of, read):
+    problem = read("Minimize\n x + b\nSubject To\n shut: b = 0 -> x <= 4\nBinaries\n b\nEnd")
+    text = "objective value: 6\nx 5 (obj:1)\nb 1 (obj:1)\nindslack_shut 100000 (obj:0)\n"
+    assert claim_of(text, problem=problem).point == [5, 1]
+    with pytest.raises(FileError, match="indslack_shut"):
+        claim_of(text, problem=read("Minimize\n x + b\nBinaries\n b\nEnd"))
+
+
 def test_variables_that_gurobi_adds_or_drops(claim_of, read):
     assert claim_of("x 3\nMPS_Rgcap 1\n").point == [3, 0, 0]
     problem = read("Minimize\n x + 7 Constant\nBounds\n Constant = 1\nEnd")

@@ -14,6 +14,7 @@ from safemip.model.problem import Problem
 
 _LONGEST_COMPARED = 255
 _RANGE_SLACK = "MPS_Rg"
+_INDICATOR_SLACK = "indslack_"
 
 
 class ColumnLookup:
@@ -32,6 +33,8 @@ class ColumnLookup:
             return True
         if name.startswith(_RANGE_SLACK):
             return name.removeprefix(_RANGE_SLACK) in self._rows
+        if name.startswith(_INDICATOR_SLACK):  # SCIP makes up the rest for a row without a name.
+            return any(isinstance(each, Indicator) for each in self.problem.logic)
         return bool(self.problem.offset) and name == self._constant_name
 
     def knows(self, name: str) -> bool:
