@@ -36,6 +36,8 @@ class Attempt:
         self.floats: simplex.DualSimplex | None = None
         self.expected_bits = 0
         """The length of a similar LP's denominators."""
+        self.suits_doubles = True
+        """False once the LP is known for one of the kinds that the multi-word simplex is for."""
         self._factored: Basis | None = None
         self._too_long: tuple[Basis | None, int] = None, 0
         self._vertex: tuple[Vector, Vector] | None = None

@@ -7,6 +7,7 @@ columns in the rows that sit on a side.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import mul
 from typing import Self
 
 import numpy as np
@@ -127,7 +128,9 @@ class Basis:
         return cost.take(self.cols)
 
     def _scaled(self, vector: Vector) -> Vector:
-        scaled = [p * scale for p, scale in zip(vector.numerators, self.scales, strict=True)]
+        if len(vector) != len(self.scales):
+            raise ValueError("a vector does not fit the kernel")
+        scaled = list(map(mul, vector.numerators, self.scales))
         return Vector(scaled, vector.denominator).without_content()
 
 

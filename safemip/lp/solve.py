@@ -74,6 +74,7 @@ def _with_shortcuts(attempt: Attempt, size: int, effort: int) -> LpSolution | No
     if is_sparse and (solution := _with_policies(attempt, size)):
         return solution
     if effort <= _MEDIUM_EFFORT and attempt.lp.matrix.span() > _SPAN_BITS:
+        attempt.suits_doubles = False
         return None
     if is_cold and (solution := _with_own_simplex(attempt, size)):
         return solution
@@ -95,7 +96,10 @@ def _with_policies(attempt: Attempt, size: int) -> LpSolution | None:
         return None
     policy = attempt.factor(process.policy).statuses
     solution = attempt.with_basis(policy) if process.is_chain else None
-    return solution or with_boosting(attempt, policy, _POLICY_WORK * size, process)
+    solution = solution or with_boosting(attempt, policy, _POLICY_WORK * size, process)
+    if solution is not None:
+        attempt.suits_doubles = False
+    return solution
 
 
 def _start(attempt: Attempt) -> Statuses:

@@ -30,7 +30,7 @@ _OPTIMAL, _INFEASIBLE = Status.OPTIMAL, Status.INFEASIBLE
 class WarmStart:
     """It serves one solve at a time, of any problem at all. Columns are known by their position."""
 
-    __slots__ = ("_basis", "_bits", "_doubles", "_lp", "_tableau", "point")
+    __slots__ = ("_basis", "_bits", "_doubles", "_lp", "_suits_doubles", "_tableau", "point")
 
     def __init__(self) -> None:
         self.point: Sequence[fmpq] | None = None
@@ -40,7 +40,7 @@ class WarmStart:
         self._basis: Statuses | None = None
         self._doubles: tuple[FloatLp | None, DualSimplex | None] = None, None
         self._tableau: dense_simplex.DenseSimplex | None = None
-        self._bits = 0
+        self._bits, self._suits_doubles = 0, True
 
     def start(self, problem: Problem) -> dict[int, fmpq] | None:
         """The last incumbent, moved into the bounds of `problem`."""
@@ -66,7 +66,8 @@ class WarmStart:
             attempt.rounded = FloatLp.from_problem(problem, rounded, sources)
             if floats is not None and revise(floats, rounded, attempt.rounded, sources):
                 attempt.floats = floats
-        solution = conclude(attempt, self._basis, is_stale=self._basis is not None)
+        solution = conclude(attempt, self._basis, self._basis is not None and self._suits_doubles)
+        self._suits_doubles &= attempt.suits_doubles
         self._doubles = vars(attempt).get("rounded"), attempt.floats
         if solution.basis is not None:
             self._basis = solution.basis

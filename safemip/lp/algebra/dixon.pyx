@@ -5,7 +5,7 @@
 what is left over, divided by p, is the next carry.
 """
 
-from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_FromString
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -13,6 +13,7 @@ from libc.string cimport memset
 from safemip.runtime.memory cimport allocate, resize
 from safemip.lp.algebra.modular cimport DIGIT_BITS, DIGIT_MASK, add_row_product, divide, residue
 from safemip.lp.algebra.modular_lu cimport ModularLu
+from safemip.lp.loops cimport place_in, same_length
 from safemip.lp.wide_sums cimport wide_addmul, wide_t
 from safemip.oracle.lu.triplets cimport (
     SparseRows, Triplets, free_rows, free_triplets, push_triplet, sort_rows,
@@ -21,10 +22,11 @@ from safemip.oracle.lu.triplets cimport (
 cdef enum:
     BLOCK = 64
     MOST_WITH_WORDS = 2000  # So many products of a word and a digit add up in 128 bits.
-    HEX_PER_DIGIT = 13
     DIGITS_BETWEEN_POLLS = 16
 
 BLOCK_DIGITS = BLOCK
+
+cdef object from_bytes = int.from_bytes
 
 
 cdef list _signed_digits(number, prime):
@@ -61,14 +63,19 @@ cdef class Lifting:
     cdef wide_t* carry
 
     def __cinit__(self, ModularLu factors, row_cols, row_coefs, rhs, bint transposed):
-        cdef int i, j, t
+        cdef int i, j, k, t
+        cdef list cols, coefs
         if not factors.nonsingular or not factors.rank == len(rhs) == len(row_cols):
             raise ValueError("lifting needs the factors of a nonsingular system")
         self.factors, self.transposed, self.size = factors, transposed, factors.rank
         prime = <object>factors.prime
         for i in range(self.size):
-            for j, coef in zip(row_cols[i], row_coefs[i]):
-                self.add_entry(j if transposed else i, i if transposed else j, coef, prime)
+            cols, coefs = row_cols[i], row_coefs[i]
+            for k in range(same_length(cols, coefs)):
+                j = place_in(cols[k], self.size)
+                self.add_entry(j if transposed else i, i if transposed else j, coefs[k], prime)
+            if not rhs[i]:
+                continue
             for t, digit in enumerate(_signed_digits(rhs[i], prime)):
                 push_triplet(&self.rhs_entries, t, i, digit)
                 self.rhs_length = max(self.rhs_length, t + 1)
@@ -151,10 +158,15 @@ cdef class Lifting:
     cdef object block(self, int unknown, int first, int last):
         """Horner's rule on limbs of 52 bits, where times p is a shift less c times the number."""
         cdef int64_t limb[BLOCK]
-        cdef char text[BLOCK * HEX_PER_DIGIT + 1]
-        cdef const char* hex_digits = b"0123456789abcdef"
+        cdef unsigned char packed[8 * BLOCK]
+        cdef uint64_t pending = 0
         cdef int64_t below, total, c = DIGIT_MASK + 1 - self.factors.prime
-        cdef int i, k, count = last - first
+        cdef int i, k, waiting = 0, count = last - first
+        while count and not self.digit(first + count - 1)[unknown]:
+            count -= 1
+        if count <= 1:
+            return self.digit(first)[unknown]
+        last = first + count
         memset(limb, 0, count * sizeof(int64_t))
         for k in range(count):
             below, total = self.digit(last - 1 - k)[unknown], 0
@@ -162,8 +174,10 @@ cdef class Lifting:
                 total = (total >> DIGIT_BITS) + below - c * limb[i]
                 below = limb[i]
                 limb[i] = total & DIGIT_MASK
+        k = 0
         for i in range(count):
-            for k in range(HEX_PER_DIGIT):
-                text[(count - i) * HEX_PER_DIGIT - 1 - k] = hex_digits[(limb[i] >> (4 * k)) & 15]
-        text[count * HEX_PER_DIGIT] = 0
-        return PyLong_FromString(text, NULL, 16)
+            pending, waiting = pending | <uint64_t>limb[i] << waiting, waiting + DIGIT_BITS
+            while waiting >= 8:
+                packed[k], pending, waiting, k = pending & 255, pending >> 8, waiting - 8, k + 1
+        packed[k] = pending
+        return from_bytes(packed[: k + 1], "little")

@@ -7,7 +7,7 @@ follows the size of the answer and not Hadamard's bound.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import repeat
+from itertools import compress, count, repeat
 
 import flint  # Its matrices are slow to load, and wait for their first use.
 from flint import fmpz
@@ -83,7 +83,7 @@ class LinearSystem:
 
     def solve(self, rhs: Vector, transposed: bool = False, max_digits: int | None = None) -> Vector:
         """The checked solution. Raises `TooLong` rather than lift past `max_digits` words."""
-        integers = [int(p) for p in rhs.numerators]
+        integers = list(map(int, rhs.numerators))
         if not any(integers):
             return Vector(integers)
         if self.nonsingular:
@@ -172,7 +172,7 @@ class LinearSystem:
             totals = column_products(self.row_cols, self.row_coefs, solution.numerators, len(rhs))
         else:
             totals = row_products(self.row_cols, self.row_coefs, solution.numerators)
-        return totals == [b * solution.denominator for b in rhs]
+        return totals == [b and b * solution.denominator for b in rhs]
 
     def _solve_densely(self, rhs: list[int], transposed: bool) -> Vector:
         """For a determinant that all of `PRIMES` divide."""
@@ -193,17 +193,19 @@ class _Residues:
     def over_one_denominator(self, denominator: Integer, budget: Budget) -> Vector | None:
         """All unknowns over a multiple of `denominator`. For one block of digits."""
         modulus, half, short = self.modulus, self.half, self.short
-        numerators: list[Integer] = []
-        for residue in self.lifting.first_blocks(self.length):
-            numerator = residue and (residue * denominator + half) % modulus - half
-            if not -short < numerator < short:
+        numerators: list[Integer] = self.lifting.first_blocks(self.length)
+        support, least = list(compress(count(), numerators)), -short
+        for done, k in enumerate(support):
+            numerator = (numerators[k] * denominator + half) % modulus - half
+            if not least < numerator < short:
                 budget.check()
                 if (fraction := from_residue(numerator, modulus)) is None:
                     return None
                 numerator, missing = fraction
-                numerators = [p * missing for p in numerators]
+                for earlier in support[:done]:
+                    numerators[earlier] *= missing
                 denominator *= missing
-            numerators.append(numerator)
+            numerators[k] = numerator
         return Vector(numerators, denominator)
 
     def fraction(self, unknown: int, factor: Integer) -> tuple[Integer, Integer] | None:
