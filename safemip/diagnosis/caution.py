@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
-from safemip.model.quotients import Quotients
+from safemip.model.quotients import size_bits
 from safemip.remedies.doubles import Places, any_rounded, rounded_places
 from safemip.runtime.budget import Budget
 
@@ -39,9 +39,8 @@ def compare_with_floats(
 
 def _is_plainly_firm(outcome: Outcome) -> bool:
     """Whether an LP's proof would have room even if all data were rounded. None are looked at."""
-    x, y, reduced, value = outcome.point, outcome.duals, outcome.reduced_costs, outcome.objective
-    if not (value and type(x) is Quotients and type(y) is Quotients and type(reduced) is Quotients):
+    if not (value := outcome.objective) or size_bits(outcome.point) > _POINT_BITS:
         return False
     below_value = value.p.bit_length() - value.q.bit_length() - 1
-    above_duals = max(y.size_bits(), reduced.size_bits()) + 1
-    return x.size_bits() <= _POINT_BITS and above_duals <= below_value + _DUAL_BITS
+    most = below_value + _DUAL_BITS - 1
+    return size_bits(outcome.duals) <= most and size_bits(outcome.reduced_costs) <= most

@@ -14,6 +14,8 @@ from safemip.model.outcome import Status
 from safemip.model.problem import Point
 from safemip.runtime.budget import Budget
 
+_OPTIMAL = Status.OPTIMAL  # To look a member up is slow.
+
 
 @dataclass
 class LpSolution:
@@ -61,7 +63,7 @@ def if_optimal(lp: ExactLp, primal: Primal, y: Vector, basis: Statuses) -> LpSol
     if not primal.feasible or primal.improving(reduced):
         return None
     x = primal.x
-    return LpSolution(Status.OPTIMAL, lp.objective(x), basis, x, y, reduced.first(lp.num_cols))
+    return LpSolution(_OPTIMAL, lp.objective(x), basis, x, y, reduced.first(lp.num_cols))
 
 
 def if_infeasible(lp: ExactLp, farkas: Vector, basis: Statuses | None) -> LpSolution | None:

@@ -353,8 +353,10 @@ class ModelBuilder:
     def to_problem(self) -> Problem:
         """The model as it is now, as the solver's own plain data. Later changes leave it alone."""
         cost = [ZERO] * len(self._variables)
-        for col, coef in zip(*self._objective._row(), strict=True):
-            cost[col] = coef
+        entries = self._objective._entries
+        for k in range(0, self._objective._size, 2):
+            col, coef = entries[k], entries[k + 1]
+            cost[col] = coef if cost[col] is ZERO else cost[col] + coef
         rows = self._constraints.values()
         problem = Problem(
             cost=cost,

@@ -65,17 +65,15 @@ def _concluded(problem: Problem, solution: LpSolution, log: ProofLog) -> tuple[O
 
 def _outcome(solution: LpSolution, negated: bool = False) -> Outcome:
     """With `negated`, that of the maximisation. Long vectors are not yet put in lowest terms."""
-    outcome = Outcome(solution.status, statistics={"closed": {"exact_lp": 1}})
     x, y, reduced = solution.x_vector, solution.y_vector, solution.reduced_vector
+    status, value = solution.status, solution.objective
     if x is None:
-        outcome.farkas = solution.farkas
-        return outcome
-    outcome.point, value = x.quotients(), solution.objective
-    if y is None or reduced is None or value is None:
-        outcome.ray = solution.ray
-        return outcome
-    if negated:
-        value, y, reduced = -value, -y, -reduced
-    outcome.objective = outcome.dual_bound = value
-    outcome.duals, outcome.reduced_costs = y.quotients(), reduced.quotients()
+        outcome = Outcome(status, farkas=solution.farkas)
+    elif y is None or reduced is None or value is None:
+        outcome = Outcome(status, x.quotients(), ray=solution.ray)
+    else:
+        if negated:
+            value, y, reduced = -value, -y, -reduced
+        outcome = Outcome(status, x.quotients(), value, value, y.quotients(), reduced.quotients())
+    outcome.statistics["closed"] = {"exact_lp": 1}
     return outcome

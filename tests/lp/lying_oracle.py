@@ -112,6 +112,9 @@ class LyingDenseSimplex:
     def __init__(self, matrix, start):
         self.honest = DenseSimplex(matrix, start)
 
+    def follow(self, matrix):
+        return self.honest.follow(matrix)
+
     def solve(self, lp):
         rng = random.Random(repr([lp.cost.numerators[:3], lp.lower.count(None), lp.num_rows]))
         if (claim := self.honest.solve(lp)) is None or rng.random() < 0.5:

@@ -112,12 +112,23 @@ def test_a_tiny_lp_starts_from_its_basis_even_in_a_new_tableau():
     assert warm._tableau.pivots == 0
 
 
+def test_a_tableau_follows_rows_that_come_and_go():
+    whole, warm = packing(random.Random(2), 12, 6), WarmStart()
+    rows = list(zip(*(vars(whole)[k] for k in ROW_FIELDS), strict=True))
+    warm.solve_if_tiny(with_rows(whole, rows[:7]))
+    tableau = warm._tableau
+    for first in range(1, 6):
+        problem = with_rows(whole, rows[first : first + 7])
+        assert_is_the_answer(problem, warm.solve_if_tiny(problem))
+        assert warm._tableau is tableau
+
+
 @pytest.mark.parametrize("change", ["row", "side"])
 def test_a_larger_lp_needs_few_pivots_and_one_exact_solve(change, monkeypatch):
     whole, warm = packing(random.Random(3), 61, 40), WarmStart()
     rows = list(zip(*(vars(whole)[k] for k in ROW_FIELDS), strict=True))
     first = warm.solve(with_rows(whole, rows[:-1]), Budget())
-    floats = warm._doubles[1]
+    floats = warm._floats
     cold = floats.iterations
     i = 60 if change == "row" else next(i for i, y in enumerate(first.y) if y)
     rows[i] = (*rows[i][:3], whole.activities(first.x)[i] - fmpq(1, 100))
@@ -126,8 +137,8 @@ def test_a_larger_lp_needs_few_pivots_and_one_exact_solve(change, monkeypatch):
     monkeypatch.setattr(Attempt, "with_basis", lambda *a: calls.append(1) or honest(*a))
     solution = warm.solve(problem, Budget())
     assert len(calls) == 1
-    assert (warm._doubles[1] is floats) == (change == "row")
-    assert warm._doubles[1].iterations - cold * (change == "row") <= 3 < cold / 5
+    assert (warm._floats is floats) == (change == "row")
+    assert warm._floats.iterations - cold * (change == "row") <= 3 < cold / 5
     assert_is_the_answer(problem, solution)
 
 

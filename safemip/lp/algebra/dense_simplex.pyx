@@ -21,6 +21,7 @@ cdef enum:
     MOST_BOUND_BITS = 2000
     PIVOTS_BEFORE_BLAND = 60
     MOST_PIVOTS = 200
+    MOST_LOST = 2  # rows, each of which may cost pivots that a new tableau does not need
 
 TINY = MOST_VARIABLES
 
@@ -57,6 +58,7 @@ cdef class DenseSimplex:
     cdef list placed  # the nonbasic values from which `values` were found
     cdef Vector duals  # for the cost's numerators
     cdef object unit
+    cdef object packed, basis  # the last statuses that were returned
 
     def __init__(self, IntegerMatrix matrix not None, start):
         """It takes as much of the basis `start` as is independent."""
@@ -92,6 +94,65 @@ cdef class DenseSimplex:
                     break
         return 0
 
+    def follow(self, IntegerMatrix matrix not None):
+        """After a solve, go to a matrix that has lost or gained a few rows. False uses it up."""
+        cdef int i, j, width = self.width
+        cdef list cols, coefs, row, places = list(range(width)) + [-1] * self.height
+        if matrix.num_cols != width or matrix.num_rows + width > MOST_VARIABLES:
+            return False
+        cdef list added = [i for i in range(matrix.num_rows) if matrix.sources[i] < 0]
+        for i in range(matrix.num_rows):
+            if matrix.sources[i] >= 0:
+                places[width + place_in(matrix.sources[i], self.height)] = width + i
+        cdef int lost = places.count(-1)
+        are_distinct = self.height - lost + len(added) == matrix.num_rows
+        if lost > MOST_LOST or not are_distinct or self.cost is None:
+            return False
+        if lost and not self.make_basic(places):
+            return False
+        self.renumber(places)
+        self.scales = [matrix.row(i)[1] for i in range(matrix.num_rows)]
+        for i in added:
+            row, cols, coefs = [0] * width, matrix.row_cols[i], matrix.row(i)[0]
+            for j in range(same_length(cols, coefs)):
+                row[place_in(cols[j], width)] = coefs[j]
+            self.table.insert(self.height, self.in_nonbasic_terms(row))
+            self.head[self.height], self.status[width + i] = width + i, BASIC
+            self.height += 1
+        self.values = self.duals = None
+        return True
+
+    cdef bint make_basic(self, list places) except -1:
+        """Each variable without a place loses its bounds, and enters as the primal method has it."""
+        cdef int i, j
+        for i in range(self.height):
+            if places[self.head[i]] < 0:
+                self.lower[self.head[i]] = self.upper[self.head[i]] = None
+        for j in range(self.width):
+            if places[self.tail[j]] < 0:
+                self.find_values()
+                self.lower[self.tail[j]] = self.upper[self.tail[j]] = None
+                if not self.primal_step(j):
+                    return False
+        return True
+
+    cdef int renumber(self, list places) except -1:
+        """The rows of the basic variables that have no place go."""
+        cdef bytes old = self.status[: self.height + self.width]
+        cdef int i, k, kept = 0
+        for k in range(len(places)):
+            if places[k] >= 0:
+                self.status[<int>places[k]] = old[k]
+        for k in range(self.width):
+            self.tail[k] = places[self.tail[k]]
+        for i in range(self.height):
+            if (k := places[self.head[i]]) >= 0:
+                self.head[kept], self.table[kept] = k, self.table[i]
+                kept += 1
+        del self.table[kept : self.height]
+        self.height = kept
+        return 0
+
     cdef inline object entry(self, int i, int j):
         return (<list>self.table[i])[j]
 
@@ -105,7 +166,8 @@ cdef class DenseSimplex:
         if not self.take_bounds(lp.lower, lp.upper):
             return None
         if cost.numerators != self.cost:
-            self.take_costs(cost.numerators)
+            self.table[self.height :] = [self.in_nonbasic_terms(cost.numerators)]
+            self.cost, self.duals = cost.numerators, None
         # The dual method follows the costs only from a dual feasible basis.
         cdef bint is_priced = self.place_on_bounds()
         for self.pivots in range(MOST_PIVOTS):
@@ -140,20 +202,19 @@ cdef class DenseSimplex:
         self.lower, self.upper = bounds[:count], bounds[count:]
         return True
 
-    cdef int take_costs(self, list cost) except -1:
+    cdef list in_nonbasic_terms(self, list form):
         cdef int i, j
         cdef list source, row = [0] * self.width
-        same_length(cost, row)
+        same_length(form, row)
         for j in range(self.width):
             if self.tail[j] < self.width:
-                row[j] = cost[self.tail[j]] * self.determinant
+                row[j] = form[self.tail[j]] * self.determinant
         for i in range(self.height):
-            if self.head[i] < self.width and (weight := cost[self.head[i]]):
+            if self.head[i] < self.width and (weight := form[self.head[i]]):
                 source = self.table[i]
                 for j in range(self.width):
                     row[j] += weight * source[j]
-        self.table[self.height:], self.cost, self.duals = [row], cost, None
-        return 0
+        return row
 
     cdef bint place_on_bounds(self) except -1:
         """Each nonbasic variable on the bound that its cost prefers. True if all have that one."""
@@ -314,5 +375,6 @@ cdef class DenseSimplex:
         return ray if self.entry(self.height, j) < 0 else -ray
 
     cdef tuple answer(self, status, Vector proof):
-        basis = frombuffer(self.status[: self.height + self.width], INT8)
-        return status, basis, self.on_columns(self.values, self.placed, self.unit), proof
+        if (packed := self.status[: self.height + self.width]) != self.packed:
+            self.packed, self.basis = packed, frombuffer(packed, INT8)
+        return status, self.basis, self.on_columns(self.values, self.placed, self.unit), proof

@@ -4,45 +4,31 @@ Bases, tableaus, doubles and points are guesses. Only the integer rows enter a p
 taken over only where the new problem has the very same lists.
 """
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-
 import numpy as np
-from flint import fmpq
 
-from safemip.bounds.float_lp import AT_LOWER, BASIC, FloatLp, Statuses
+from safemip.bounds.float_lp import AT_LOWER, BASIC, FloatLp
 from safemip.lp.algebra import dense_simplex
 from safemip.lp.attempt import Attempt
 from safemip.lp.checks import ExactLp, Primal
-from safemip.lp.solution import LpSolution, if_infeasible, if_optimal, if_unbounded
+from safemip.lp.solution import if_infeasible, if_optimal, if_unbounded
 from safemip.lp.solve import conclude
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
-from safemip.model.problem import Problem
 from safemip.oracle.revision import revise
-from safemip.oracle.simplex import DualSimplex
-from safemip.runtime.budget import Budget
 
-_OPTIMAL, _INFEASIBLE = Status.OPTIMAL, Status.INFEASIBLE
+cdef object _OPTIMAL = Status.OPTIMAL, _INFEASIBLE = Status.INFEASIBLE
 
 
-class WarmStart:
+cdef class WarmStart:
     """It serves one solve at a time, of any problem at all. Columns are known by their position."""
 
-    __slots__ = ("_basis", "_bits", "_doubles", "_lp", "_suits_doubles", "_tableau", "point")
+    cdef public object point  # the last incumbent of a search
+    cdef object _lp
+    cdef readonly object _basis, _tableau, _rounded, _floats  # These belong to `_lp`.
+    cdef Py_ssize_t _bits  # of the last point's denominator
+    cdef bint _shuns_doubles
 
-    def __init__(self) -> None:
-        self.point: Sequence[fmpq] | None = None
-        """The last incumbent of a search."""
-        self._lp: ExactLp | None = None
-        # These three belong to `_lp`.
-        self._basis: Statuses | None = None
-        self._doubles: tuple[FloatLp | None, DualSimplex | None] = None, None
-        self._tableau: dense_simplex.DenseSimplex | None = None
-        self._bits, self._suits_doubles = 0, True
-
-    def start(self, problem: Problem) -> dict[int, fmpq] | None:
+    def start(self, problem):
         """The last incumbent, moved into the bounds of `problem`."""
         if self.point is None:
             return None
@@ -53,38 +39,40 @@ class WarmStart:
             values[j] = value if low is None or value >= low else low
         return values
 
-    def solve(self, problem: Problem, budget: Budget) -> LpSolution:
+    def solve(self, problem, budget):
         """As `solve_lp`, for `problem.minimization()`."""
         budget.check()
         problem = problem.minimization()
         if solution := self.solve_if_tiny(problem):
             return solution
-        (rounded, floats), self._doubles = self._doubles, (None, None)
+        rounded, floats = self._rounded, self._floats
         attempt = Attempt(self._move_to(problem), budget)
         attempt.expected_bits, sources = self._bits, attempt.lp.matrix.sources
         if rounded is not None:
             attempt.rounded = FloatLp.from_problem(problem, rounded, sources)
             if floats is not None and revise(floats, rounded, attempt.rounded, sources):
                 attempt.floats = floats
-        solution = conclude(attempt, self._basis, self._basis is not None and self._suits_doubles)
-        self._suits_doubles &= attempt.suits_doubles
-        self._doubles = vars(attempt).get("rounded"), attempt.floats
+        is_stale = not (self._basis is None or self._shuns_doubles)
+        solution = conclude(attempt, self._basis, is_stale)
+        self._shuns_doubles |= not attempt.suits_doubles
+        self._rounded, self._floats = vars(attempt).get("rounded"), attempt.floats
         if solution.basis is not None:
             self._basis = solution.basis
         if solution.x_vector is not None:
             self._bits = solution.x_vector.denominator.bit_length()
         return solution
 
-    def solve_if_tiny(self, problem: Problem) -> LpSolution | None:
+    def solve_if_tiny(self, problem):
         """The answer for `problem.minimization()`, with no floats and in a few milliseconds."""
         if len(problem.cost) + len(problem.lhs) > dense_simplex.TINY:
             return None
-        lp, self._doubles = self._move_to(problem), (None, None)
         tableau, self._tableau = self._tableau, None  # An interrupt may leave half a pivot.
-        if tableau is None:
+        lp = self._move_to(problem)
+        if tableau is None or not lp.matrix.is_unchanged:
             if not dense_simplex.is_tiny(lp.matrix):
                 return None
-            tableau = dense_simplex.DenseSimplex(lp.matrix, self._basis)
+            if tableau is None or not tableau.follow(lp.matrix):
+                tableau = dense_simplex.DenseSimplex(lp.matrix, self._basis)
         if lp.has_crossed_bounds() or (claim := tableau.solve(lp)) is None:
             return None
         status, basis, x, proof = claim
@@ -98,8 +86,8 @@ class WarmStart:
             self._basis, self._tableau = basis, tableau
         return solution
 
-    def _move_to(self, problem: Problem) -> ExactLp:
-        earlier = self._lp
+    cdef _move_to(self, problem):
+        earlier, self._rounded, self._floats = self._lp, None, None
         lp = ExactLp(problem, None, earlier, problem.maximize)
         if earlier is not None and not lp.matrix.is_unchanged:
             basis = None if self._basis is None else _carried_over(self._basis, earlier, lp)
@@ -108,7 +96,7 @@ class WarmStart:
         return lp
 
 
-def _carried_over(basis: Statuses, earlier: ExactLp, lp: ExactLp) -> Statuses:
+def _carried_over(basis, earlier, lp):
     """A new column is nonbasic and a new row basic. A changed row is known by its name or place."""
     old, width, sources = basis.tolist(), earlier.num_cols, lp.matrix.sources
     statuses = old[: min(width, lp.num_cols)] + [AT_LOWER] * (lp.num_cols - width)
@@ -120,5 +108,5 @@ def _carried_over(basis: Statuses, earlier: ExactLp, lp: ExactLp) -> Statuses:
     return np.array(statuses, np.int8)
 
 
-def _name(problem: Problem, row: int) -> str | int:
+def _name(problem, row):
     return problem.row_names[row] if row < len(problem.row_names) else row

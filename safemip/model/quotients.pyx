@@ -3,12 +3,10 @@
 For the long numbers of a basic solution, those gcds cost more than finding it did.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -23,44 +21,43 @@ _LONG_BITS = 3000
 _BATCH = 16
 
 
-class Quotients(Sequence[fmpq]):
+cdef class Quotients:
     """Each of `numerators` over a positive `denominator`. It equals, and pickles as, their list."""
 
-    def __init__(self, numerators: Sequence[Integer], denominator: Integer) -> None:
-        self._numerators, self._denominator = numerators, denominator
-        self._reduced: dict[int, fmpq] = {0: ZERO}  # Entries often repeat.
+    cdef list _numerators
+    cdef object _denominator
+    cdef dict _reduced  # Entries often repeat.
 
-    def __len__(self) -> int:
+    def __init__(self, list numerators not None, denominator):
+        self._numerators, self._denominator = numerators, denominator
+
+    def __len__(self):
         return len(self._numerators)
 
-    @overload
-    def __getitem__(self, index: int) -> fmpq: ...
-    @overload
-    def __getitem__(self, index: slice) -> Quotients: ...
-    def __getitem__(self, index: int | slice) -> fmpq | Quotients:
+    def __getitem__(self, index):
         if isinstance(index, slice):
             return Quotients(self._numerators[index], self._denominator)
         return self._value(self._numerators[index])
 
-    def __iter__(self) -> Iterator[fmpq]:
+    def __iter__(self):
         return map(self._value, self._numerators)
 
-    def __neg__(self) -> Quotients:
+    def __neg__(self):
         return Quotients([-p for p in self._numerators], self._denominator)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, list | Quotients) and list(self) == list(other)
+    def __eq__(self, other):
+        return isinstance(other, (list, Quotients)) and list(self) == list(other)
 
-    def __reduce__(self) -> tuple[type, tuple[list[fmpq]]]:
+    def __reduce__(self):
         return list, (list(self),)
 
-    def texts(self) -> list[str]:
+    def texts(self):
         """The `str` of each entry, in far less time than making the entries would take."""
         keys, denominator = list(map(int, self._numerators)), int(self._denominator)
-        distinct: dict[int, Integer] = dict(zip(keys, self._numerators, strict=True))
+        distinct = dict(zip(keys, self._numerators, strict=True))
         if max(map(int.bit_length, [denominator, *distinct])) <= _SHORT_BITS:
-            numerators: list[Integer] = list(distinct)
-            factors: list[Integer] = [math.gcd(p, denominator) for p in numerators]
+            numerators = list(distinct)
+            factors = [math.gcd(p, denominator) for p in numerators]
         else:
             numerators = [fmpz(p) for p in distinct.values()]
             factors = shared_factors(numerators, fmpz(self._denominator))
@@ -71,37 +68,49 @@ class Quotients(Sequence[fmpq]):
             spelt[key] = f"{p // factor}{ending}"
         return list(map(spelt.__getitem__, keys))
 
-    def total_size(self, places: Sequence[int]) -> fmpq:
-        return fmpq(sum(abs(self._numerators[k]) for k in places), self._denominator)
+    def total_size(self, places):
+        return fmpq(sum([abs(self._numerators[k]) for k in places]), self._denominator)
 
-    def short_fraction(self, index: int) -> Fraction | None:
+    def short_fraction(self, index):
         """That entry, unless the way through an `fmpq` is the quicker."""
         p, q = self._numerators[index], self._denominator
         is_short = type(p) is type(q) is int and abs(p) < _SHORT and q < _SHORT
         return Fraction(p, q) if is_short else None
 
-    def size_bits(self) -> int:
-        """The absolute values sum to less than two to this power."""
-        return sum(map(abs, self._numerators)).bit_length() - self._denominator.bit_length() + 1
-
-    def _value(self, numerator: Integer) -> fmpq:
+    def _value(self, numerator):
+        if self._reduced is None:
+            self._reduced = {0: ZERO}
         if (value := self._reduced.get(key := int(numerator))) is None:
             value = self._reduced[key] = fmpq(numerator, self._denominator)
         return value
 
 
-def negated(values: Sequence[fmpq]) -> Sequence[fmpq]:
+Sequence.register(Quotients)
+
+
+def size_bits(values):
+    """The absolute values sum to less than two to this power. It is infinite for a plain list."""
+    if not isinstance(values, Quotients):
+        return math.inf
+    cdef object total = 0
+    for p in (<Quotients>values)._numerators:
+        if p:
+            total += abs(p)
+    return total.bit_length() - (<Quotients>values)._denominator.bit_length() + 1
+
+
+def negated(values):
     return -values if isinstance(values, Quotients) else [-value for value in values]
 
 
-def total_size(values: Sequence[fmpq], places: Sequence[int]) -> fmpq:
+def total_size(values, places):
     """The sum of the absolute values at these places."""
     if isinstance(values, Quotients):
         return values.total_size(places)
     return sum((abs(values[k]) for k in places), ZERO)
 
 
-def texts(values: Sequence[fmpq]) -> list[str]:
+def texts(values):
     """The `str` of each. Those that are one object are spelt once."""
     if isinstance(values, Quotients):
         return values.texts()
@@ -111,7 +120,7 @@ def texts(values: Sequence[fmpq]) -> list[str]:
     return list(map(spelt.__getitem__, map(id, held)))
 
 
-def shared_factors(numerators: list[fmpz], denominator: fmpz) -> list[fmpz]:
+def shared_factors(numerators, denominator):
     """The gcd of each numerator with the denominator, mostly for a product in place of a gcd.
 
     Take any divisor `core` of the denominator. What it shares with a numerator, it also shares with
@@ -121,7 +130,7 @@ def shared_factors(numerators: list[fmpz], denominator: fmpz) -> list[fmpz]:
     That saves time once most numerators hold all or none of the core, so it is cut down to fit.
     """
     core, length = denominator, denominator.bit_length()
-    factors: list[fmpz] = []
+    factors = []
     while len(factors) < len(numerators) and 3 * core.bit_length() > max(length, _LONG_BITS):
         batch = [(p, p % core) for p in numerators[len(factors) : len(factors) + _BATCH]]
         product = fmpz(1)

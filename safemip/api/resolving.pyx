@@ -1,7 +1,5 @@
 """What a `Model` remembers from one solve to the next, and the short way for a tiny LP."""
 
-from __future__ import annotations
-
 import logging
 from weakref import WeakKeyDictionary
 
@@ -17,12 +15,12 @@ from safemip.search.linear import solve_if_tiny
 
 # Kept outside the models, so that no copy or pickle has one. A solve takes it out of its list, so
 # that a solve on another thread, or within a callback, starts with a new one.
-_idle: WeakKeyDictionary[ModelBuilder, list[WarmStart]] = WeakKeyDictionary()
+_idle = WeakKeyDictionary()
 
 
-def borrow_start(model: ModelBuilder) -> tuple[WarmStart, list[WarmStart]]:
+cpdef tuple borrow_start(model):
     """The model's warm start, and the list whose one item it is to become again."""
-    idle = _idle.get(model)
+    cdef list idle = _idle.get(model)
     if idle is None:
         idle = _idle[model] = []
     try:
@@ -31,7 +29,7 @@ def borrow_start(model: ModelBuilder) -> tuple[WarmStart, list[WarmStart]]:
         return WarmStart(), idle
 
 
-def result_if_tiny(model: object) -> Result | None:
+def result_if_tiny(model):
     """Of a tiny LP with no options, which takes less time to solve than those would to check."""
     if not isinstance(model, ModelBuilder) or logger.isEnabledFor(logging.INFO):
         return None

@@ -1,0 +1,6 @@
+from safemip.api.result import Result
+from safemip.lp.warm_start import WarmStart
+from safemip.model.builder import ModelBuilder
+
+def borrow_start(model: ModelBuilder) -> tuple[WarmStart, list[WarmStart]]: ...
+def result_if_tiny(model: object) -> Result | None: ...
