@@ -16,9 +16,10 @@ Integer = Any
 """An `int` or an `fmpz`. The first is faster on small numbers, the second on large ones."""
 
 _SHORT_BITS = 200  # Up to here, Python's gcd ends before flint has converted its arguments.
-_SHORT = 1 << 800  # The same, where they would have to be converted back.
+_SHORT = 1 << 800  # The same for a `Fraction`, whose parts would have to be converted back.
 _LONG_BITS = 3000
 _BATCH = 16
+_NOUGHT = Fraction(0)
 
 
 cdef class Quotients:
@@ -74,6 +75,8 @@ cdef class Quotients:
     def short_fraction(self, index):
         """That entry, unless the way through an `fmpq` is the quicker."""
         p, q = self._numerators[index], self._denominator
+        if not p:
+            return _NOUGHT
         is_short = type(p) is type(q) is int and abs(p) < _SHORT and q < _SHORT
         return Fraction(p, q) if is_short else None
 
