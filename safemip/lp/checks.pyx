@@ -63,7 +63,7 @@ cdef class ExactLp:
         return cost.minus(self.matrix.transposed_times(y)).followed_by(y)
 
     def priced(self, Vector y not None):
-        """`reduced_costs` for the LP's own cost. A change of bounds often leaves them as they are."""
+        """`reduced_costs` for the LP's own cost, which a change of bounds often leaves alone."""
         if self._priced is None or not _are_equal(self._priced[0], y):
             self._priced = y.first(len(y.numerators)), self.reduced_costs(y, self.cost)
         return self._priced[1]

@@ -18,7 +18,8 @@ cdef class IntegerMatrix:
 
     def __init__(self, problem, IntegerMatrix earlier=None):
         self.row_cols, self._row_coefs = list(problem.row_cols), list(problem.row_coefs)
-        self.num_rows, self.num_cols = same_length(self.row_cols, self._row_coefs), len(problem.cost)
+        self.num_rows = same_length(self.row_cols, self._row_coefs)
+        self.num_cols = len(problem.cost)
         self._rows, self.sources = [None] * self.num_rows, [-1] * self.num_rows
         if earlier is not None:
             self._inherit(earlier)

@@ -104,6 +104,7 @@ def test_highs_agrees_where_nothing_is_degenerate(seed, tmp_path):
     model.write(tmp_path / "model.lp")
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("threads", 1)  # Its first run fixes the number for the process.
     highs.readModel(str(tmp_path / "model.lp"))
     highs.run()
     theirs, result = highs.getRanging()[1], model.solve(ranging=True)

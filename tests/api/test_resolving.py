@@ -15,6 +15,7 @@ from safemip.diagnosis import caution, rounded_data
 from safemip.diagnosis.fragility import HAIR
 from safemip.diagnosis.rivals import MATERIAL
 from tests.api.models import knapsack
+from tests.api.test_documentation import DOCS, run_examples, sessions
 
 
 def packing(rng, height, width, integer=False):
@@ -55,6 +56,10 @@ def test_each_solve_after_a_change_agrees_with_a_copys(shape):
         warm, cold = model.solve(**options), model.copy().solve(**options)
         assert (warm.status, warm.objective) == (cold.status, cold.objective)
         assert warm.objective is None or warm[model.objective] == warm.objective
+
+
+def test_the_examples_of_the_manual_run():
+    run_examples(sessions((DOCS / "resolving.md").read_text(encoding="utf-8")), "resolving.md")
 
 
 def first_incumbent(model, **options):

@@ -123,7 +123,7 @@ cdef class DenseSimplex:
         return True
 
     cdef bint make_basic(self, list places) except -1:
-        """Each variable without a place loses its bounds, and enters as the primal method has it."""
+        """Each variable without a place loses its bounds, and enters by a primal step."""
         cdef int i, j
         for i in range(self.height):
             if places[self.head[i]] < 0:
