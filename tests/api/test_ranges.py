@@ -11,6 +11,7 @@ import safemip
 from safemip.cli.main import run
 from safemip.lp import ranging
 from safemip.model.outcome import Status
+from safemip.oracle.highs_thread import run_apart
 
 
 def bakery(integer=False):
@@ -104,9 +105,8 @@ def test_highs_agrees_where_nothing_is_degenerate(seed, tmp_path):
     model.write(tmp_path / "model.lp")
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)  # Its first run fixes the number for the process.
     highs.readModel(str(tmp_path / "model.lp"))
-    highs.run()
+    run_apart(highs, [], lambda: False)
     theirs, result = highs.getRanging()[1], model.solve(ranging=True)
 
     def floats(ends):

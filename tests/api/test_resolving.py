@@ -132,3 +132,9 @@ def test_threads_may_solve_one_model(size):
 def test_a_tiny_lp_that_is_cleared_unseen_would_have_passed_the_full_test():
     assert 2**caution._POINT_BITS <= rounded_data._FAR
     assert HAIR * fmpq(2) ** caution._DUAL_BITS <= MATERIAL
+
+
+@pytest.mark.parametrize("option", safemip.solve.__kwdefaults__)
+def test_the_short_way_of_a_tiny_lp_overlooks_no_option(option):
+    with pytest.raises(safemip.ModelError):
+        packing(random.Random(6), 2, 2).solve(**{option: object()})
