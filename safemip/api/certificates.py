@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from safemip.api.arguments import FilePath, ModelSource, as_path, as_problem, count, nonnegative
+from safemip.api.reporting import warn
 from safemip.model.errors import ModelError
+from safemip.model.logic.census import count_logic, describe_dropped
 from safemip.model.scalars import Number, describe, exact, flag, public
 from safemip.remedies.remedy import remedied
 from safemip.verify.certificate import verify_certificate
@@ -44,6 +46,8 @@ def verify(
         raise ModelError(f"progress must be a function, not {describe(progress)}")
     problem = None if model is None else as_problem(model)
     if flag(relax, "relax") and problem is not None:
+        if problem.logic:
+            warn(describe_dropped(count_logic(problem)))
         problem = problem.relaxation()
     room = None if tolerance is None else nonnegative(tolerance, "tolerance")
     snap = flag(snap, "snap")

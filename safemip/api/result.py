@@ -21,7 +21,7 @@ from safemip.model.outcome import Change, Outcome, Status, relative_gap
 from safemip.model.problem import Problem
 from safemip.model.quotients import Quotients
 from safemip.model.scalars import public, public_or_none
-from safemip.model.values import ColumnValues, NoSolutionError, RowValues, Values
+from safemip.model.values import ColumnValues, ListedSolution, NoSolutionError, RowValues, Values
 
 _VALUES_SHOWN = 20
 
@@ -32,6 +32,8 @@ class Result:
     `result[x]` is the value of a variable, of a variable's name or of an expression, or the
     activity of a constraint. Later changes to the model leave a result alone.
     """
+
+    _lazy: Sequence[Constraint] = ()
 
     def __init__(
         self, model: ModelBuilder, rows: list[Constraint], problem: Problem, outcome: Outcome
@@ -92,6 +94,31 @@ class Result:
     def solution(self) -> Values | None:
         """The best point, which is exactly feasible. If unbounded, the point where `ray` starts."""
         return self._by_column(self._outcome.point, is_point=True)
+
+    @cached_property
+    def solutions(self) -> list[ListedSolution] | None:
+        """With `solutions`, the best points that differ in their integers, best first."""
+        if (points := self._outcome.solutions) is None:
+            return None
+        return [
+            ListedSolution(self._model, self._problem.col_names, point, value)
+            for point, value in zip(points, self._outcome.solution_values, strict=True)
+        ]
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether it is proven that there are no points besides `solutions`."""
+        return self._outcome.exhausted
+
+    @property
+    def lazy_constraints(self) -> list[Constraint]:
+        """Those that `lazy` returned. All else speaks of the model with them."""
+        return list(self._lazy)
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        """With `relax`, how many logical constraints of each kind were left out."""
+        return dict(self._outcome.dropped or {})
 
     @cached_property
     def duals(self) -> Values | None:
@@ -172,6 +199,8 @@ class Result:
             ("status", self.status.value),
             *((name, short_number(value)) for name, value in bounds.items() if value is not None),
             *([] if self.snapped is None else [("snapped", str(len(self.snapped)))]),
+            *([] if self.solutions is None else [("solutions", str(len(self.solutions)))]),
+            *([("lazy rows", str(len(self._lazy)))] if self._lazy else []),
             ("nodes", str(self.nodes)),
             ("seconds", f"{self.seconds:.2f}"),
         ]

@@ -22,6 +22,7 @@ from safemip.api.arguments import (
     is_path,
     nonnegative,
 )
+from safemip.api.lazy import Lazy, LazyConstraints
 from safemip.api.progress import Callback, Observer
 from safemip.api.reporting import caution, report, warn
 from safemip.api.resolving import borrow_start, result_if_tiny
@@ -29,9 +30,10 @@ from safemip.api.result import Result
 from safemip.diagnosis.caution import compare_with_floats
 from safemip.formats import read_solution
 from safemip.model.builder import ModelBuilder
-from safemip.model.errors import FileError, ModelError, RoundedDataWarning
+from safemip.model.errors import FileError, ModelError, RoundedDataWarning, UnprovenWarning
 from safemip.model.freezing import frozen
-from safemip.model.outcome import Outcome
+from safemip.model.logic.census import count_logic, describe_dropped
+from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
 from safemip.remedies.remedy import describe_changes, remedied
@@ -40,6 +42,11 @@ from safemip.search import solver
 from safemip.search.state.settings import Settings
 
 Solution: TypeAlias = FilePath | Result | Mapping[Any, Number] | Sequence[Number] | np.ndarray
+
+_UNBOUNDED_SO_FAR = (
+    "the model is unbounded with the lazy constraints so far, and lazy has accepted points along "
+    "the ray up to about 1e300, but no number of calls can rule out a constraint further out"
+)
 
 
 class Options(TypedDict, total=False):
@@ -50,6 +57,8 @@ class Options(TypedDict, total=False):
     gap: Number | None
     relax: bool
     ranging: bool
+    solutions: int | None
+    lazy: Lazy | None
     tolerance: Number | None
     snap: bool
     start: Solution | None
@@ -70,6 +79,8 @@ def solve(
     gap: Number | None = None,
     relax: bool = False,
     ranging: bool = False,
+    solutions: int | None = None,
+    lazy: Lazy | None = None,
     tolerance: Number | None = None,
     snap: bool = False,
     start: Solution | None = None,
@@ -91,8 +102,11 @@ def solve(
         time_limit: Seconds of wall time, reading included.
         node_limit: The most branch-and-bound nodes.
         gap: Stop once `|objective - dual_bound| / |objective|` is at most this.
-        relax: Ignore integrality.
+        relax: Ignore integrality and logical constraints.
         ranging: For an LP, also find how far each cost and side may move with the same basis.
+        solutions: List so many of the best points that differ in their integer variables.
+        lazy: Called with the `Values` of each point before it is accepted. It returns the
+            constraints that the point violates, and they are added for this solve.
         tolerance: Solve the model in which each side, and each bound of a continuous variable, has
             moved outwards by this much.
         snap: First replace each number that is within a few units in the last place of a simple
@@ -114,10 +128,11 @@ def solve(
 
     Warns:
         RoundedDataWarning: Floats would answer otherwise, and no `tolerance` is given.
+        UnprovenWarning: The model is unbounded as far out as `lazy` was asked.
     """
     if (
         time_limit is node_limit is gap is tolerance is start is callback is None
-        and certificate is scheduler is checkpoint is None
+        and certificate is scheduler is checkpoint is solutions is lazy is None
         and relax is ranging is snap is certify_symmetry is verbose is False
         and type(workers) is int
         and workers == 1
@@ -128,12 +143,14 @@ def solve(
     relax, verbose = flag(relax, "relax"), flag(verbose, "verbose")
     room = None if tolerance is None else nonnegative(tolerance, "tolerance")
     snap = flag(snap, "snap")
-    if callback is not None and not callable(callback):
-        raise ModelError(f"callback must be callable, not {describe(callback)}")
+    for name, function in (("callback", callback), ("lazy", lazy)):
+        if function is not None and not callable(function):
+            raise ModelError(f"{name} must be callable, not {describe(function)}")
     settings = Settings(
         node_limit=None if node_limit is None else count(node_limit, "node_limit", least=0),
         gap=None if gap is None else nonnegative(gap, "gap"),
         ranging=flag(ranging, "ranging"),
+        solutions=None if solutions is None else count(solutions, "solutions", least=1),
         certificate=as_output(certificate, "certificate", model, start),
         certify_symmetry=flag(certify_symmetry, "certify_symmetry"),
         workers=count(workers, "workers", least=1),
@@ -147,6 +164,7 @@ def solve(
     except LimitReached as limit:
         unread = ModelBuilder()
         outcome = Outcome(limit.status, seconds=budget.elapsed(), wants_ranges=settings.ranging)
+        outcome.solutions = None if solutions is None else []
         return Result(unread, [], unread.to_problem(), outcome)
     rows, problem = model.constraints, model.to_problem()
     if start is not None:
@@ -158,15 +176,28 @@ def solve(
     solved, changes = remedied(problem.relaxation() if relax else problem, room, snap)
     for line in describe_changes(changes):
         report(line, verbose)
+    dropped = count_logic(problem) if relax and problem.logic else None
+    if dropped:
+        report(describe_dropped(dropped), verbose)
+    added = None if lazy is None else LazyConstraints(lazy, model, problem, room, snap)
+    if added is not None:
+        settings = replace(settings, separate=added)
     settings.warm, idle = borrow_start(model)
     with frozen(model):
         outcome = solver.solve(solved, settings, budget)
     idle[:] = [settings.warm]
-    outcome.tolerance, outcome.snapped = room, changes
-    result = Result(model, rows, problem, outcome)
+    outcome.tolerance, outcome.snapped, outcome.dropped = room, changes, dropped
+    if added is None:
+        result = Result(model, rows, problem, outcome)
+    else:
+        result = Result(model, rows + added.constraints, added.whole_problem(), outcome)
+        result._lazy = added.constraints
     if observer.wanted:
         report(repr(result), verbose)
-    if found := compare_with_floats(solved, outcome, budget, settings.node_limit):
+    if added is not None:
+        if outcome.status is Status.UNBOUNDED:
+            caution(_UNBOUNDED_SO_FAR, UnprovenWarning)
+    elif found := compare_with_floats(solved, outcome, budget, settings.node_limit):
         caution(found.sentence(on_command_line=False), RoundedDataWarning)
     return result
 

@@ -25,6 +25,7 @@ _PATH = r"[^-].*"
 _VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
     "--time-limit": (r"[0-9]{1,9}(\.[0-9]+)?", float),
     "--node-limit": (r"[0-9]{1,18}", int),
+    "--solutions": (r"[1-9][0-9]{0,8}", int),
     "--workers": (r"[1-9][0-9]{0,3}", int),
     "--solution": (_PATH, Path),
     "--certificate": (_PATH, Path),

@@ -17,6 +17,7 @@ from safemip.cli.watchdog import watched
 from safemip.diagnosis.caution import compare_with_floats
 from safemip.formats import outcome_json, read_problem, write_solution
 from safemip.model.errors import FileError
+from safemip.model.logic.census import count_logic, describe_dropped
 from safemip.model.outcome import Change, Outcome, Snapshot, Status
 from safemip.model.problem import Point, Problem
 from safemip.remedies.remedy import describe_changes, remedied
@@ -46,6 +47,7 @@ class Request(NamedTuple):
     quiet: bool = False
     as_json: bool = False
     ranging: bool = False
+    solutions: int | None = None
 
 
 def carry_out(request: Request) -> int:
@@ -94,6 +96,7 @@ class _Known:
     def __init__(self, budget: Budget) -> None:
         self.problem = Problem([], [], [], [], [], [], [], [])
         self.snapped: list[Change] | None = None
+        self.dropped: dict[str, int] | None = None
         self.table: ProgressTable | None = None
         self._budget = budget
         self._latest = Outcome(Status.INTERRUPTED)
@@ -115,6 +118,9 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
     if request.sense is not None:
         problem = replace(problem, maximize=request.sense)
     if request.relax:
+        if problem.logic:
+            known.dropped = count_logic(problem)
+            tell(describe_dropped(known.dropped))
         problem = problem.relaxation()
     if request.ranging:
         check_ranging(problem, "--relax")
@@ -132,6 +138,7 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
         node_limit=request.node_limit,
         gap=request.gap,
         ranging=request.ranging,
+        solutions=request.solutions,
         start=dict(enumerate(_point(request.start, problem))) if request.start else None,
         certificate=request.certificate,
         certify_symmetry=request.certify_symmetry,
@@ -149,7 +156,10 @@ def _read_and_solve(request: Request, known: _Known, budget: Budget) -> Outcome:
 
 def _report(request: Request, known: _Known, outcome: Outcome) -> None:
     problem, outcome.tolerance, outcome.snapped = known.problem, request.tolerance, known.snapped
-    outcome.wants_ranges = request.ranging
+    outcome.wants_ranges, outcome.dropped = request.ranging, known.dropped
+    if request.solutions is not None and outcome.solutions is None:  # The search did not return.
+        outcome.solutions = [] if outcome.point is None else [list(outcome.point)]
+        outcome.solution_values = list(map(problem.objective_value, outcome.solutions))
     try:
         if request.solution:
             write_solution(problem, outcome, request.solution)

@@ -30,12 +30,15 @@ def carry_out(request: Request) -> int:
     problem = None
     if request.model is not None:
         from safemip.formats import read_problem
+        from safemip.model.logic.census import count_logic, describe_dropped
         from safemip.remedies.remedy import remedied
 
         problem = read_problem(request.model, warn)
         if request.maximize is not None:
             problem = replace(problem, maximize=request.maximize)
         if request.relax:
+            if problem.logic:
+                tell(describe_dropped(count_logic(problem)))
             problem = problem.relaxation()
         problem, _ = remedied(problem, request.tolerance, request.snap)
     with progress_bar("derivations", wanted=not request.as_json) as progress:

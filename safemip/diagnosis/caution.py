@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import TYPE_CHECKING
 
+from safemip.model.logic.conditions import Condition, Extremum, Sos
+from safemip.model.numbers import ZERO
 from safemip.model.outcome import Outcome, Status
 from safemip.model.problem import Problem
 from safemip.model.quotients import size_bits
@@ -27,6 +30,8 @@ def compare_with_floats(
     # The last digits of a cost move an optimum little, but can decide whether a ray improves.
     if places is None and outcome.status is Status.UNBOUNDED and any_rounded(problem.cost):
         places = Places([], [])
+    if places is None and any(map(_has_rounded_data, problem.logic)):
+        places = Places([], [])
     if places is None:
         return None
     from safemip.diagnosis.rounded_data import disagreement
@@ -35,6 +40,14 @@ def compare_with_floats(
     found = disagreement(problem, places, outcome, budget, nodes)
     outcome.statistics.setdefault("seconds", {})["warning"] = budget.elapsed() - started
     return found
+
+
+def _has_rounded_data(condition: Condition) -> bool:
+    if isinstance(condition, Sos):  # It has many cases, and no numbers in them.
+        return False
+    cases = condition.cases()
+    rows = next(cases) if isinstance(condition, Extremum) else chain.from_iterable(cases)
+    return any(any_rounded([*row.coefs, row.lhs or ZERO, row.rhs or ZERO]) for row in rows)
 
 
 def _is_plainly_firm(outcome: Outcome) -> bool:

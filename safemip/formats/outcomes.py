@@ -63,8 +63,19 @@ def outcome_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         "seconds": round(outcome.seconds, 4),
         "statistics": outcome.statistics,
         **_remedies_json(outcome),
+        **_list_json(problem, outcome),
         **({"ranging": _ranges_json(problem, outcome.ranges)} if outcome.wants_ranges else {}),
     }
+
+
+def _list_json(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    if outcome.solutions is None:
+        return {}
+    solutions = [
+        {"objective": str(value), "solution": by_name(problem.col_names, point)}
+        for point, value in zip(outcome.solutions, outcome.solution_values, strict=True)
+    ]
+    return {"solutions": solutions, "exhausted": outcome.exhausted}
 
 
 def _ranges_json(problem: Problem, ranges: Ranges | None) -> dict[str, Any] | None:
@@ -100,6 +111,8 @@ def range_tables(
 
 def _remedies_json(outcome: Outcome) -> dict[str, Any]:
     keys: dict[str, Any] = {}
+    if outcome.dropped:
+        keys["dropped"] = outcome.dropped
     if outcome.tolerance is not None:
         keys["tolerance"] = str(outcome.tolerance)
     if outcome.snapped is not None:

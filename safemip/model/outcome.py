@@ -36,7 +36,8 @@ class Change(NamedTuple):
     """A number of a model that `--snap` has replaced."""
 
     kind: str
-    """`coefficient`, `lhs`, `rhs`, `lower`, `upper`, `cost` or `constant`."""
+    """`coefficient`, `lhs`, `rhs`, `lower`, `upper`, `cost`, `constant`, or in a function
+    `operand` or `breakpoint`."""
     row: str | None
     column: str | None
     old: Any
@@ -76,8 +77,11 @@ class Outcome:
     tolerance: fmpq | None = None
     """With `snapped`, how the problem that was solved differs from the user's."""
     snapped: list[Change] | None = None
+    dropped: dict[str, int] | None = None
+    """By kind, how many logical conditions the relaxation that was solved leaves out."""
     solutions: list[Point] | None = None
     """If a list was asked for, its points, best first."""
+    solution_values: Sequence[fmpq] = ()
     exhausted: bool = False
     """Whether it is proven that every point has the integers of one of `solutions`."""
     wants_ranges: bool = False

@@ -12,7 +12,7 @@ from flint import fmpq
 from safemip.model.evaluation import are_whole, products, within
 
 if TYPE_CHECKING:
-    from safemip.model.logic.conditions import Condition
+    from safemip.model.logic.conditions import Condition, Row
     from safemip.model.logic.switch import Switch
 
 Point = list[fmpq]
@@ -93,6 +93,17 @@ class Problem:
         copy.row_cols = list(map(list, self.row_cols))
         copy.row_coefs = list(map(list, self.row_coefs))
         return copy
+
+    def with_rows(self, rows: Sequence[Row], names: list[str]) -> Problem:
+        """The same problem with these rows after its own."""
+        return replace(
+            self,
+            row_cols=self.row_cols + [row.cols for row in rows],
+            row_coefs=self.row_coefs + [row.coefs for row in rows],
+            lhs=self.lhs + [row.lhs for row in rows],
+            rhs=self.rhs + [row.rhs for row in rows],
+            row_names=self.row_names + names if self.col_names else [],
+        )
 
     def relaxation(self) -> Problem:
         """The same problem with every column continuous, and without its logical conditions."""

@@ -93,6 +93,25 @@ class ColumnValues(Values):
         return sum((a * self._values[j] for j, a in zip(cols, coefs, strict=True)), constant)
 
 
+class ListedSolution(ColumnValues):
+    """A point in a list of solutions."""
+
+    def __init__(
+        self, model: ModelBuilder, names: Sequence[str], values: Sequence[fmpq], objective: fmpq
+    ) -> None:
+        super().__init__(model, names, values, is_point=True)
+        self._objective = objective
+
+    @property
+    def objective(self) -> Fraction:
+        return public(self._objective)
+
+    @property
+    def solution(self) -> Values:
+        """Itself, so that it reads like a `Result`."""
+        return self
+
+
 class RowValues(Values):
     """A value for each constraint."""
 

@@ -24,7 +24,7 @@ def write_certificate(
     assert isinstance(log, Recorder) and path is not None
     started = budget.elapsed()
     if settings.lazy is not None:
-        log.stated = settings.lazy.added_to(log.problem)
+        log.stated = log.problem.with_rows(settings.lazy.rows, settings.lazy.names)
     point = None if outcome.point is None else list(outcome.point)
     if outcome.ray is not None and point is not None:
         write_unbounded(path, log.problem, point, outcome.ray)

@@ -30,7 +30,7 @@ def solve_lazily(
     while True:
         lazy = LazyRows(settings.separate, problem.num_cols)
         outcome = solve(problem, replace(settings, lazy=lazy), budget)
-        nodes, grown = nodes + outcome.nodes, lazy.added_to(problem)
+        nodes, grown = nodes + outcome.nodes, problem.with_rows(lazy.rows, lazy.names)
         if lazy.is_final and not _needs_new_proof(problem, grown, settings):
             return replace(outcome, nodes=nodes)
         left = None if settings.node_limit is None else settings.node_limit - outcome.nodes

@@ -78,7 +78,7 @@ def _completed_start(
     rounded = {j: fmpq((x + fmpq(1, 2)).floor()) for j, x in enumerate(point) if problem.integer[j]}
     integers = {j: (x, x) for j, x in rounded.items()}
     near = {j: (x - _NOISE * (1 + abs(x)), x + _NOISE * (1 + abs(x))) for j, x in enumerate(point)}
-    for box in (near | integers, integers):
+    for box in filter(None, (near | integers, integers)):
         found = solve(_within(whole, box), Settings(node_limit=_NODES_FOR_A_START), budget).point
         if found is not None:
             return dict(enumerate(found))

@@ -55,6 +55,7 @@ def solve(
             outcome = solve_lazily(problem, settings, budget, _translate_and_solve)
     else:
         outcome = _translate_and_solve(problem, settings, budget)
+    outcome.solution_values = tuple(map(problem.objective_value, outcome.solutions or ()))
     if warm is not None and outcome.point is not None:
         warm.point = list(outcome.point)
     return outcome

@@ -28,6 +28,12 @@ def command(
     ranging: Annotated[
         bool, typer.Option("--ranging", help="Give the ranges of an LP's costs and sides.")
     ] = False,
+    solutions: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="List the N best points that differ in their integers."
+        ),
+    ] = None,
     tolerance: options.Tolerance = None,
     snap: options.Snap = False,
     start: Annotated[Path | None, _file_option("Start from this solution, of any solver.")] = None,
@@ -63,6 +69,7 @@ def command(
         gap=options.optional_ratio(gap, "--gap"),
         relax=relax,
         ranging=ranging,
+        solutions=solutions,
         tolerance=options.optional_ratio(tolerance, "--tolerance"),
         snap=snap,
         start=start,

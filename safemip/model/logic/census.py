@@ -36,6 +36,10 @@ def describe_counts(counts: dict[str, int]) -> str:
     return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
 
 
+def describe_dropped(counts: dict[str, int]) -> str:
+    return f"the relaxation leaves out the model's {describe_counts(counts)}"
+
+
 def _kind(problem: Problem, condition: Condition) -> str:
     if isinstance(condition, Semi):
         return "semiinteger" if problem.integer[condition.column] else "semicontinuous"

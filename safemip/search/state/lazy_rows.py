@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from flint import fmpq
 
 from safemip.model.evaluation import products, within
 from safemip.model.logic.conditions import Row
-from safemip.model.problem import Point, Problem
+from safemip.model.problem import Point
 
 Separate = Callable[[Point], list[tuple[str, Row]]]
 """Gives named rows that every acceptable point meets, and never the same one twice."""
@@ -41,16 +40,6 @@ class LazyRows:
                 return False
             self.accepted.append(own)
         return True
-
-    def added_to(self, problem: Problem) -> Problem:
-        return replace(
-            problem,
-            row_cols=problem.row_cols + [row.cols for row in self.rows],
-            row_coefs=problem.row_coefs + [row.coefs for row in self.rows],
-            lhs=problem.lhs + [row.lhs for row in self.rows],
-            rhs=problem.rhs + [row.rhs for row in self.rows],
-            row_names=problem.row_names + self.names if problem.col_names else [],
-        )
 
 
 def meets(point: Point, rows: Sequence[Row]) -> bool:
