@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import TypeAlias
-
-from flint import fmpq
 
 from safemip.model.builder import ModelBuilder
 from safemip.model.constraint import Constraint
@@ -16,7 +13,6 @@ from safemip.model.naming import unused_name
 from safemip.model.problem import Point, Problem
 from safemip.model.scalars import describe
 from safemip.model.values import ColumnValues, Values
-from safemip.remedies.remedy import remedied
 
 Lazy: TypeAlias = Callable[[Values], Iterable[Constraint] | Constraint | None]
 
@@ -24,20 +20,9 @@ Lazy: TypeAlias = Callable[[Values], Iterable[Constraint] | Constraint | None]
 class LazyConstraints:
     """Keeps each constraint that `function` returns, unless it has it already."""
 
-    def __init__(
-        self,
-        function: Lazy,
-        model: ModelBuilder,
-        problem: Problem,
-        tolerance: fmpq | None,
-        snap: bool,
-    ) -> None:
-        self.constraints: list[Constraint] = []
+    def __init__(self, function: Lazy, model: ModelBuilder, problem: Problem) -> None:
         self._function, self._model, self._problem = function, model, problem
-        self._rowless = replace(
-            problem, row_cols=[], row_coefs=[], lhs=[], rhs=[], row_names=[], logic=()
-        )
-        self._tolerance, self._snap = tolerance, snap
+        self._returned: list[Constraint] = []
         self._rows: list[Row] = []
         self._names: list[str] = []
         self._taken = {*problem.row_names, *model._logic.named}
@@ -53,19 +38,21 @@ class LazyConstraints:
         for constraint in () if returned is None else returned:
             if not (isinstance(constraint, Constraint) and self._model._holds(constraint)):
                 self._keep(self._model._admissible(constraint))
-        if len(self._rows) == known:
-            return []
-        alone = self._rowless.with_rows(self._rows[known:], self._names[known:])
-        new, _ = remedied(alone, self._tolerance, self._snap)
-        rows = map(Row, new.row_cols, new.row_coefs, new.lhs, new.rhs)
-        return list(zip(new.row_names, rows, strict=True))
+        return list(zip(self._names[known:], self._rows[known:], strict=True))
+
+    def constraints(self) -> list[Constraint]:
+        """The caller's own objects, but for those that have been changed since."""
+        return [
+            constraint if _row(constraint) == row else Constraint(self._model, *row)
+            for constraint, row in zip(self._returned, self._rows, strict=True)
+        ]
 
     def whole_problem(self) -> Problem:
         """The model with the constraints so far."""
         return self._problem.with_rows(self._rows, self._names)
 
     def _keep(self, constraint: Constraint) -> None:
-        row = Row(constraint._cols, constraint._coefs, constraint._lower, constraint._upper)
+        row = _row(constraint)
         alike = self._by_columns.setdefault(tuple(row.cols), [])
         if row not in alike:
             alike.append(row)
@@ -73,4 +60,8 @@ class LazyConstraints:
             self._taken.add(name)
             self._names.append(name)
             self._rows.append(row)
-            self.constraints.append(constraint)
+            self._returned.append(constraint)
+
+
+def _row(constraint: Constraint) -> Row:
+    return Row(constraint._cols, constraint._coefs, constraint._lower, constraint._upper)

@@ -1,7 +1,7 @@
 """What a `Model` remembers from one solve to the next, and the short way for a tiny LP."""
 
 import logging
-from weakref import WeakKeyDictionary
+from weakref import finalize
 
 from safemip.api.reporting import caution, logger
 from safemip.api.result import Result
@@ -15,14 +15,16 @@ from safemip.search.linear import solve_if_tiny
 
 # Kept outside the models, so that no copy or pickle has one. A solve takes it out of its list, so
 # that a solve on another thread, or within a callback, starts with a new one.
-_idle = WeakKeyDictionary()
+# They go by identity, since a subclass may define equality.
+_idle = {}
 
 
 cpdef tuple borrow_start(model):
     """The model's warm start, and the list whose one item it is to become again."""
-    cdef list idle = _idle.get(model)
+    cdef list idle = _idle.get(id(model))
     if idle is None:
-        idle = _idle[model] = []
+        finalize(model, _idle.pop, id(model), None).atexit = False
+        idle = _idle[id(model)] = []
     try:
         return idle.pop(), idle
     except IndexError:

@@ -38,6 +38,7 @@ from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
 from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import LimitReached
+from safemip.runtime.interrupts import stopping_on_interrupt
 from safemip.search import solver
 from safemip.search.state.settings import Settings
 
@@ -146,6 +147,13 @@ def solve(
     for name, function in (("callback", callback), ("lazy", lazy)):
         if function is not None and not callable(function):
             raise ModelError(f"{name} must be callable, not {describe(function)}")
+    if lazy is not None and not isinstance(model, ModelBuilder):
+        raise ModelError("lazy needs the variables of a Model: get one from safemip.read")
+    if lazy is not None and certificate is not None and (room or snap):
+        raise ModelError(
+            "tolerance and snap leave lazy constraints as they are, so verify could not match "
+            "a certificate with both"
+        )
     settings = Settings(
         node_limit=None if node_limit is None else count(node_limit, "node_limit", least=0),
         gap=None if gap is None else nonnegative(gap, "gap"),
@@ -179,19 +187,20 @@ def solve(
     dropped = count_logic(problem) if relax and problem.logic else None
     if dropped:
         report(describe_dropped(dropped), verbose)
-    added = None if lazy is None else LazyConstraints(lazy, model, problem, room, snap)
+    added = None if lazy is None else LazyConstraints(lazy, model, problem)
     if added is not None:
         settings = replace(settings, separate=added)
     settings.warm, idle = borrow_start(model)
-    with frozen(model):
+    with stopping_on_interrupt(budget), frozen(model):  # so that no Ctrl-C leaves it frozen
         outcome = solver.solve(solved, settings, budget)
     idle[:] = [settings.warm]
     outcome.tolerance, outcome.snapped, outcome.dropped = room, changes, dropped
     if added is None:
         result = Result(model, rows, problem, outcome)
     else:
-        result = Result(model, rows + added.constraints, added.whole_problem(), outcome)
-        result._lazy = added.constraints
+        returned = added.constraints()
+        result = Result(model, rows + returned, added.whole_problem(), outcome)
+        result._lazy = returned
     if observer.wanted:
         report(repr(result), verbose)
     if added is not None:

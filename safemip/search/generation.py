@@ -8,7 +8,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from safemip.model.logic.missing_bounds import with_missing_bounds
-from safemip.model.outcome import Outcome
+from safemip.model.outcome import Outcome, Snapshot
 from safemip.model.problem import Point, Problem
 from safemip.runtime.budget import Budget
 from safemip.search.state.lazy_rows import LazyRows, meets
@@ -33,6 +33,10 @@ def solve_lazily(
         nodes, grown = nodes + outcome.nodes, problem.with_rows(lazy.rows, lazy.names)
         if lazy.is_final and not _needs_new_proof(problem, grown, settings):
             return replace(outcome, nodes=nodes)
+        if settings.observer is not None:
+            known = Snapshot(nodes, 0, None, outcome.dual_bound, budget.elapsed())
+            if not any(problem.integer) and settings.observer(known):
+                budget.stop()
         left = None if settings.node_limit is None else settings.node_limit - outcome.nodes
         problem, settings = grown, replace(settings, node_limit=left)
         if points := [point for point in lazy.accepted if meets(point, lazy.rows)]:

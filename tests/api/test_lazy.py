@@ -127,12 +127,36 @@ def test_a_function_that_changes_its_mind_gets_the_optimum_with_all_its_rows(tmp
     assert safemip.verify(tmp_path / "p.vipr", model).upper == 2
 
 
-def test_a_tolerance_widens_lazy_rows_too():
+@pytest.mark.parametrize("remedy", [{"tolerance": "1e-9"}, {"snap": True}])
+def test_remedies_leave_lazy_rows_alone_so_the_first_broken_one_is_enough(remedy, tmp_path):
     model = safemip.Model()
-    x = model.add_var(ub=9, integer=True)
+    x, y = model.add_vars(2, ub=10)
+    model.maximize(x + y)
+    rows = [x <= 1 / 3, y <= 2]
+
+    def first(values):
+        return next((row for row in rows if not _meets(values, row)), None)
+
+    assert model.solve(lazy=first, **remedy).objective == Fraction("2.3333333333333333")
+    with pytest.raises(safemip.ModelError, match="verify could not match"):
+        model.solve(lazy=first, certificate=tmp_path / "p.vipr", **remedy)
+
+
+def test_a_constraint_that_is_changed_and_returned_again_is_listed_as_it_was():
+    model = safemip.Model()
+    x = model.add_var("x", ub=9)
     model.maximize(x)
-    assert model.solve(lazy=lambda _: x <= 2.9999999999)[x] == 2
-    assert model.solve(lazy=lambda _: x <= 2.9999999999, tolerance="1e-9")[x] == 3
+    row = x <= 9
+
+    def tighten(values):
+        row.ub = max(values[x] - 1, 7)
+        return row
+
+    assert list(map(str, model.solve(lazy=tighten).lazy_constraints)) == ["x <= 8", "x <= 7"]
+    stopped = model.solve(lazy=tighten, callback=lambda progress: progress.dual_bound == 8)
+    assert stopped.status == "interrupted"
+    with pytest.raises(safemip.ModelError, match=r"get one from safemip\.read"):
+        safemip.solve("model.lp", lazy=tighten)
 
 
 def test_mistakes_are_named_and_an_exception_reaches_the_caller(tmp_path):

@@ -109,7 +109,7 @@ def test_a_certificate_of_a_later_solve_stands_alone(tmp_path):
 def test_what_is_remembered_ends_with_the_model(shape):
     model = packing(random.Random(4), *shape)
     model.solve()
-    assert len(resolving._idle[model]) == 1
+    assert len(resolving._idle[id(model)]) == 1
     reference = weakref.ref(model)
     del model
     gc.collect()
@@ -138,3 +138,12 @@ def test_a_tiny_lp_that_is_cleared_unseen_would_have_passed_the_full_test():
 def test_the_short_way_of_a_tiny_lp_overlooks_no_option(option):
     with pytest.raises(safemip.ModelError):
         packing(random.Random(6), 2, 2).solve(**{option: object()})
+
+
+def test_a_subclass_need_not_be_hashable():
+    class Box(safemip.Model):
+        __hash__ = None
+
+    box = Box()
+    box.maximize(box.add_var(ub=3))
+    assert box.solve().objective == box.solve(time_limit=60).objective == 3

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 from flint import fmpq
 
-from safemip.formats import read_solution
+from safemip.formats import read_solution, write_problem
 from safemip.model.errors import FileError
 from safemip.model.logic.conditions import Extremum, Indicator, Piecewise, Row, Semi, Sos
 from tests.formats.samples import LOGIC_LP, LOGIC_MPS
@@ -267,3 +267,17 @@ def test_a_bad_condition_is_refused_with_line_and_cause(read, text, line, cause)
     with pytest.raises(FileError, match=cause) as refusal:
         read(text)
     assert refusal.value.line == line
+
+
+def test_what_a_writer_has_lost_is_pointed_out(read, notes):
+    read(lp("\\   [bounddisjunction] <semicont_x>: bounddisjunction(<x> <= 0, <x> >= 2);"))
+    read(lp(rest="SOS\n x: S1::"))
+    assert ":4: SCIP's constraint 'semicont_x' is only a comment" in notes[0]
+    assert "this SOS has no members" in notes[1] and len(notes) == 2
+
+
+def test_a_column_that_gurobi_would_remove_gets_a_stand_in(read, tmp_path):
+    problem = read("Max\n x + Constant\nBounds\n Constant = 1\nSOS\n S1:: x:1 Constant:2\nEnd")
+    write_problem(problem, tmp_path / "out.lp")
+    text = (tmp_path / "out.lp").read_text()
+    assert text.count("Constant") == 1 and read(text) == problem

@@ -75,6 +75,9 @@ class Gathering:
             weights = [fmpq(k + 1) for k in range(len(members))]
         elif len(weights) < len(members):
             raise Malformed("some members of this SOS have a weight, and some have none")
+        if not members and name in self._columns:
+            message = f"this SOS has no members, and {quoted(name)} is taken for its name"
+            self._source.note("empty sets", message, line)
         cols = [j for j, _ in members]
         for j, k in pairwise(sorted(cols)):
             if j == k:

@@ -29,6 +29,7 @@ _DIGITS = frozenset("0123456789.")
 _NOT_A_NAME = _DIGITS | frozenset("-+<>=:*^[]/,;") | {END}
 _INFINITIES = ("inf", "infinity")
 _TITLE = re.compile(r"\\\*? *(?:Problem name *:|Problem:|Model ) *(\S+)")
+_COMMENTED_CONSTRAINT = re.compile(r"\\ +\[\w+\] <([^<>\n]*)>: ")
 _COMMENTED_CONSTANT = re.compile(r"\\\* constant term = (\S+)")
 _MINUS_ONE = -ONE
 
@@ -416,6 +417,9 @@ class _Reader:
         if constant := _COMMENTED_CONSTANT.search(source.text):
             message = f"the objective constant {constant[1]} is only a comment: left out"
             source.note("the constant", message, source.line_at(constant.start()))
+        if unwritten := _COMMENTED_CONSTRAINT.search(source.text):
+            message = f"SCIP's constraint {quoted(unwritten[1])} is only a comment: left out"
+            source.note("the constraints", message, source.line_at(unwritten.start(1)))
         if not problem.name and (title := _TITLE.search(source.text, 0, 1000)):
             problem.name = title[1]
         source.release()

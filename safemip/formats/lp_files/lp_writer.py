@@ -10,7 +10,7 @@ from flint import fmpq
 from safemip.formats.lp_files.lp_doubts import looks_like_arithmetic
 from safemip.formats.lp_files.lp_tokens import HEADING
 from safemip.formats.numerals import Speller, spell
-from safemip.formats.portable import constant_as_column, make_portable
+from safemip.formats.portable import CONSTANT, constant_as_column, make_portable
 from safemip.model.logic.conditions import Extremum, Indicator, Piecewise, Row, Semi, Sos
 from safemip.model.problem import Problem
 
@@ -101,8 +101,14 @@ def is_usable(name: str) -> bool:
 
 def column_rule(problem: Problem) -> Callable[[str], bool]:
     """Which names its columns can keep."""
+    # Gurobi removes a fixed column of this name, whatever conditions it is in.
+    has_constant = bool(problem.logic) and CONSTANT in problem.col_names
+    constant = problem.col_names.index(CONSTANT) if has_constant else -1
+    is_constant_needed = has_constant and any(constant in one.columns() for one in problem.logic)
 
     def is_usable_column(name: str) -> bool:
+        if is_constant_needed and name == CONSTANT:
+            return False
         if problem.logic and _LOGICAL_WORD.fullmatch(name):
             return False
         return is_usable(name) and not _EXPONENT.match(name) and not looks_like_arithmetic(name)
