@@ -68,14 +68,6 @@ class Problem:
         """Whether the search needs just one optimum of its rows, bounds and integers."""
         return not self.switches and self.listed is None and not self.has_lazy_rows
 
-    def held_columns(self) -> set[int]:
-        """Those on which more depends than the rows and the objective show."""
-        if self.has_lazy_rows:
-            return set(range(self.num_cols))
-        return {j for one in self.switches for j in (one.binary, one.column)} | {
-            *(self.listed or ())
-        }
-
     def minimization(self) -> Problem:
         """The same problem as a minimisation: a maximised objective is negated."""
         if not self.maximize:

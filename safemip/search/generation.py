@@ -50,18 +50,21 @@ def judge(outcome: Outcome, lazy: LazyRows, was_searched: bool) -> None:
         # The search has pruned by each point that was accepted, so none may break a later row.
         lazy.is_final = all(meets(point, lazy.rows) for point in lazy.accepted)
     else:
-        points = () if outcome.point is None else _along(list(outcome.point), outcome.ray)
-        lazy.is_final = all(map(lazy.admits, points)) and not lazy.rows
+        for point in () if outcome.point is None else _along(list(outcome.point), outcome.ray):
+            if not lazy.admits(point):
+                break
+        lazy.is_final = not lazy.rows
 
 
 def _along(point: Point, ray: Point | None) -> Iterator[Point]:
     """The point, and then others ever further along the ray, in whole steps."""
     yield point
     if ray is not None:
-        longest, bits = max(map(abs, ray)).ceil().bit_length(), 0
-        while bits < _FARTHEST:
-            bits = min(2 * bits + 1, _FARTHEST)
-            steps = fmpq(2) ** max(bits - longest, 0)
+        sizes = [step.p.bit_length() - step.q.bit_length() for step in ray if step]
+        most, bits = max(_FARTHEST - max(sizes) - 1, _FARTHEST // 2 - min(sizes)), -1
+        while bits < max(most, 0):
+            bits = max(min(2 * bits + 2, most), 0)
+            steps = fmpq(2) ** bits
             yield [x + steps * step for x, step in zip(point, ray, strict=True)]
 
 

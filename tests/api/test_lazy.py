@@ -115,6 +115,23 @@ def test_a_row_far_along_a_ray_is_found(integer):
         assert model.solve(lazy=lambda _: None).status == "unbounded"
 
 
+def test_a_ray_is_followed_until_its_least_entry_has_moved():
+    model = safemip.Model()
+    x, y = model.add_vars(2)
+    model.add_constraint(10**400 * x == y)
+    model.maximize(x)
+    assert model.solve(lazy=lambda v: x <= 5 if v[x] > 5 else None)[x] == 5
+
+
+@pytest.mark.parametrize("integer", [False, True])
+@pytest.mark.parametrize("most", [3, None])
+def test_a_stop_iteration_is_no_acceptance(integer, most):
+    model = safemip.Model()
+    model.maximize(model.add_var(ub=most, integer=integer))
+    with pytest.raises((StopIteration, RuntimeError)):
+        model.solve(lazy=lambda _: next(iter([])))
+
+
 def test_a_function_that_changes_its_mind_gets_the_optimum_with_all_its_rows(tmp_path):
     model = safemip.Model()
     x = model.add_var(ub=9, integer=True)

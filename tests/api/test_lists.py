@@ -1,6 +1,7 @@
 """Lists of solutions, as a caller meets them."""
 
 import pickle
+import random
 from itertools import permutations, product
 
 import pytest
@@ -89,3 +90,21 @@ def test_senseless_requests_are_refused(tmp_path):
     ):
         with pytest.raises(safemip.ModelError, match="solutions"):
             mixed()[0].solve(**options)
+
+
+def test_a_list_prunes_among_points_with_the_same_integers():
+    """Without that, this takes the 2^24 ways to switch the kilns on."""
+    rng, model = random.Random(1), safemip.Model()
+    kilns = [
+        model.add_var(lb=(top := rng.randint(20, 40)) - 4, ub=top, semicontinuous=True)
+        for _ in range(24)
+    ]
+    hired = model.add_var(ub=1, integer=True)
+    for _ in range(3):
+        model.add_constraint(sum(rng.randint(1, 9) * kiln for kiln in kilns) + 900 * hired >= 1100)
+    model.minimize(sum(rng.randint(20, 40) * kiln for kiln in kilns) + 9000 * hired)
+    result, expected = model.solve(solutions=2, node_limit=2000), []
+    for hired.lb in (0, 1):
+        hired.ub = hired.lb
+        expected.append(model.solve().objective)
+    assert [one.objective for one in result.solutions] == sorted(expected) and result.exhausted

@@ -175,7 +175,7 @@ def compare_lazy(family, seed, folder):
     """Hide most rows of one model behind a function, which gives one or all that a point breaks."""
     problem, expected = _with_answer(family, seed)
     if any(None in (problem.lower[j], problem.upper[j]) for j in _integers(problem)):
-        problem, expected = _within_window(problem), None
+        problem, expected = problem if seed % 2 else _within_window(problem), None
     expected = expected or solve(problem)
     rng, certificate = random.Random(seed), Path(folder) / "proof.vipr"
     rows = list(map(Row, problem.row_cols, problem.row_coefs, problem.lhs, problem.rhs))

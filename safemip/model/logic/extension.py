@@ -77,7 +77,7 @@ class Extension:
 
     def imply(self, triggers: Sequence[Trigger], row: Row) -> None:
         """Require `row` wherever a trigger holds. No two of them may ever hold together."""
-        terms = list(zip(row.cols, row.coefs, strict=True))
+        terms = [(j, a) for j, a in zip(row.cols, row.coefs, strict=True) if a]
         if row.lhs is not None:
             self._imply(triggers, terms, row.lhs)
         if row.rhs is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from safemip.model.outcome import Status
 from safemip.model.problem import Point, Problem
 from safemip.proof.facts import Fact
 from safemip.runtime.budget import Budget
+from safemip.search.bounding.listed_nodes import Keys
 from safemip.search.bounding.obstacles import (
     Split,
     broken_switch,
@@ -28,6 +28,7 @@ from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
 from safemip.search.bounding.staged_rows import StagedRows, staged_rows
 from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.incumbent import Incumbent
+from safemip.search.state.shortlist import Shortlist
 from safemip.search.tree.node import Node
 
 
@@ -61,6 +62,7 @@ class ExactNodeSolver:
         self._cutoff = cutoff
         self._incumbent = incumbent
         self._budget = budget
+        self._keys = Keys(cutoff.stage, incumbent) if isinstance(incumbent, Shortlist) else None
 
     def close_by_duals(
         self, lp: ProvenLp, basis: Statuses, cost: list[fmpq] | None = None
@@ -75,12 +77,12 @@ class ExactNodeSolver:
     def solve(self, node: Node, lp: ProvenLp, basis: Statuses | None) -> Closed | Fractional:
         """Close `node`, whose LP is `lp`, or raise its bound and name a column to branch on."""
         rows = lp.problem.num_rows
-        lp, solution = self.optimise(lp, basis)
+        lp, solution = self._optimise(lp, basis)
         basis = solution.basis if lp.problem.num_rows == rows else None
         if solution.status == Status.INFEASIBLE:
             return Closed(lp.claim_infeasible(self._stage.log, solution))
         if solution.status == Status.UNBOUNDED:
-            return Fractional(*self.split_unbounded(lp, solution, list), basis)
+            return Fractional(*self._split_unbounded(lp, solution), basis)
         x = solution.x
         assert x is not None
         split = _most_fractional(lp.problem, x) or broken_switch(lp.problem, x)
@@ -90,10 +92,10 @@ class ExactNodeSolver:
         if (fact := self.close_or_raise(node, lp, solution)) is not None:
             return Closed(fact)
         if (split := split or unfixed_listed(lp.problem, x)) is None:
-            return Closed(self.close_listed(lp, solution))
+            raise ProofError("postsolve lost an exactly feasible point")
         return Fractional(*split, basis)
 
-    def optimise(self, lp: ProvenLp, basis: Statuses | None) -> tuple[ProvenLp, LpSolution]:
+    def _optimise(self, lp: ProvenLp, basis: Statuses | None) -> tuple[ProvenLp, LpSolution]:
         """Solve `lp` with its switches, and with lazy rows while its optimum breaks any."""
         lp = lp.switched(self._stage.log)
         while True:
@@ -110,13 +112,8 @@ class ExactNodeSolver:
             if basis is not None:
                 basis = np.append(basis, np.full(len(broken), BASIC, np.int8))
 
-    def split_unbounded(
-        self, lp: ProvenLp, solution: LpSolution, mend: Callable[[Point], Point]
-    ) -> Split:
-        """Raises `RelaxationUnbounded`, unless a switch may yet stop the ray.
-
-        `mend` turns a point of the LP into one of the stage.
-        """
+    def _split_unbounded(self, lp: ProvenLp, solution: LpSolution) -> Split:
+        """Raises `RelaxationUnbounded`, unless a switch may yet stop the ray."""
         problem, x, ray, incumbent = lp.problem, solution.x, solution.ray, self._incumbent
         assert x is not None and ray is not None
         # With an incumbent, the stage may have lost the points on which some switch is on.
@@ -125,18 +122,8 @@ class ExactNodeSolver:
             raise RelaxationUnbounded
         split = threatened_switch(problem, ray) or broken_switch(problem, x)
         if (split := split or _most_fractional(problem, x)) is None:
-            raise RelaxationUnbounded(self._stage.restore(mend(x)))
+            raise RelaxationUnbounded(self._stage.restore(x))
         return split
-
-    def close_listed(self, lp: ProvenLp, optimum: LpSolution) -> Fact:
-        """Close a node whose points a list takes for one, and which has been offered the best."""
-        y, reduced = optimum.y, optimum.reduced_costs
-        assert optimum.objective is not None and y is not None and reduced is not None
-        value = optimum.objective - lp.problem.offset
-        best = self._incumbent.value
-        if lp.problem.listed is None or best is None or self._stage.from_original(best) > value:
-            raise ProofError("postsolve lost an exactly feasible point")
-        return lp.claim_bound(self._stage.log, value, y, reduced)
 
     def close_or_raise(self, node: Node, lp: ProvenLp, optimum: LpSolution) -> Fact | None:
         """The fact by which its LP's optimum closes `node`. Otherwise that becomes its bound."""
@@ -153,6 +140,8 @@ class ExactNodeSolver:
 
     def _close(self, lp: ProvenLp, bound: fmpq, y: list[fmpq], r: list[fmpq]) -> Closed | None:
         best, limit = self._cutoff.best, self._cutoff.limit
+        if self._keys is not None:
+            best = self._keys.to_beat(lp.problem.lower, lp.problem.upper)
         is_refuted = limit is not None and bound > limit
         if best is None or (bound < best and not is_refuted):
             return None

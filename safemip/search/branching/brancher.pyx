@@ -11,6 +11,7 @@ cdef class Brancher:
     cdef Lookahead node
     cdef Fractionals candidates
     cdef readonly list rules
+    cdef public bytes preferred  # a mask of the columns that are split before any other
 
     def __init__(self, Lookahead node, pseudocosts):
         self.node = node
@@ -19,7 +20,16 @@ cdef class Brancher:
 
     def count_fractional(self, double tolerance):
         """Gather the candidates from the LP's solution, and return their number."""
-        return self.candidates.gather(self.node.simplex.x, tolerance)
+        cdef Fractionals found = self.candidates
+        cdef int k, kept = 0
+        found.gather(self.node.simplex.x, tolerance)
+        for k in range(0 if self.preferred is None else found.count):
+            if self.preferred[found.items[k].column]:
+                found.items[kept] = found.items[k]
+                kept += 1
+        if kept:
+            found.count = kept
+        return found.count
 
     def choose(self):
         """A split for the gathered candidates, or `None` if a trial has tightened the node."""

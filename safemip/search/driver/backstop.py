@@ -8,7 +8,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from safemip.model.numbers import ZERO
-from safemip.model.problem import Problem
 from safemip.search.bounding.exact_node import exact_lp_work
 from safemip.search.driver.exact_search import MOST_REDUCED, ExactSearch
 from safemip.search.lattice.recession import Recession
@@ -68,22 +67,12 @@ class Backstop:
             self._work += self._lp_work * (self._search.lps - lps)
 
     def _look_at_cone(self) -> None:
-        problem, budget = _with_held_still(self._cutoff.stage.problem), self._monitor.budget
+        problem, budget = self._cutoff.stage.problem, self._monitor.budget
         recession = Recession(problem.copy(), budget)
         self._cone = (recession, False)
         if self._monitor.incumbent.point is None and any(problem.cost):
             level = Recession(replace(problem.copy(), cost=[ZERO] * problem.num_cols), budget)
-            if level.loose != recession.loose:
+            if level.loose != recession.loose or not problem.is_plain:  # as its regions' may
                 self._cone = (level, True)
         free = len(self._cone[0].free)
         self._work += 2 * self._lp_work + 100 * free * free * (free + problem.num_rows)
-
-
-def _with_held_still(problem: Problem) -> Problem:
-    """A problem whose rays are those of `problem` that move no held column."""
-    held = problem.held_columns()
-    lower, upper = (
-        [ZERO if j in held else bound for j, bound in enumerate(bounds)]
-        for bounds in (problem.lower, problem.upper)
-    )
-    return replace(problem, lower=lower, upper=upper)

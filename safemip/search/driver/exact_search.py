@@ -5,6 +5,10 @@ node with the best bound (`lattice/recession.py`). A path gets a new basis only 
 the tree is finite once there is an incumbent. If the objective alone bounds some direction, a first
 search without it finds a point or refutes the problem.
 
+All that holds within a region, which knows only the switches that are on and the lazy rows so far.
+Where it finds a point that does not close its node, it bounds a switch's binary or a listed column,
+or takes in the new rows, and a new region begins.
+
 None of that decides an answer: every split is of an integer form, and exact LPs close the nodes.
 """
 
@@ -18,15 +22,23 @@ import numpy as np
 from flint import fmpq
 
 from safemip.bounds.float_lp import BASIC, Statuses
-from safemip.lp.solve import LpSolution
+from safemip.lp.solve import LpSolution, solve_lp
+from safemip.model.errors import ProofError
 from safemip.model.numbers import ZERO
 from safemip.model.outcome import Status
 from safemip.model.problem import Point
-from safemip.proof.facts import Fact, Facts
+from safemip.proof.facts import Fact
 from safemip.proof.log import NO_FACT, ProofLog
 from safemip.search.bounding.exact_node import ExactNodeSolver
-from safemip.search.bounding.obstacles import broken_switch, unfixed_listed
-from safemip.search.bounding.proven_lp import ProvenLp
+from safemip.search.bounding.obstacles import (
+    Split,
+    broken_switch,
+    threatened_switch,
+    unfixed_listed,
+)
+from safemip.search.bounding.proven_lp import ProvenLp, RelaxationUnbounded
+from safemip.search.bounding.staged_rows import staged_rows
+from safemip.search.driver.region import Region
 from safemip.search.lattice.body import Body
 from safemip.search.lattice.forms import Form, Forms
 from safemip.search.lattice.hunt import Hunt
@@ -44,9 +56,14 @@ _HUNT_WORK = 6e6
 
 
 class _Guide(NamedTuple):
+    region: Region
     forms: Forms
+    lazy_rows: int = 0
+    """How many the region has."""
+    is_unbounded: bool = False
+    """Whether the region has an improving ray that suits each of its points."""
     age: int = 0
-    """How many bases the path has had."""
+    """How many bases the path has had in this region."""
     splits: tuple[Form, ...] = ()
     """Those since the last."""
 
@@ -54,13 +71,15 @@ class _Guide(NamedTuple):
 class _FormNode(Node):
     """The points of its parent with `form <= value`, or `>= value` if `up`."""
 
-    __slots__ = ("form", "guide", "start")
+    __slots__ = ("awaits_region", "begins_region", "form", "guide", "start")
 
     def __init__(
         self, parent: Node, form: Form, up: bool, value: int, guide: _Guide, start: Statuses | None
     ) -> None:
         super().__init__(parent, -1, up, value)
         self.form, self.guide, self.start = form, guide, start
+        self.awaits_region = self.begins_region = False
+        """If so, `form` is one column, and its split is a bound of the region."""
 
     def state_assumption(self, log: ProofLog) -> Fact:
         if self.assumption == NO_FACT and log.active:
@@ -82,22 +101,11 @@ class ExactSearch:
         self.seeks_any = seeks_any
         self.lps = 0
         self._monitor = monitor
-        self._recession = recession
-        self._solver = ExactNodeSolver(cutoff, monitor.incumbent, monitor.budget)
-        problem, count = stage.problem, stage.problem.num_cols
-        lower, upper = (
-            [None if k in recession.loose else side for k, side in enumerate(sides)]
-            for sides in (problem.lower + problem.lhs, problem.upper + problem.rhs)
-        )
-        self._core = replace(
-            problem, lower=lower[:count], upper=upper[:count], lhs=lower[count:], rhs=upper[count:]
-        )
-        if seeks_any:
-            self._core = replace(self._core, cost=[ZERO] * count)
-        self._held = problem.held_columns()
-        self._scratch = self._core.copy()
-        self._first = _Guide(Forms(self._scratch, *recession.endless_directions()))
-        self.has_endless_forms = self._first.forms.reduced.endless > 0
+        self._lazy_rows = staged_rows(cutoff)
+        self._solver = ExactNodeSolver(cutoff, monitor.incumbent, monitor.budget, self._lazy_rows)
+        region = Region(ProvenLp(stage.problem, stage.facts), seeks_any, monitor.budget, recession)
+        self._first = _Guide(region, region.forms)
+        self.has_endless_forms = region.forms.reduced.endless > 0
 
     def step(self) -> None:
         """Close or split one node. Raises `LimitReached` and `RelaxationUnbounded`."""
@@ -112,46 +120,100 @@ class ExactSearch:
             tree.close(node, fact, "exact_lp")
 
     def _solve(self, node: Node) -> Fact | None:
-        lp, solution = self._solver.optimise(*self._node_lp(node))
+        guide = self._guide(node)
+        region, (lp, start) = guide.region, self._node_lp(node, guide.region)
+        solution = solve_lp(lp.problem, self._monitor.budget, start)
         self.lps += 1
-        guide = node.guide if isinstance(node, _FormNode) else self._first
         if solution.status == Status.UNBOUNDED:
-            column, floor = self._solver.split_unbounded(lp, solution, self._recession.pushed)
-            self._split(node, ((column, 1),), floor, solution, guide)
+            self._stop_ray(node, guide, solution)
             return None
-        if solution.x is None:
+        if (x := solution.x) is None:
             return lp.claim_infeasible(self.cutoff.stage.log, solution)
-        if (fact := self._close(node, lp, solution)) is not None:
+        if (fact := self._close(node, region, lp, solution)) is not None:
             return fact
-        form = guide.forms.split(list(solution.x))
+        form = guide.forms.split(list(x))
         if form is not None and self._needs_basis(guide, form):
-            guide = _Guide(self._reduce(lp, solution), guide.age + 1)
-            form = guide.forms.split(list(solution.x))
-        if form is None or not self._separates(form, solution.x):
-            self._offer(guide.forms.rounded(self._scratch, list(solution.x), self._monitor.budget))
-            form = None
-        x, integer = solution.x, self._core.integer
-        form = form or tuple((j, 1) for j, value in enumerate(x) if integer[j] and value.q != 1)[:1]
-        if not form and not lp.problem.is_plain:
-            self._offer(x)
-        if (fact := self._close(node, lp, solution)) is not None:
+            guide = guide._replace(
+                forms=self._reduce(region, lp, solution), age=guide.age + 1, splits=()
+            )
+            form = guide.forms.split(list(x))
+        point = None
+        if form is None or not self._separates(form, x):
+            integer = region.core.integer
+            form = tuple((j, 1) for j, value in enumerate(x) if integer[j] and value.q != 1)[:1]
+            point = (
+                guide.forms.rounded(region.scratch, list(x), self._monitor.budget) if form else x
+            )
+            point = self._offer(region, point)
+        if (fact := self._close(node, region, lp, solution)) is not None:
             return fact
         if self.seeks_any and self._monitor.incumbent.point is not None:
             return None
-        if form:
+        if point is None or not self._leaves_region(node, guide, point, solution):
+            if not form:
+                raise ProofError("an exactly feasible point was lost on the way back")
             self._split(node, form, int(_value(form, x).floor()), solution, guide)
-        elif split := broken_switch(lp.problem, x) or unfixed_listed(lp.problem, x):
-            self._split(node, ((split[0], 1),), split[1], solution, guide)
-        else:
-            return self._solver.close_listed(lp, solution)
         return None
 
-    def _close(self, node: Node, lp: ProvenLp, solution: LpSolution) -> Fact | None:
-        return None if self.seeks_any else self._solver.close_or_raise(node, lp, solution)
+    def _guide(self, node: Node) -> _Guide:
+        if not isinstance(node, _FormNode):
+            return self._first
+        if node.awaits_region:
+            node.awaits_region = False
+            log, region = self.cutoff.stage.log, node.guide.region
+            lp = region.bounded(node.form[0][0], node.up, node.value, node.state_assumption(log))
+            self._renew(node, node.guide, lp.switched(log))
+        return node.guide
+
+    def _renew(self, node: Node, guide: _Guide, lp: ProvenLp) -> None:
+        """Give `node` the region of `lp`, with the lazy rows that have come since."""
+        rows = [] if self._lazy_rows is None else self._lazy_rows.all()
+        lp, is_level = lp.with_rows(rows[guide.lazy_rows :]), self.seeks_any or guide.is_unbounded
+        region = Region(lp, is_level, self._monitor.budget)
+        guide = _Guide(region, region.forms, len(rows), guide.is_unbounded)
+        self.lps += 2
+        if isinstance(node, _FormNode):
+            node.guide, node.start = guide, None
+        else:
+            self._first = guide
+
+    def _leaves_region(self, node: Node, guide: _Guide, point: Point, solution: LpSolution) -> bool:
+        """Go on in new regions, if this point of the old one shows why the node is still open."""
+        lp = guide.region.lp
+        if not replace(lp.problem, switches=()).is_feasible(point):
+            return False
+        split = broken_switch(lp.problem, point)
+        if split is None and guide.is_unbounded:
+            raise RelaxationUnbounded(self.cutoff.stage.restore(point))
+        if self._lazy_rows is not None and self._lazy_rows.broken_by(point):
+            self._renew(node, guide, lp)
+            self.tree.put_back()
+        elif split := split or unfixed_listed(lp.problem, point):
+            self._split_region(node, split, solution, guide)
+        else:
+            return False
+        return True
+
+    def _stop_ray(self, node: Node, guide: _Guide, solution: LpSolution) -> None:
+        """Split on a switch that may stop the region's ray, or else seek any point of it."""
+        lp = guide.region.lp
+        if not self._monitor.incumbent.problem.switches:
+            raise RelaxationUnbounded
+        ray = solve_lp(lp.problem, self._monitor.budget).ray
+        if ray is None:
+            raise ProofError("a region is unbounded only without its loose sides")
+        if split := threatened_switch(lp.problem, ray):
+            self._split_region(node, split, solution, guide)
+        else:
+            self._renew(node, guide._replace(is_unbounded=True), lp)
+            self.tree.put_back()
+
+    def _close(self, node: Node, region: Region, lp: ProvenLp, solution: LpSolution) -> Fact | None:
+        return None if region.is_level else self._solver.close_or_raise(node, lp, solution)
 
     def _separates(self, form: Form, x: Point) -> bool:
         """Whether this is an integer form that is fractional at `x`."""
-        integer = self._core.integer
+        integer = self.cutoff.stage.problem.integer
         return (
             all(0 <= j < len(x) and integer[j] and type(a) is int and a for j, a in form)
             and len(dict(form)) == len(form)
@@ -159,10 +221,12 @@ class ExactSearch:
         )
 
     def _needs_basis(self, guide: _Guide, form: Form) -> bool:
-        is_worn = guide is self._first or guide.splits.count(form) >= _SPLITS_OF_A_FORM
-        return is_worn and self._core.num_cols <= MOST_REDUCED and guide.age < _BASES_ON_A_PATH
+        is_worn = not guide.age or guide.splits.count(form) >= _SPLITS_OF_A_FORM
+        return (
+            is_worn and guide.region.core.num_cols <= MOST_REDUCED and guide.age < _BASES_ON_A_PATH
+        )
 
-    def _reduce(self, lp: ProvenLp, solution: LpSolution) -> Forms:
+    def _reduce(self, region: Region, lp: ProvenLp, solution: LpSolution) -> Forms:
         """A basis that suits this node, in which the points near its middle are tried."""
         problem, limit, budget = lp.problem.copy(), self.cutoff.limit, self._monitor.budget
         assert solution.objective is not None and solution.x is not None
@@ -172,19 +236,24 @@ class ExactSearch:
         columns = list(compress(range(problem.num_cols), problem.integer))
         forms = Forms(problem, columns, body.reduce())
         for point in Hunt(problem, body, forms, list(solution.x)).points(_HUNT_WORK, limit, budget):
-            self._offer(point)
+            self._offer(region, point)
         return forms
 
-    def _offer(self, point: Point | None) -> None:
-        """Take a point of the problem without its loose sides."""
+    def _offer(self, region: Region, point: Point | None) -> Point | None:
+        """Take a point of the region without its loose sides, and return it with them."""
         if point is not None:
-            restored = self.cutoff.stage.restore(self._recession.pushed(point))
-            self._monitor.incumbent.offer(restored, "exact_lp")
+            point = region.recession.pushed(point)
+            self._monitor.incumbent.offer(self.cutoff.stage.restore(point), "exact_lp")
             self.cutoff.update()
+        return point
+
+    def _split_region(self, node: Node, split: Split, solution: LpSolution, guide: _Guide) -> None:
+        for child in self._split(node, ((split[0], 1),), split[1], solution, guide):
+            child.awaits_region = child.begins_region = True
 
     def _split(
         self, node: Node, form: Form, floor: int, solution: LpSolution, guide: _Guide
-    ) -> None:
+    ) -> tuple[_FormNode, _FormNode]:
         assert solution.x is not None
         guide = guide._replace(splits=(*guide.splits[-50:], form))
         down, up = (
@@ -194,29 +263,20 @@ class ExactSearch:
         # The nearer side comes last, and so is taken first.
         is_up_nearer = 2 * (_value(form, solution.x) - floor) > 1
         self.tree.split_exactly((down, up) if is_up_nearer else (up, down), solution.objective)
+        return down, up
 
-    def _node_lp(self, node: Node) -> tuple[ProvenLp, Statuses | None]:
-        """One row for each form that was split, in the order of their first splits.
-
-        The splits of a held column are its bounds instead.
-        """
+    def _node_lp(self, node: Node, region: Region) -> tuple[ProvenLp, Statuses | None]:
+        """One row for each form that was split, in the order of their first splits."""
         start = node.start if isinstance(node, _FormNode) else None
         path, log = [], self.cutoff.stage.log
         while isinstance(node, _FormNode):
-            path.append(node)
+            path += [] if node.begins_region else [node]
             assert node.parent is not None
             node = node.parent
         ends: dict[Form, dict[bool, _FormNode]] = {}
-        core, facts = self._core, self.cutoff.stage.facts
-        bounds = {True: list(core.lower), False: list(core.upper)}
-        reasons = {True: list(facts.lower), False: list(facts.upper)}
         for split in reversed(path):
-            (column, factor), *others = split.form
-            if column in self._held and factor == 1 and not others:
-                bounds[split.up][column] = fmpq(split.value)
-                reasons[split.up][column] = split.state_assumption(log)
-            else:
-                ends.setdefault(split.form, {})[split.up] = split
+            ends.setdefault(split.form, {})[split.up] = split
+        core, facts = region.core, region.lp.facts
         sides, proofs = {}, {}
         for up in (True, False):
             splits = [pair.get(up) for pair in ends.values()]
@@ -224,18 +284,14 @@ class ExactSearch:
             proofs[up] = [NO_FACT if one is None else one.state_assumption(log) for one in splits]
         problem = replace(
             core,
-            lower=bounds[True],
-            upper=bounds[False],
             row_cols=core.row_cols + [[j for j, _ in form] for form in ends],
             row_coefs=core.row_coefs + [[fmpq(a) for _, a in form] for form in ends],
             lhs=core.lhs + sides[True],
             rhs=core.rhs + sides[False],
         )
-        if start is not None:  # It lacks a new form's row, or has those of lazy rows.
-            start = np.append(start, np.int8(BASIC))[: problem.num_cols + problem.num_rows]
-        proven = Facts(
-            reasons[True], reasons[False], facts.lhs + proofs[True], facts.rhs + proofs[False]
-        )
+        if start is not None and len(start) < problem.num_cols + problem.num_rows:
+            start = np.append(start, np.int8(BASIC))
+        proven = replace(facts, lhs=facts.lhs + proofs[True], rhs=facts.rhs + proofs[False])
         return ProvenLp(problem, proven), start
 
 

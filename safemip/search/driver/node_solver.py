@@ -12,6 +12,7 @@ from safemip.search.branching.brancher import Brancher
 from safemip.search.cuts.tree_cuts import TreeCuts
 from safemip.search.heuristics.schedule import Schedule
 from safemip.search.state.monitor import Monitor
+from safemip.search.state.shortlist import Shortlist
 from safemip.search.tree.node import Node
 from safemip.search.tree.search_tree import Tree
 from safemip.search.views.lookahead import Lookahead
@@ -38,12 +39,11 @@ class NodeSolver:
         self._exact = ExactNodeSolver(
             engine.cutoff, monitor.incumbent, monitor.budget, engine.lazy_rows
         )
-        stage = engine.cutoff.stage
-        self._listing = (
-            None
-            if stage.problem.listed is None
-            else Listing(stage, engine.domain, monitor.incumbent)
-        )
+        self._listing, stage = None, engine.cutoff.stage
+        if isinstance(monitor.incumbent, Shortlist):
+            self._listing = Listing(stage, engine.domain, monitor.incumbent)
+            listed = set(stage.problem.listed or ())
+            self.brancher.preferred = bytes(j in listed for j in range(stage.problem.num_cols))
         self._current_basis: bytes | None = None
         self._tie_failures = self._ties_to_skip = 0
         # Each round tightens a bound, which on a wide column could go on for ever.
@@ -73,6 +73,12 @@ class NodeSolver:
             else:
                 if not brancher.count_fractional(1e-6):
                     return self._solve_integral(tree, node)
+                if self._listing is not None and self._listing.has_others:
+                    if self._closes_within_key(tree, node, self._listing):
+                        return False
+                    is_known = self._listing.is_known(self.relaxation.simplex.primal())
+                    if is_known and self._splits_listed(tree, node, self._listing):
+                        return True
                 self._heuristics.at_lp()
                 if self._closes_as_tie(tree, node):
                     return False
@@ -195,9 +201,7 @@ class NodeSolver:
                 self._close_refuted(tree, node)
                 return False
         elif self._listing is not None and objective < self._tie_level():
-            if side := self._listing.split_near(self.relaxation.simplex.primal()):
-                down, up = self._children(node, side.column, side.floor)
-                tree.split(*((up, down) if side.is_up else (down, up)))
+            if self._splits_listed(tree, node, self._listing):
                 return True
             if (fact := self._listing.close_point()) is not None:
                 self.engine.follow_incumbent()
@@ -205,6 +209,22 @@ class NodeSolver:
                 return False
             return self._solve_exactly(tree, node)
         return self._settle(tree, node)
+
+    def _splits_listed(self, tree: Tree, node: Node, listing: Listing) -> bool:
+        if side := listing.split_near(self.relaxation.simplex.primal()):
+            down, up = self._children(node, side.column, side.floor)
+            tree.split(*((up, down) if side.is_up else (down, up)))
+        return side is not None
+
+    def _closes_within_key(self, tree: Tree, node: Node, listing: Listing) -> bool:
+        """Close a node whose points could only replace one in the list that is no worse."""
+        if (to_beat := listing.to_beat()) is None or to_beat == math.inf:
+            return False
+        if node.bound >= to_beat:
+            tree.close(node, node.bound_fact, "bound")
+            return True
+        is_tie = self.relaxation.simplex.objective >= to_beat - 1e-9 * (1 + abs(to_beat))
+        return is_tie and self._close_by_exact_duals(tree, node)
 
     def _close_refuted(self, tree: Tree, node: Node) -> None:
         if self.domain.infeasible:

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 class Holds:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._unswitched = (
-            problem.held_columns() if problem.has_lazy_rows else {*(problem.listed or ())}
+        self._unswitched = set(
+            range(problem.num_cols) if problem.has_lazy_rows else problem.listed or ()
         )
         self._switches: defaultdict[int, set[Switch]] = defaultdict(set)
         for switch in problem.switches:

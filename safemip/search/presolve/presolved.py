@@ -42,7 +42,7 @@ class Presolved:
     infeasible: bool = False
     refutation: Fact = NO_FACT
     fixed: dict[int, Fixed] = field(default_factory=dict)
-    """With lazy rows, each input column that is gone."""
+    """Each input column that is gone, if it is listed or there are lazy rows."""
 
     def restore(self, point: Point) -> Point:
         """A feasible point of the input that is as good as this feasible point of `problem`."""
@@ -62,7 +62,8 @@ def extract(model: Workspace, source: Problem, log: ProofLog) -> Presolved:
         problem = model.holds.carry_over(problem, columns)
     link = _link_objectives(model, model.proof, source) if model.proof else NO_FACT
     view = log.restrict(columns, problem.cost)
-    gone = set(range(source.num_cols)).difference(columns) if source.has_lazy_rows else ()
+    pinned = range(source.num_cols) if source.has_lazy_rows else source.listed
+    gone = set(pinned).difference(columns) if pinned else ()
     fixed = {
         j: Fixed(fmpq(model.lower[j] or 0), tuple(model.proof.box([j])) if model.proof else ())
         for j in gone

@@ -63,6 +63,8 @@ class Settings:
         check_workers(self.workers, self.scheduler)
         if self.certify_symmetry and self.certificate is None:
             raise ModelError("certifying symmetry needs a certificate to write")
+        if self.solutions is not None and self.solutions < 1:
+            raise ModelError("a list of solutions must have room for one")
         if self.solutions is not None and (self.gap or self.checkpoint is not None):
             raise ModelError("a list of solutions cannot be had with a gap or a checkpoint")
         if self.separate is not None and self.checkpoint is not None:

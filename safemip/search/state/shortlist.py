@@ -33,12 +33,18 @@ class Shortlist(Incumbent):
         """Best first."""
         return [point for _, point in self._ranked.values()]
 
+    def to_beat_for(self, key: tuple[int, ...]) -> fmpq | None:
+        """The value below which a point with these listed values would change the list."""
+        return self._ranks[key][0] if key in self._ranks else self.to_beat
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._ranks
+
     def offer(self, point: Point, source: str) -> bool:
         """True if the list takes `point`, or learns from it that it is too short for all."""
         value = self.problem.objective_value(point)
         key = tuple(int(point[j].floor()) for j in self.problem.listed or ())
-        known = self._ranks.get(key)
-        rival = self.to_beat if known is None else known[0]
+        known, rival = self._ranks.get(key), self.to_beat_for(key)
         if (rival is not None and value >= rival) or not self._admits(point):
             return False
         if known is not None:

@@ -105,7 +105,7 @@ class Stage:
         return columns
 
     def held_places(self) -> tuple[dict[int, int], dict[int, Fixed]]:
-        """With lazy rows, the original's columns: those that are ours, and those that are fixed."""
+        """With a list or lazy rows, where the original's held columns are, or at what value."""
         places: dict[int, int] | None = None
         fixed: dict[int, Fixed] = {}
         for step in self.steps:

@@ -167,7 +167,27 @@ def broken_rows(seed, rows=8, free=3):
     return problem
 
 
+def endless_integers(seed):
+    """Indicators on free integers, whose rows may hold lines that miss every whole point."""
+    rng, count = random.Random(f"endless {seed}"), 2 + seed % 2
+    problem = Problem(
+        [fmpq(rng.randint(-2, 2)) for _ in range(2)],
+        [fmpq(0)] * 2 + [rng.choice([None, None, fmpq(0)]) for _ in range(count)],
+        [fmpq(1)] * 2 + [None] * count,
+        [True] * (2 + count),
+        [], [], [], [],
+    )  # fmt: skip
+    problem.cost += [fmpq(rng.choice([0, 0, 0, 0, 1, -1])) for _ in range(count)]
+    for k in range(rng.randint(2, 4)):
+        cols, low = rng.sample(range(2, 2 + count), 2), fmpq(rng.randint(-6, 6), 3)
+        coefs = [fmpq(rng.choice([-4, -3, -2, 2, 3, 4])) for _ in cols]
+        row = Row(cols, coefs, low, low + rng.choice([0, fmpq(1, 2), fmpq(1, 2), 2]))
+        problem.logic += (Indicator(f"c{k}", k // 2, k % 2, row),)
+    return problem
+
+
 LARGER_LOGIC_FAMILIES = {
+    "endless_integers": endless_integers,
     "broken_rows": broken_rows,
     "larger_logic": lambda seed: logical_problem("mixed", seed, 6, 10, 5),
 }

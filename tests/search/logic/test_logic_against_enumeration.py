@@ -30,3 +30,8 @@ def test_lazy_rows_give_the_answer_of_the_whole_model(mode, monkeypatch, tmp_pat
     shift = ALL_MODES.index(mode)
     for k, family in enumerate([*LOGIC_FAMILIES, *list(FAMILIES)[shift % 2 :: 2]]):
         compare_lazy(family, k + shift, tmp_path)
+
+
+def test_the_search_ends_on_indicators_over_free_integers(tmp_path):
+    statuses = {compare("endless_integers", seed, tmp_path).status for seed in range(12)}
+    assert statuses == {"optimal", "infeasible", "unbounded"}
