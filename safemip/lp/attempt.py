@@ -53,12 +53,11 @@ class Attempt:
         if max_digits and self._too_long[0] is basis and max_digits < 2 * self._too_long[1]:
             return None  # a few more digits are unlikely to do
         try:
-            primal = Primal(self.lp, basis.point(max_digits))
-            y = basis.duals(self.lp.cost, max_digits)
+            self._vertex = x, y = basis.guess_vertex(max_digits)
         except TooLong:
             self._too_long = basis, max_digits or 0
             return None
-        self._vertex = primal.x, y
+        primal = Primal(self.lp, x)
         if primal.feasible:
             return if_optimal(self.lp, primal, y, basis.statuses)
         violated = [k for k, side in enumerate(primal.violations()) if side]

@@ -75,6 +75,17 @@ class Basis:
         if isinstance(self.kernel, LinearSystem):
             self.kernel.expected_bits = bits
 
+    def guess_vertex(self, max_digits: int | None) -> tuple[Vector, Vector]:
+        """Almost surely its point and its duals, for a caller that checks them."""
+        kernel = self.kernel if isinstance(self.kernel, LinearSystem) else None
+        try:
+            if kernel is not None:
+                kernel.is_checked_later = True
+            return self.point(max_digits), self.duals(self.lp.cost, max_digits)
+        finally:
+            if kernel is not None:
+                kernel.is_checked_later = False
+
     def repaired(self) -> Self:
         """A nonsingular basis: dependent columns leave, and the rows they leave uncovered enter."""
         if self.nonsingular:

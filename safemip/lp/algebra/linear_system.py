@@ -22,6 +22,8 @@ from safemip.model.quotients import Integer
 from safemip.runtime.budget import Budget
 
 PRIMES = (2**52 - 47, 2**52 - 143)
+_CHECK_PRIME = 2**47 - 115
+_BITS_WORTH_A_PRIME = 400
 _SPARE_DIGITS = 3
 _SHORT_DIGITS = 24
 
@@ -42,6 +44,8 @@ class LinearSystem:
             if self.factors.rank == min(width, len(row_cols)):
                 break
         self.expected_bits = 0
+        self.is_checked_later = False
+        """While the caller checks each solution anyway, it is checked here only modulo a prime."""
         self._known_denominator: Integer = 1
         self._unfinished: dict[bool, tuple[list[int], Lifting]] = {}
         """The side and the digits of a solve that was too long, by whether it was transposed."""
@@ -168,11 +172,17 @@ class LinearSystem:
         return Vector(numerators, denominator)
 
     def _satisfies(self, solution: Vector, rhs: list[int], transposed: bool) -> bool:
+        x, scale = solution.numerators, solution.denominator
+        is_modular = self.is_checked_later and scale.bit_length() > _BITS_WORTH_A_PRIME
+        if is_modular:
+            x, scale = [p and int(p % _CHECK_PRIME) for p in x], int(scale % _CHECK_PRIME)
         if transposed:
-            totals = column_products(self.row_cols, self.row_coefs, solution.numerators, len(rhs))
+            totals = column_products(self.row_cols, self.row_coefs, x, len(rhs))
         else:
-            totals = row_products(self.row_cols, self.row_coefs, solution.numerators)
-        return totals == [b and b * solution.denominator for b in rhs]
+            totals = row_products(self.row_cols, self.row_coefs, x)
+        if is_modular:
+            return not any((a - b * scale) % _CHECK_PRIME for a, b in zip(totals, rhs, strict=True))
+        return totals == [b and b * scale for b in rhs]
 
     def _solve_densely(self, rhs: list[int], transposed: bool) -> Vector:
         """For a determinant that all of `PRIMES` divide."""
