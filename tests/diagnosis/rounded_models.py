@@ -26,7 +26,7 @@ class Data(NamedTuple):
     def by_highs(self):
         """Its optimum, or `None` if it calls the model infeasible."""
         highs, count = highspy.Highs(), len(self.c)
-        for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}.items():
+        for name, value in {"output_flag": False, "mip_rel_gap": 0.0}.items():
             highs.setOptionValue(name, value)
         columns = np.arange(count, dtype=np.int32)
         highs.addVars(count, np.zeros(count), np.full(count, self.ub))

@@ -42,7 +42,16 @@ def _at(column: int, value: fmpq) -> Row:
 
 
 class Condition:
-    """It holds where all the rows of one of its cases do."""
+    """It holds where all the rows of one of its cases do. It is never changed once it is made.
+
+    The first two methods stand here, as to generate them for each kind would slow every start.
+    """
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, vars(self).values()))})"
 
     def columns(self) -> list[int]:
         raise NotImplementedError
@@ -60,7 +69,7 @@ class Condition:
         return not self.violation(point)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Indicator(Condition):
     """Where `binary` has the `value` 0 or 1, `row` holds. That column is integer, within [0, 1]."""
 
@@ -77,7 +86,7 @@ class Indicator(Condition):
         yield [_at(self.binary, fmpq(self.value)), self.row]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Sos(Condition):
     """All of the distinct `cols` are zero but for one, or for two neighbours if `type` is 2.
 
@@ -105,7 +114,7 @@ class Sos(Condition):
         return sizes[2 if are_neighbours else 1][0]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Semi(Condition):
     """`column` is zero, or lies from `lower` to `upper`. Its bounds in the problem are `hull()`."""
 
@@ -125,7 +134,7 @@ class Semi(Condition):
         yield [Row([self.column], [ONE], self.lower, self.upper)]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Extremum(Condition):
     """`result` is the greatest or least of the `arguments` and the `constant`, if there is one.
 
@@ -160,7 +169,7 @@ class Extremum(Condition):
         return max(nearest, *(row.violation(point) for row in margins))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Piecewise(Condition):
     """`(argument, result)` lies on the path through `points`, whose end pieces go on for ever.
 
