@@ -1,8 +1,8 @@
-"""A model that can be built and changed, and its conversion to and from a `Problem`."""
+"""A model that can be built and changed. Its state as plain data is a `Problem`."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, Literal, Self, TypeVar, overload
@@ -20,7 +20,7 @@ from safemip.model.expression import (
     merged,
 )
 from safemip.model.freezing import require_unfrozen
-from safemip.model.labelled import Labels, aligned, labels_of, own_labels
+from safemip.model.labelled import aligned, along, key_labels, labels_of, looked_up, own_labels
 from safemip.model.logic.handles import (
     IndicatorConstraint,
     LogicalConstraint,
@@ -33,8 +33,8 @@ from safemip.model.naming import indexed_names, new_name, unused_name
 from safemip.model.numbers import ZERO
 from safemip.model.problem import Problem
 from safemip.model.scalars import (
-    NUMBER_TYPES,
     Number,
+    choice,
     describe,
     exact,
     flag,
@@ -155,13 +155,13 @@ class ModelBuilder:
         They are named like `name_3` or `name_a_b`. Each argument from `lb` on is one value for
         all, a sequence with a value for each, or a mapping or pandas Series by the keys.
         """
-        labels = _labels(keys)
+        labels = key_labels(keys)
         counted, size = isinstance(keys, Integral), len(labels)
         names = None if name is None else indexed_names(name, labels, self._columns)
 
         def by_key(values: Any, argument: str) -> Any:
             if isinstance(values, Mapping):
-                return _looked_up(values, labels, argument)
+                return looked_up(values, labels, argument)
             return aligned(
                 values, argument, labels, names, required=not counted, may_have_spare=True
             )
@@ -207,15 +207,15 @@ class ModelBuilder:
         """Add `lb <= A x <= ub` for a dense or SciPy sparse `A`. `x` defaults to all variables."""
         variables = list(map(self._own, self._variables if x is None else x))
         orders = [v.name for v in variables], variables, range(len(variables))
-        A = _along(A, "A", own_labels(x), *orders, axis=-1)
+        A = along(A, "A", own_labels(x), *orders, axis=-1)
         return self._add_matrix(A, [v.index for v in variables], lb, ub)
 
     def _add_matrix(self, A: Any, cols: list[int], lb: Any, ub: Any) -> list[Constraint]:
         """The columns of `A` are in the order of `cols`, whatever their labels."""
         rows = matrix_rows(A, len(cols), "A")
         row_labels = own_labels(A) if getattr(A, "ndim", 2) == 2 else None
-        lb = _along(lb, "lb", row_labels, range(len(rows)))
-        ub = _along(ub, "ub", row_labels or own_labels(lb), range(len(rows)))
+        lb = along(lb, "lb", row_labels, range(len(rows)))
+        ub = along(ub, "ub", row_labels or own_labels(lb), range(len(rows)))
         if rows and lb is None and ub is None:
             raise ModelError("the rows of A need an lb, a ub or both")
         lower = vector(lb, len(rows), lower_limit, "lb")
@@ -237,7 +237,7 @@ class ModelBuilder:
             self,
             self._logic.new_name(name),
             self._own(binary),
-            _choice(value, (0, 1), "an indicator's value"),
+            choice(value, (0, 1), "an indicator's value"),
             self._admissible(constraint),
         )
         indicator._check()
@@ -255,20 +255,8 @@ class ModelBuilder:
         They stand in the order of their distinct `weights`, and by default as they are given.
         """
         require_unfrozen(self)
-        type = _choice(type, (1, 2), "the type of a special ordered set")
-        if isinstance(variables, (str, set, frozenset, Mapping)) or not isinstance(
-            variables, Iterable
-        ):
-            raise ModelError(
-                f"add_sos needs variables in an order, as in a list, not {describe(variables)}"
-            )
-        members = list(map(self._own, variables))
-        if weights is None:
-            weights = range(1, len(members) + 1)
-        orders = [v.name for v in members], members, range(len(members))
-        weights = _along(weights, "weights", own_labels(variables), *orders)
-        exact_weights = vector(weights, len(members), exact, "weights")
-        sos = ordered_set(self._logic.new_name(name), type, members, exact_weights)
+        type = choice(type, (1, 2), "the type of a special ordered set")
+        sos = ordered_set(self, self._logic.new_name(name), type, variables, weights)
         return self._logic.add(SosConstraint(self, sos))
 
     def remove_constraint(self, constraint: Constraint | LogicalConstraint | str) -> None:
@@ -317,10 +305,10 @@ class ModelBuilder:
         if costs.ndim != 1:
             raise ModelError(f"c must be a vector, but has shape {costs.shape}")
         model = cls()
-        A = _along(A, "A", own_labels(c), range(len(costs)), axis=-1)
+        A = along(A, "A", own_labels(c), range(len(costs)), axis=-1)
         if (labels := own_labels(c) or own_labels(A, -1)) is not None:
             lb, ub, integer = (
-                values if labels_of(values) is None else dense(_along(values, name, labels), name)
+                values if labels_of(values) is None else dense(along(values, name, labels), name)
                 for name, values in (("lb", lb), ("ub", ub), ("integer", integer))
             )
         model.add_vars(len(costs), "x", lb, ub, integer)
@@ -447,35 +435,6 @@ class ModelBuilder:
 
 
 _entry_flag = partial(flag, name="each entry")
-
-
-def _choice(value: Any, allowed: tuple[int, int], what: str) -> int:
-    if isinstance(value, str) or not isinstance(value, NUMBER_TYPES) or value not in allowed:
-        raise ModelError(f"{what} must be {allowed[0]} or {allowed[1]}, not {describe(value)}")
-    return allowed[allowed.index(value)]
-
-
-def _labels(keys: Any) -> Sequence[Any]:
-    if isinstance(keys, Integral) and int(keys) >= 0:
-        return range(int(keys))
-    if isinstance(keys, str) or not isinstance(keys, Iterable):
-        raise ModelError(f"add_vars needs a count or an iterable of keys, not {describe(keys)}")
-    labels = list(keys)
-    if len(set(labels)) < len(labels):
-        raise ModelError("the keys of add_vars must be distinct")
-    return labels
-
-
-def _along(values: Any, name: str, labels: Labels | None, *fallbacks: Labels, axis: int = 0) -> Any:
-    """`values` in the order of another argument's `labels`, or failing that of the `fallbacks`."""
-    return aligned(values, name, labels, *fallbacks, required=labels is not None, axis=axis)
-
-
-def _looked_up(values: Mapping[Any, Any], labels: Sequence[Any], name: str) -> list[Any]:
-    try:
-        return [values[label] for label in labels]
-    except KeyError as error:
-        raise ModelError(f"{name} has no value for the key {error}") from None
 
 
 def _why_no_constraint(value: object) -> str:

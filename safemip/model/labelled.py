@@ -6,7 +6,8 @@ so where they fit nothing they count as none.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 from safemip.model.errors import ModelError
@@ -79,3 +80,27 @@ def _same(first: Labels, second: Labels) -> bool:
 
 def _shown(label: Hashable) -> str:
     return str(label) if isinstance(label, tuple) else describe(label)
+
+
+def along(values: Any, name: str, labels: Labels | None, *fallbacks: Labels, axis: int = 0) -> Any:
+    """`values` in the order of another argument's `labels`, or failing that of the `fallbacks`."""
+    return aligned(values, name, labels, *fallbacks, required=labels is not None, axis=axis)
+
+
+def key_labels(keys: Any) -> Sequence[Any]:
+    """The labels that the keys of `add_vars` stand for."""
+    if isinstance(keys, Integral) and int(keys) >= 0:
+        return range(int(keys))
+    if isinstance(keys, str) or not isinstance(keys, Iterable):
+        raise ModelError(f"add_vars needs a count or an iterable of keys, not {describe(keys)}")
+    labels = list(keys)
+    if len(set(labels)) < len(labels):
+        raise ModelError("the keys of add_vars must be distinct")
+    return labels
+
+
+def looked_up(values: Mapping[Any, Any], labels: Sequence[Any], name: str) -> list[Any]:
+    try:
+        return [values[label] for label in labels]
+    except KeyError as error:
+        raise ModelError(f"{name} has no value for the key {error}") from None

@@ -77,6 +77,13 @@ def flag(value: Any, name: str) -> bool:
     raise ModelError(f"{name} must be True or False, not {describe(value)}")
 
 
+def choice(value: Any, allowed: tuple[int, int], what: str) -> int:
+    """An argument that must be one of two whole numbers."""
+    if isinstance(value, str) or not isinstance(value, NUMBER_TYPES) or value not in allowed:
+        raise ModelError(f"{what} must be {allowed[0]} or {allowed[1]}, not {describe(value)}")
+    return allowed[allowed.index(value)]
+
+
 def describe(value: object) -> str:
     """A short mention of any object, for an error message."""
     if isinstance(value, (int, Fraction)) and max(map(abs, value.as_integer_ratio())) > 10**40:

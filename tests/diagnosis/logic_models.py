@@ -33,14 +33,7 @@ def model(columns, rows=(), logic=(), maximize=False):
 
 
 def with_rows(problem, rows):
-    return replace(
-        problem,
-        row_cols=problem.row_cols + [one.cols for one in rows],
-        row_coefs=problem.row_coefs + [one.coefs for one in rows],
-        lhs=problem.lhs + [one.lhs for one in rows],
-        rhs=problem.rhs + [one.rhs for one in rows],
-        row_names=[f"r{i}" for i in range(problem.num_rows + len(rows))],
-    )
+    return problem.with_rows(rows, [f"r{problem.num_rows + i}" for i in range(len(rows))])
 
 
 def random_model(seed):

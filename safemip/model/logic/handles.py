@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING
-
-from flint import fmpq
+from typing import TYPE_CHECKING, Any
 
 from safemip.model.constraint import Constraint
 from safemip.model.display import short_list, short_number
 from safemip.model.errors import ModelError
 from safemip.model.expression import Variable
+from safemip.model.labelled import along, own_labels
 from safemip.model.logic.conditions import Extremum, Indicator, Piecewise, Row, Sos
-from safemip.model.scalars import public
+from safemip.model.matrices import vector
+from safemip.model.scalars import describe, exact, public
 
 if TYPE_CHECKING:
     from safemip.model.builder import ModelBuilder
@@ -154,8 +154,18 @@ class FunctionConstraint(LogicalConstraint):
         return self._function
 
 
-def ordered_set(name: str, type: int, members: Sequence[Variable], weights: list[fmpq]) -> Sos:
+def ordered_set(model: ModelBuilder, name: str, type: int, variables: Any, weights: Any) -> Sos:
     """The members by rising weight. An order that is open to doubt is refused."""
+    if isinstance(variables, (str, set, frozenset, Mapping)) or not isinstance(variables, Iterable):
+        raise ModelError(
+            f"add_sos needs variables in an order, as in a list, not {describe(variables)}"
+        )
+    members = list(map(model._own, variables))
+    if weights is None:
+        weights = range(1, len(members) + 1)
+    orders = [member.name for member in members], members, range(len(members))
+    weights = along(weights, "weights", own_labels(variables), *orders)
+    weights = vector(weights, len(members), exact, "weights")
     for member, count in Counter(members).items():
         if count > 1:
             raise ModelError(f"{member.name!r} is twice in the special ordered set {name!r}")

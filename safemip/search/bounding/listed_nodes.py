@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -63,11 +64,11 @@ class Listing:
         self.has_others = len(self._listed) < sum(stage.problem.integer)
         """Whether some integers tell no points apart, so that a key may have a tree of its own."""
 
-    def to_beat(self) -> float | None:
-        """If the node's points have one key, a bound that would close it."""
+    def to_beat(self) -> float:
+        """If the node's points have one key, a bound that would close it, and else infinity."""
         lower, upper = self._domain.bounds()
         if (lower[self._listed] < upper[self._listed]).any():
-            return None
+            return math.inf
         return double_above(self._keys.to_beat(lower.tolist(), upper.tolist()))
 
     def is_known(self, x: Doubles) -> bool:

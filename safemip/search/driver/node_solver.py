@@ -66,11 +66,10 @@ class NodeSolver:
             prover.fix_by_reduced_cost()
             if not self._propagate(node):
                 break
-            if domain.trail_size > changes and self.relaxation.is_outdated():
-                pass
-            elif self.engine.lazy_rows is not None and self._adds_lazy_rows():
+            is_current = not (domain.trail_size > changes and self.relaxation.is_outdated())
+            if is_current and self.engine.lazy_rows is not None and self._adds_lazy_rows():
                 rounds -= 1
-            else:
+            elif is_current:
                 if not brancher.count_fractional(1e-6):
                     return self._solve_integral(tree, node)
                 if self._listing is not None and self._listing.has_others:
@@ -218,7 +217,7 @@ class NodeSolver:
 
     def _closes_within_key(self, tree: Tree, node: Node, listing: Listing) -> bool:
         """Close a node whose points could only replace one in the list that is no worse."""
-        if (to_beat := listing.to_beat()) is None or to_beat == math.inf:
+        if (to_beat := listing.to_beat()) == math.inf:
             return False
         if node.bound >= to_beat:
             tree.close(node, node.bound_fact, "bound")

@@ -16,20 +16,13 @@ def test_answers_match_and_certificates_verify(mode, family, monkeypatch, tmp_pa
         compare(family, seed, tmp_path)
 
 
+@pytest.mark.parametrize("comparison", [compare_listed, compare_lazy])
 @pytest.mark.parametrize("mode", ALL_MODES)
-def test_lists_are_the_best_points_and_say_when_there_are_no_more(mode, monkeypatch, tmp_path):
+def test_lists_and_lazy_rows_match_the_whole_model(mode, comparison, monkeypatch, tmp_path):
     set_mode(monkeypatch, mode)
     shift = ALL_MODES.index(mode)
     for k, family in enumerate([*LOGIC_FAMILIES, *list(FAMILIES)[shift % 2 :: 2]]):
-        compare_listed(family, k + shift, tmp_path)
-
-
-@pytest.mark.parametrize("mode", ALL_MODES)
-def test_lazy_rows_give_the_answer_of_the_whole_model(mode, monkeypatch, tmp_path):
-    set_mode(monkeypatch, mode)
-    shift = ALL_MODES.index(mode)
-    for k, family in enumerate([*LOGIC_FAMILIES, *list(FAMILIES)[shift % 2 :: 2]]):
-        compare_lazy(family, k + shift, tmp_path)
+        comparison(family, k + shift, tmp_path)
 
 
 def test_the_search_ends_on_indicators_over_free_integers(tmp_path):
