@@ -1,0 +1,4 @@
+"""Rigorous bounds for second-order cone and semidefinite programs.
+
+Must be right.
+"""
