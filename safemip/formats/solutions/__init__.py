@@ -4,6 +4,6 @@ Must be right.
 """
 
 from safemip.formats.solutions.claim import Assertion, Claim
-from safemip.formats.solutions.reading import read_solution
+from safemip.formats.solutions.solution_reader import read_solution
 
 __all__ = ["Assertion", "Claim", "read_solution"]
