@@ -1,15 +1,15 @@
-"""Model files: which format a file is in, and the way to its reader or writer.
+"""Model files: the way to the reader or writer of a linear model.
 
 Those are imported on use, since a run needs one of the four and start-up time counts.
 """
 
 from __future__ import annotations
 
-from safemip.formats.mps_files.mps_layout import section_of
+from safemip.formats.model_format import Format, format_of
 from safemip.formats.particulars import Particulars
 from safemip.formats.portable import recorded_changes, restore
 from safemip.formats.sink import write_lines
-from safemip.formats.source import Source, Warn, quoted
+from safemip.formats.source import Source, Warn
 from safemip.model.errors import FileError
 from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget
@@ -27,10 +27,18 @@ def read_problem(
 ) -> Problem:
     """Read an MPS or LP file exactly. `warn` hears of each assumption that the file forced."""
     source = Source(path, budget, particulars)
-    if _format_of(source) == ".mps":
+    return read_linear(source, format_of(source), warn)
+
+
+def read_linear(source: Source, found: Format, warn: Warn | None) -> Problem:
+    """The same for a source whose format has been found. A conic program is refused."""
+    if found is Format.MPS:
         from safemip.formats.mps_files.mps_reader import read_mps as read
-    else:
+    elif found is Format.LP:
         from safemip.formats.lp_files.lp_reader import read_lp as read
+    else:
+        cause = f"this is a conic program in {found.name} format, and only MPS and LP are read here"
+        raise source.error(f"{cause}; `safemip bounds` encloses its optimum")
     with collector_paused():
         changes = recorded_changes(source)
         problem = restore(read(source), changes)
@@ -51,23 +59,3 @@ def write_problem(problem: Problem, path: StrPath) -> None:
 def check_model_suffix(path: StrPath) -> None:
     if content_suffix(path) not in _SUFFIXES:
         raise FileError(path, "the name must end in .mps or .lp, with or without .gz, .bz2 or .xz")
-
-
-def _format_of(source: Source) -> str:
-    """The first line that is no comment decides, and failing that the suffix."""
-    for number, line in source.lines():
-        fields = line.split(None, 2)
-        if not fields or fields[0][0] in "*\\":
-            continue
-        if section_of(line.lstrip(), fields):
-            return ".mps"
-        from safemip.formats.lp_files.lp_tokens import HEADING, TITLE
-
-        text = line.partition("\\")[0]
-        if HEADING.match(text) or TITLE.fullmatch(text):
-            return ".lp"
-        if (suffix := content_suffix(source.path)) in _SUFFIXES:
-            return suffix
-        cause = f"this is neither MPS nor LP format: it starts with {quoted(line.strip())}"
-        raise source.error(cause, number)
-    raise source.error("the file holds no model: it is empty, or all comments")
