@@ -219,7 +219,7 @@ class _CbfReader:
             put(self.constants, row, self.numerals[token], mirrored)
 
     def _check_end(self) -> None:
-        """No keyword ends a file. A cut between sections shows only if it leaves rows no data."""
+        """No keyword ends a file, so a cut between sections shows only by what is missing."""
         for is_needed, keywords in (
             (True, ("VER",)),
             (True, _DATA),
@@ -230,6 +230,9 @@ class _CbfReader:
                 raise self.source.truncated(" or ".join(keywords[:2]))
         if "OBJSENSE" not in self.seen:
             raise self.source.error("the file has no OBJSENSE, to say MIN or MAX")
+        if self.rows.entries and self.seen.keys().isdisjoint(("BCOORD", "DCOORD")):
+            message = "there is no BCOORD or DCOORD: check that the file is not truncated"
+            self.source.note("the end", message, self.lines.line)
         self.lines.note_open_end()
 
     def _sign_rows(self) -> list[Cone]:
