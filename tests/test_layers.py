@@ -148,6 +148,7 @@ def test_no_two_modules_share_a_name_for_different_things():
         "wording": {"analysis", "audit", "diagnosis"},  # the same in words
         "model": {"safemip", "api"},  # the second has the public class of the first
         "budget": {"runtime", "model"},  # released names
+        "conic": {"safemip", "verify"},  # the second checks the bounds of the first
         "float_lp": {"bounds", "oracle"},
     }
 

@@ -20,6 +20,7 @@ from pathlib import Path
 import typer
 
 from safemip.analysis.interval_file import read_intervals
+from safemip.conic.reading.any_model import read_any
 from safemip.formats import read_problem, read_solution, write_problem
 from safemip.model.errors import FileError, ProofError
 from safemip.search.checkpoint.file import read_checkpoint, write_checkpoint
@@ -27,6 +28,8 @@ from safemip.search.checkpoint.proof_file import proof_path
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
+from tests.conic.file_checks import check_form
+from tests.conic.file_samples import CBF, SDPA
 from tests.formats.damage import damaged_bytes, damaged_data, damaged_file
 from tests.formats.samples import LOGIC_LP, LOGIC_MPS, LP, MPS, content
 from tests.formats.solution_samples import MODEL, POINTS
@@ -60,6 +63,14 @@ def model(folder, generator):
         copy = folder / generator.choice(["copy.lp", "copy.mps"])
         write_problem(problem, copy)
         assert content(read_problem(copy))["logic"] == content(problem)["logic"]
+
+
+def sdpa(folder, generator):
+    check_form(read_any(_damaged(folder, SDPA, generator)))
+
+
+def cbf(folder, generator):
+    check_form(read_any(_damaged(folder, CBF, generator)))
 
 
 def solution(folder, generator):
@@ -110,7 +121,9 @@ def checkpoint(folder, generator):
     return None
 
 
-READERS = {each.__name__: each for each in (model, solution, intervals, certificate, checkpoint)}
+READERS = {
+    each.__name__: each for each in (model, sdpa, cbf, solution, intervals, certificate, checkpoint)
+}
 
 
 def trial(reader, folder, seed):
