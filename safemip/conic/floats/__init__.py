@@ -1,0 +1,4 @@
+"""Conic programs in floating point: the libraries that solve them, and steps to a feasible point.
+
+May be wrong.
+"""

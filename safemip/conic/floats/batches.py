@@ -1,0 +1,216 @@
+"""Cones of one kind and size, side by side, in coordinates whose inner product is the plain one.
+
+Each batch works on an array with a row for each cone. `scaled_by` gives the Nesterov-Todd scaling
+of a pair `s`, `z`: a map `W` that keeps the cone, with `W s = inverse(W') z = center`.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[Any]
+Matrix: TypeAlias = Any  # sparse or dense
+
+_MOST_ENTRIES_AS_A_BLOCK = 60
+
+
+class Scaling(ABC):
+    center: Array
+    inverse_center: Array
+
+    @abstractmethod
+    def apply(self, v: Array, transposed: bool = False) -> Array:
+        """`W v`. Leading axes before the batch's own two are kept."""
+
+    def product(self, rows: Matrix) -> Matrix:
+        """`W G` for the batch's rows `G` of a sparse matrix."""
+        count, entries = self.center.shape
+        if entries > _MOST_ENTRIES_AS_A_BLOCK:
+            return self._wide_product(rows)
+        units = np.broadcast_to(np.eye(entries)[:, None, :], (entries, count, entries))
+        blocks = self.apply(units).transpose(1, 2, 0)
+        return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr() @ rows
+
+    def gram(self, rows: Matrix) -> Matrix:
+        """`G' W' W G`"""
+        scaled = self.product(rows)
+        if sparse.issparse(scaled) and 10 * scaled.nnz > scaled.shape[0] * scaled.shape[1]:
+            scaled = scaled.toarray()
+        return scaled.T @ scaled
+
+    def _wide_product(self, rows: Matrix) -> Matrix:
+        columns = rows.T.toarray().reshape(-1, *self.center.shape)
+        return self.apply(columns).reshape(len(columns), -1).T
+
+
+class Batch(ABC):
+    def __init__(self, places: Array, size: int) -> None:
+        self.places, self.size = places, size
+        """The positions of each cone's entries in the whole vector."""
+
+    @abstractmethod
+    def identity(self) -> Array: ...
+
+    @abstractmethod
+    def eigenvalues(self, v: Array) -> Array:
+        """Of each cone, in ascending order."""
+
+    @abstractmethod
+    def scaled_by(self, s: Array, z: Array) -> Scaling:
+        """Raises `LinAlgError`, or gives NaN, unless both are inside."""
+
+    def is_inside(self, v: Array) -> bool:
+        return bool(np.all(self.eigenvalues(v) > 0))
+
+
+class Orthant(Batch):
+    def identity(self) -> Array:
+        return np.ones(self.places.shape)
+
+    def eigenvalues(self, v: Array) -> Array:
+        return v
+
+    def scaled_by(self, s: Array, z: Array) -> Scaling:
+        return _Ratios(s, z)
+
+
+class _Ratios(Scaling):
+    def __init__(self, s: Array, z: Array) -> None:
+        self.ratios, self.center = np.sqrt(z / s), np.sqrt(s * z)
+        self.inverse_center = 1 / self.center
+
+    def apply(self, v: Array, transposed: bool = False) -> Array:
+        return v * self.ratios
+
+
+class Lorentz(Batch):
+    def identity(self) -> Array:
+        return np.tile(np.eye(1, self.size), (len(self.places), 1))
+
+    def eigenvalues(self, v: Array) -> Array:
+        return v[:, :1] + np.linalg.norm(v[:, 1:], axis=1, keepdims=True) * [-1, 1]
+
+    def scaled_by(self, s: Array, z: Array) -> Scaling:
+        lengths = (np.sqrt(self.eigenvalues(v).prod(axis=1, keepdims=True)) for v in (s, z))
+        return _Boosts(s, z, *lengths)
+
+
+class _Boosts(Scaling):
+    """`W = factor (2 axis axis' - J)`, where `J` negates all entries but the first."""
+
+    def __init__(self, s: Array, z: Array, s_length: Array, z_length: Array) -> None:
+        self.signs = np.r_[1.0, -np.ones(s.shape[1] - 1)]
+        unit_s, unit_z = s / s_length, z / z_length
+        cosh = np.sqrt((1 + (unit_s * unit_z).sum(axis=1, keepdims=True)) / 2)
+        self.middle = (unit_z + unit_s * self.signs) / (2 * cosh)
+        self.axis = self.middle + (self.signs > 0)
+        self.axis /= np.sqrt(2 * self.axis[:, :1])
+        self.factor = np.sqrt(z_length / s_length)
+        tail = (cosh + unit_z[:, :1]) * unit_s[:, 1:] + (cosh + unit_s[:, :1]) * unit_z[:, 1:]
+        unit = np.hstack([cosh, tail / (unit_s[:, :1] + unit_z[:, :1] + 2 * cosh)])
+        length = np.sqrt(s_length * z_length)
+        self.center, self.inverse_center = unit * length, unit * self.signs / length
+
+    def apply(self, v: Array, transposed: bool = False) -> Array:
+        along = (self.axis * v).sum(axis=-1, keepdims=True)
+        return self.factor * (2 * along * self.axis - self.signs * v)
+
+    def gram(self, rows: Matrix) -> Matrix:
+        count, entries = self.center.shape
+        if entries <= _MOST_ENTRIES_AS_A_BLOCK:
+            return super().gram(rows)
+        starts = np.arange(count + 1) * entries
+        middles = ((self.factor * self.middle).ravel(), np.arange(starts[-1]), starts)
+        along = sparse.csr_array(middles) @ rows
+        signs = sparse.diags_array((self.factor**2 * self.signs).ravel())
+        return 2 * (along.T @ along) - rows.T @ signs @ rows
+
+
+class Semidefinite(Batch):
+    """The entries off the diagonal carry a factor of `sqrt(2)`."""
+
+    def __init__(self, places: Array, size: int) -> None:
+        super().__init__(places, size)
+        self.rows, self.columns = np.tril_indices(size)
+        self.stretch = np.where(self.rows == self.columns, 1, np.sqrt(2))
+        self.entry_at = np.zeros((size, size), dtype=np.intp)
+        self.entry_at[self.rows, self.columns] = np.arange(len(self.rows))
+        self.entry_at[self.columns, self.rows] = np.arange(len(self.rows))
+
+    def matrices(self, v: Array) -> Array:
+        return (v / self.stretch)[..., self.entry_at]
+
+    def vectors(self, matrices: Array) -> Array:
+        return matrices[..., self.rows, self.columns] * self.stretch
+
+    def identity(self) -> Array:
+        return np.tile(1.0 * (self.rows == self.columns), (len(self.places), 1))
+
+    def eigenvalues(self, v: Array) -> Array:
+        return np.linalg.eigvalsh(self.matrices(v))
+
+    def is_inside(self, v: Array) -> bool:
+        try:
+            return bool(np.isfinite(np.linalg.cholesky(self.matrices(v))).all())
+        except np.linalg.LinAlgError:
+            return False
+
+    def scaled_by(self, s: Array, z: Array) -> Scaling:
+        return _Congruences(self, s, z)
+
+
+class _Congruences(Scaling):
+    """`W` takes a matrix `M` to `R' M R`."""
+
+    def __init__(self, batch: Semidefinite, s: Array, z: Array) -> None:
+        self.batch = batch
+        of_s, of_z = (np.linalg.cholesky(batch.matrices(v)) for v in (s, z))
+        turn, values, _ = np.linalg.svd(of_z.swapaxes(1, 2) @ of_s)
+        self.right = of_z @ turn / np.sqrt(values)[:, None, :]
+        self.center = values[:, batch.rows] * batch.identity()
+        self.inverse_center = batch.identity() / values[:, batch.rows]
+
+    def apply(self, v: Array, transposed: bool = False) -> Array:
+        right = self.right.swapaxes(1, 2) if transposed else self.right
+        return self.batch.vectors(right.swapaxes(1, 2) @ self.batch.matrices(v) @ right)
+
+    def gram(self, rows: Matrix) -> Matrix:
+        entries = self.center.shape[1]
+        if entries <= _MOST_ENTRIES_AS_A_BLOCK:
+            return super().gram(rows)
+        batch, total = self.batch, np.zeros((rows.shape[1],) * 2)
+        for k, right in enumerate(self.right):
+            own = rows[k * entries : (k + 1) * entries]
+            used = np.flatnonzero(np.diff(own.indptr))
+            flat = batch.rows[used] * batch.size + batch.columns[used]
+            against = (sparse.diags_array(batch.stretch[used]) @ own[used]).T.tocsr()
+            for j, image in self._images(own, right @ right.T):
+                total[j] += against @ image.ravel()[flat]
+        return (total + total.T) / 2
+
+    def _wide_product(self, rows: Matrix) -> Matrix:
+        entries, total = self.center.shape[1], np.zeros(rows.shape[::-1])
+        for k, right in enumerate(self.right):
+            own = slice(k * entries, (k + 1) * entries)
+            for j, image in self._images(rows[own], right):
+                total[j, own] = self.batch.vectors(image)
+        return total.T
+
+    def _images(self, rows: Matrix, right: Array) -> Iterator[tuple[int, Array]]:
+        """`R' F R` for the matrix `F` of each column, from the rows of `F` that are not zero."""
+        batch, by_column = self.batch, rows.tocsc()
+        for j in np.flatnonzero(np.diff(by_column.indptr)):
+            own = slice(*by_column.indptr[j : j + 2])
+            places = by_column.indices[own]
+            ends = np.concatenate([batch.rows[places], batch.columns[places]])
+            touched, local = np.unique(ends, return_inverse=True)
+            first, second = local.reshape(2, -1)
+            small, part = np.zeros((len(touched),) * 2), right[touched]
+            small[first, second] = small[second, first] = by_column.data[own] / batch.stretch[places]
+            yield j, part.T @ (small @ part)

@@ -1,0 +1,155 @@
+"""The linear equations of a Newton step at a pair, in the scaling of Nesterov and Todd."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+from safemip.conic.floats.batches import Array, Matrix
+from safemip.conic.floats.inequality_form import Form, Pair, joined
+
+Solve = Callable[[Array], Array]
+
+_REFINEMENTS = 6
+_MOST_DENSE_UNKNOWNS = 12_000
+_MOST_ENTRIES_FOR_QR = 40_000_000
+
+
+class NewtonSystem:
+    """Raises `LinAlgError` if the pair is not inside the cones, or the system is too large.
+
+    If `careful`, the scaled matrix is factored itself, which loses half as many digits as its
+    normal equations do.
+    """
+
+    def __init__(self, form: Form, pair: Pair, careful: bool) -> None:
+        self.form = form
+        self.scalings = [b.scaled_by(pair.s[b.places], pair.z[b.places]) for b in form.batches]
+        self.center = joined(scaling.center for scaling in self.scalings)
+        self.inverse_center = joined(scaling.inverse_center for scaling in self.scalings)
+        if not np.isfinite(self.inverse_center).all():
+            raise np.linalg.LinAlgError
+        parts = [
+            (scaling, form.G[batch.places.flat[0] : batch.places.flat[-1] + 1])
+            for batch, scaling in zip(form.batches, self.scalings, strict=True)
+        ]
+        if careful:
+            self._solve = _by_qr(np.vstack([_dense(s.product(rows)) for s, rows in parts]), form.E)
+            return
+        grams = [scaling.gram(rows) for scaling, rows in parts]
+        gram = sum(grams[1:], grams[0])
+        if sparse.issparse(gram) and 20 * gram.nnz < gram.shape[0] ** 2:
+            self._solve = _by_sparse_lu(gram, form.E)
+        else:
+            self._solve = _by_cholesky(_dense(gram), form.E)
+
+    def scaled(self, v: Array, transposed: bool = False) -> Array:
+        pairs = zip(self.form.batches, self.scalings, strict=True)
+        return joined(scaling.apply(v[batch.places], transposed) for batch, scaling in pairs)
+
+    def step(self, pair: Pair, mu: float) -> Pair:
+        """Towards the point of the central path at `mu`, where every equation holds."""
+        form = self.form
+        du, ds = np.zeros(len(form.c)), form.G @ pair.u + form.h - pair.s
+        dz = self.scaled(mu * self.inverse_center - self.center - self.scaled(ds), True)
+        best, least = Pair(du, ds, dz, np.zeros(len(form.f))), np.inf
+        step = best
+        for _ in range(_REFINEMENTS):
+            dual = form.G.T @ (pair.z + step.z) + form.E.T @ (pair.w + step.w) - form.c
+            du, dw = np.split(self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f]), [len(du)])
+            ds = form.G @ du
+            change = self.scaled(ds)
+            size = float(np.linalg.norm(change))
+            if not size < least:
+                break
+            best = step
+            step = Pair(step.u + du, step.s + ds, step.z - self.scaled(change, True), step.w - dw)
+            if size > least / 2 or size < 1e-6 * np.sqrt(mu):
+                break
+            least = size
+        return step
+
+
+def allows_qr(form: Form) -> bool:
+    return (len(form.h) + len(form.f)) * len(form.c) <= _MOST_ENTRIES_FOR_QR
+
+
+def allows_steps(form: Form) -> bool:
+    """Whether the normal equations fit in memory, should the largest cone make them dense."""
+    sizes = np.diff(form.G.indptr)
+    widest = max((sizes[batch.places].sum(axis=1).max() for batch in form.batches), default=0)
+    return bool(form.batches) and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
+
+
+def _dense(matrix: Matrix) -> Array:
+    return matrix.toarray() if sparse.issparse(matrix) else np.asarray(matrix)
+
+
+def _equilibration(diagonal: Array, equations: Matrix) -> tuple[Array, Array, Matrix]:
+    """Factors for the unknowns and for the equations, and those scaled by both."""
+    typical = np.median(diagonal[diagonal > 0]) if (diagonal > 0).any() else 1
+    columns = 1 / np.sqrt(np.where(diagonal > 0, diagonal, typical))
+    scaled = equations @ sparse.diags_array(columns)
+    norms = np.sqrt((scaled * scaled).sum(axis=1))
+    rows = 1 / np.where(norms > 0, norms, 1)
+    return columns, rows, sparse.diags_array(rows) @ scaled
+
+
+def _by_sparse_lu(gram: Matrix, equations: Matrix) -> Solve:
+    """Solves with `[[H, E'], [E, 0]]`, as the other two do."""
+    columns, rows, equations = _equilibration(gram.diagonal(), equations)
+    scale, factors = sparse.diags_array(columns), np.r_[columns, rows]
+    whole = sparse.block_array([[scale @ gram @ scale, equations.T], [equations, None]])
+    whole += sparse.diags_array(np.r_[np.full(len(columns), 1e-15), np.full(len(rows), -1e-15)])
+    try:
+        lu = splu(sparse.csc_matrix(whole), "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
+    except RuntimeError:
+        raise np.linalg.LinAlgError from None
+    return lambda side: factors * lu.solve(factors * side)
+
+
+def _by_cholesky(gram: Array, equations: Matrix) -> Solve:
+    columns, rows, equations = _equilibration(gram.diagonal(), equations)
+    gram = gram * columns * columns[:, None] + (equations.T @ equations)
+    for nudge in 10.0 ** np.arange(-15, -6, 1.5):
+        upper, failure = linalg.lapack.dpotrf(gram + nudge * np.eye(len(gram)))
+        if not failure:
+            return _with_triangle(upper, columns, rows, equations.toarray())
+    raise np.linalg.LinAlgError
+
+
+def _by_qr(scaled: Array, equations: Matrix) -> Solve:
+    columns, rows, equations = _equilibration(np.einsum("ij,ij->j", scaled, scaled), equations)
+    equations = equations.toarray()
+    return _with_triangle(_triangle(scaled * columns, equations), columns, rows, equations)
+
+
+def _triangle(*parts: Array) -> Array:
+    """`R` with `R'R` the sum of each part's `M'M`, and a little more, in case that is singular."""
+    stacked = np.vstack([*parts, 1e-14 * np.eye(parts[0].shape[1])])
+    return np.linalg.qr(stacked, "r")
+
+
+def _with_triangle(upper: Array, columns: Array, rows: Array, equations: Array) -> Solve:
+    """`upper` is the factor of `H + E'E`, which has an inverse even where `H` has none."""
+
+    def divided(triangle: Array, side: Array, trans: str) -> Array:
+        if not side.size:
+            return side
+        return linalg.solve_triangular(triangle, side, trans, check_finite=False)
+
+    crossing = divided(upper, equations.T, "T")
+    lengths = np.maximum(np.linalg.norm(crossing, axis=0), 1e-300)
+    crossing, rows, equations = crossing / lengths, rows / lengths, equations * lengths[:, None]
+    inner = _triangle(crossing, 1e-9 * np.eye(len(rows))) if len(rows) else crossing
+
+    def solve(side: Array) -> Array:
+        second = rows * side[len(columns) :]
+        half = divided(upper, columns * side[: len(columns)] + equations.T @ second, "T")
+        w = divided(inner, divided(inner, crossing.T @ half - second, "T"), "N")
+        return np.r_[columns * divided(upper, half - crossing @ w, "N"), rows * w]
+
+    return solve
