@@ -1,0 +1,55 @@
+"""CVXPY's constraints as cones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from safemip.conic.from_cvxpy import affine_forms as af
+from safemip.conic.from_cvxpy.affine_forms import Forms
+from safemip.conic.from_cvxpy.cvxpy_leaves import at_most
+from safemip.conic.from_cvxpy.epigraphs import Epigraphs
+from safemip.model.errors import ModelError
+
+
+def _equal(builder: Epigraphs, node: Any, left: Forms, right: Any = af.ZERO) -> None:
+    for difference in af.each(af.minus, left, right).flat:
+        builder.need_affine([difference])
+        builder.zero(difference)
+
+
+def _semidefinite(builder: Epigraphs, node: Any, forms: Forms) -> None:
+    builder.need_affine(forms.flat)
+    for matrix in af.matrices(forms):
+        builder.semidefinite(matrix)
+
+
+def _second_order(builder: Epigraphs, node: Any, *args: Forms) -> None:
+    *heads, tail = args
+    builder.need_affine(form for arg in args for form in arg.flat)
+    tails = af.fibres(tail, None if heads[0].size == 1 else node.axis)
+    for *bounds, forms in zip(*(head.ravel("F") for head in heads), tails, strict=True):
+        builder.second_order(bounds, forms)
+
+
+def _finite_set(builder: Epigraphs, node: Any, forms: Forms, values: Forms) -> None:
+    """Relaxed to the interval that the values span."""
+    builder.need_affine(forms.flat)
+    builder.relaxation = True
+    if not all(map(af.is_constant, values.flat)):
+        raise ModelError("the values must be constant")
+    at_most(builder, forms, af.array([builder.largest(list(values.flat))]))
+    at_most(builder, af.array([builder.smallest(list(values.flat))]), forms)
+
+
+CONSTRAINTS: dict[str, Callable[..., None]] = {
+    "Equality": _equal,
+    "Zero": _equal,
+    "Inequality": lambda builder, node, left, right: at_most(builder, left, right),
+    "NonPos": lambda builder, node, forms: at_most(builder, forms, af.zeros()),
+    "NonNeg": lambda builder, node, forms: at_most(builder, af.zeros(), forms),
+    "PSD": _semidefinite,
+    "SOC": _second_order,
+    "RSOC": _second_order,
+    "FiniteSet": _finite_set,
+}

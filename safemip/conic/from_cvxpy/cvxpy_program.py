@@ -1,0 +1,172 @@
+"""Walks the expression trees of a CVXPY problem, without recursion, and builds its program."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
+
+import cvxpy
+import numpy as np
+from scipy import sparse
+
+from safemip.conic.from_cvxpy import affine_forms as af
+from safemip.conic.from_cvxpy import cvxpy_leaves as leaves
+from safemip.conic.from_cvxpy.affine_atoms import AFFINE_ATOMS, COPYING_ATOMS
+from safemip.conic.from_cvxpy.cone_builder import check_size
+from safemip.conic.from_cvxpy.convex_atoms import CONVEX_ATOMS
+from safemip.conic.from_cvxpy.cvxpy_constraints import CONSTRAINTS
+from safemip.conic.from_cvxpy.epigraphs import Epigraphs
+from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS, looks_rounded
+from safemip.model.errors import ModelError
+from safemip.model.float_state import standard_floats
+from safemip.verify.conic.cones import MAX_ENTRIES, triangle
+from safemip.verify.conic.conic_program import ConicProgram
+
+_NONLINEAR = CONVEX_ATOMS | MATRIX_ATOMS
+_SENSES = ("Minimize", "Maximize")
+_SUPPORTED = {"Variable", "Constant", *_SENSES, *AFFINE_ATOMS, *_NONLINEAR, *CONSTRAINTS}
+_TAKE_INFINITY = {"Variable", "Inequality", *COPYING_ATOMS}
+_CONES = {
+    "the exponential cone": "ExpCone exp log log1p entr kl_div rel_entr logistic log_sum_exp xexp "
+    "log_det von_neumann_entr quantum_rel_entr",
+    "a power cone": "PowCone3D PowConeND PowCone3DApprox",
+}
+
+
+class _Step(NamedTuple):
+    node: Any
+    kind: str
+    operands: list[Any]
+    place: str
+
+
+def translate(problem: cvxpy.Problem, warn: Callable[[str], None]) -> ConicProgram:
+    """The program that is exactly `problem`, or `ModelError`. Each warning is given once."""
+    warnings: list[str] = []
+    with standard_floats():
+        builder = Epigraphs(warnings.append)
+        objective = _evaluate(builder, _steps(problem), problem.objective)
+        program = builder.program(objective, _kind(problem.objective) == "Maximize")
+    for warning in dict.fromkeys(warnings):
+        warn(warning)
+    return program
+
+
+def _kind(node: Any) -> str:
+    """The name of CVXPY's class. A subclass of an atom may mean anything, so it matches none."""
+    if isinstance(node, cvxpy.Variable):
+        return "Variable"
+    if isinstance(node, (cvxpy.Constant, cvxpy.Parameter)):
+        return "Constant"
+    module, name = type(node).__module__, type(node).__name__
+    return name if module.startswith("cvxpy.") else f"{module}.{name}"
+
+
+def _key(node: Any) -> Hashable:
+    return ("variable", node.id) if isinstance(node, cvxpy.Variable) else id(node)
+
+
+def _operands(node: Any, kind: str) -> list[Any]:
+    if kind == "Variable":
+        bounds = zip(node.attributes.get("bounds") or (), (-math.inf, math.inf), strict=False)
+        return [cvxpy.Constant.cast_to_const(end if b is None else b) for b, end in bounds]
+    if kind in ("huber", "HuberAtom"):
+        return [*node.args, node.M]
+    if kind in ("trace", "Trace") and _kind(node.args[0]) == "MulExpression":
+        factors = node.args[0].args
+        return factors if factors[0].ndim == factors[1].ndim == 2 else node.args
+    return node.args
+
+
+def _steps(problem: cvxpy.Problem) -> list[_Step]:
+    """Each node after its operands. What is unknown or too large is refused before any work."""
+    roots = [(f"constraint {k}", node) for k, node in enumerate(problem.constraints)]
+    steps: list[_Step] = []
+    seen, columns, entries = set(), 0, 0
+    for place, root in [("the objective", problem.objective), *roots]:
+        stack: list[Any] = [root]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, _Step):
+                steps.append(node)
+            elif _key(node) not in seen:
+                seen.add(_key(node))
+                kind = _kind(node)
+                if kind not in _SUPPORTED:
+                    cones = [f": it needs {c}" for c in _CONES if kind in _CONES[c].split()]
+                    raise ModelError(f"{kind} in {place} is not supported{''.join(cones)}")
+                operands = _operands(node, kind)
+                stack += [_Step(node, kind, operands, place), *reversed(operands)]
+                if kind == "Variable":
+                    columns += leaves.least_columns(node)
+                elif kind == "PSD":
+                    entries += math.prod(node.args[0].shape[:-2]) * triangle(node.args[0].shape[-1])
+                elif kind in CONSTRAINTS:
+                    entries += node.size
+                for operand in operands:
+                    if not (kind == "MulExpression" and _kind(operand) == "Constant"):
+                        size = math.prod(operand.shape)
+                        check_size(size, "entries in one expression", 2 * MAX_ENTRIES)
+    check_size(columns, "columns")
+    check_size(entries, "rows", MAX_ENTRIES + columns)  # Some may become column cones.
+    return steps
+
+
+def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any) -> af.Form:
+    uses = Counter(_key(operand) for step in steps for operand in step.operands)
+    values: dict[Hashable, Any] = {}
+    infinite: set[Hashable] = set()
+    for node, kind, operands, place in steps:
+        keys = [_key(operand) for operand in operands]
+        args = [values[key] for key in keys]
+        has_infinity = not infinite.isdisjoint(keys)
+        try:
+            if has_infinity and kind not in _TAKE_INFINITY:
+                raise ModelError("only a bound or the side of an inequality can be infinite")
+            if kind == "Constant":
+                value = leaves.leaf_value(node)
+                if np.isinf(value.tocoo().data if sparse.issparse(value) else value).any():
+                    infinite.add(_key(node))
+                value = value if sparse.issparse(value) else leaves.read_numbers(value, True)
+            else:
+                if kind != "MulExpression":
+                    args = [leaves.read_numbers(arg, True) for arg in args]
+                value = _apply(builder, node, kind, args)
+        except ModelError as error:
+            where = place if node is objective or kind in CONSTRAINTS else f"{kind} in {place}"
+            raise ModelError(f"{where}: {error}") from None
+        if has_infinity and kind in COPYING_ATOMS and any(leaves.INFINITY in f for f in value.flat):
+            infinite.add(_key(node))
+        values[_key(node)] = value
+        for key in keys:
+            uses[key] -= 1
+            if not uses[key]:
+                del values[key]
+    return values[_key(objective)]
+
+
+def _apply(builder: Epigraphs, node: Any, kind: str, args: list[Any]) -> Any:
+    if kind in CONSTRAINTS:
+        return CONSTRAINTS[kind](builder, node, *args)
+    if kind in _SENSES:
+        (builder.need_convex if kind == "Minimize" else builder.need_concave)(args[0].flat)
+        return args[0].item()
+    if kind == "Variable":
+        return leaves.read_variable(builder, node, *args)
+    if kind in AFFINE_ATOMS:
+        forms = AFFINE_ATOMS[kind](node, *args)
+        is_deviation = kind == "DivExpression" and _kind(node.args[0]).startswith("Pnorm")
+        if is_deviation and looks_rounded(args[1]):
+            builder.warn(
+                "the divisor of a norm looks rounded, as in std, and is taken as it prints"
+            )
+    else:
+        forms = _NONLINEAR[kind](builder, node, *args)
+        has_variables = not all(af.is_constant(form) for arg in args for form in arg.flat)
+        if not has_variables and not all(map(af.is_constant, forms.flat)):
+            raise ModelError("the value of this constant is undefined, or not known to be rational")
+    if forms.ndim > 1 and forms.squeeze().shape != tuple(n for n in node.shape if n != 1):
+        raise ModelError(f"CVXPY gives this the shape {node.shape}, and NumPy {forms.shape}")
+    return forms.reshape(node.shape)
