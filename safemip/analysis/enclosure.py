@@ -49,7 +49,7 @@ class Enclosure:
     reasons: list[str] = field(default_factory=list)
     """Why an end is infinite."""
     method: str = "interval"
-    """`interval` for floats with error bounds, `exact` for an exact solve."""
+    """`interval` for floats with error bounds, `exact` for an exact solve, or `conic`."""
     relaxation: bool = False
     """Whether integrality or logic was dropped. All else then speaks of the LP that is left."""
     dropped: dict[str, int] = field(default_factory=dict)

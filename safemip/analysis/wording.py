@@ -129,7 +129,9 @@ def describe_enclosure(enclosure: Enclosure, in_full: str) -> Iterator[str]:
         facts.append(("relative width:", _outwards(enclosure.relative_width, upper=True, digits=2)))
     yield from table(facts)
     yield from enclosure.reasons
-    if enclosure.relaxation:
+    if enclosure.relaxation and enclosure.method == "conic":
+        yield "note: this is about the relaxation, which drops integrality and conditions on rank"
+    elif enclosure.relaxation:
         yield _relaxation_note(enclosure.dropped)
     if enclosure.point:
         whose = " of the relaxation" * enclosure.relaxation

@@ -17,6 +17,7 @@ from safemip.analysis import (
 from safemip.api.arguments import (
     FilePath,
     ModelSource,
+    as_any_problem,
     as_budget,
     as_output,
     as_problem,
@@ -25,7 +26,10 @@ from safemip.api.arguments import (
 )
 from safemip.api.model import Model
 from safemip.api.reporting import warn
+from safemip.conic.any_bounds import check_options
 from safemip.model.errors import ModelError
+from safemip.model.numbers import ZERO
+from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
 
 
@@ -35,21 +39,34 @@ def bounds(
     radius: Number | None = None,
     intervals: FilePath | Iterable[Sequence[Any]] | None = None,
     time_limit: Number | None = None,
+    certificate: FilePath | None = None,
 ) -> Enclosure:
-    """A rigorous lower and upper bound on an LP's optimum, also where its data are uncertain.
+    """Rigorous bounds on the optimum of an LP or a conic program, also if its data are uncertain.
 
     Args:
-        model: A `Model`, the path of a model file, or another library's model.
+        model: A `Model`, the path of a model file, a CVXPY problem or another library's model.
         radius: Every datum may vary by this relative amount.
         intervals: Ranges for single data, as a CSV file or as tuples of its five fields
-            `(kind, row, column, lower, upper)`.
+            `(kind, row, column, lower, upper)`. Not for a conic program.
         time_limit: Seconds of wall time, after which the status is `unknown`.
+        certificate: Where to write the proof of a conic program's bounds.
     """
     budget = as_budget(time_limit)
     spread = None if radius is None else nonnegative(radius, "radius")
     if not (intervals is None or is_path(intervals) or isinstance(intervals, Iterable)):
         raise ModelError(f"intervals must be a path or tuples, not {describe(intervals)}")
-    return enclose_optimum(as_problem(model), spread, intervals, budget, warn)
+    proof = as_output(certificate, "certificate", model)
+    problem = as_any_problem(model)
+    check_options(not isinstance(problem, Problem), intervals, proof)
+    if isinstance(problem, Problem):
+        return enclose_optimum(problem, spread, intervals, budget, warn)
+    from safemip.conic.conic_bounds import Inquest
+
+    inquest = Inquest(problem, spread or ZERO)
+    inquest.run(budget)
+    if proof is not None:
+        inquest.certify(proof, warn)
+    return inquest.enclosure()
 
 
 def analyze(

@@ -7,11 +7,13 @@ from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq
 
 from safemip.api.reporting import warn
+from safemip.conic.any_bounds import is_cvxpy
+from safemip.conic.reading.any_model import read_any
 from safemip.formats import Particulars, read_problem
 from safemip.live.recognition import LiveModel, is_live, live_problem
 from safemip.model.builder import ModelBuilder
@@ -23,6 +25,9 @@ from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, exact, upper_limit
 from safemip.runtime.budget import Budget
 from safemip.runtime.files import check_writable
+
+if TYPE_CHECKING:
+    from safemip.verify.conic.conic_program import ConicProgram
 
 FilePath: TypeAlias = str | os.PathLike[str]
 ModelSource: TypeAlias = ModelBuilder | FilePath | LiveModel
@@ -70,6 +75,15 @@ def as_problem(
     return read_problem(
         as_path(source, "model"), partial(warn, verbose=verbose), budget, particulars
     )
+
+
+def as_any_problem(source: ModelSource) -> Problem | ConicProgram:
+    """Like `as_problem`, and it also takes a conic file or a CVXPY problem."""
+    if is_cvxpy(source):
+        from safemip.conic.from_cvxpy.cvxpy_program import translate
+
+        return translate(source, warn)
+    return read_any(as_path(source, "model"), warn) if is_path(source) else as_problem(source)
 
 
 def as_model(

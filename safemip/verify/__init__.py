@@ -4,6 +4,7 @@ The mathematics, in the order in which to read it: `rationals`, `relation` (one 
 `program` (the problem that a certificate states), `context` (sums of constraints), `inference` (the
 rules), `assumptions`, `matching` (the problem against a model) and `certificate` (the claim).
 Two rules go beyond VIPR: `orbits` for a file headed `SYMMETRIC`, and `conditional` for `LOGIC`.
+The folder `conic` checks a file headed `CONIC`, and is loaded for no other.
 
 The plumbing: `tokens` and `steps` cut the file up, `derivations` applies the rules to a batch of
 steps, and `section` takes the batches in order. `sharing` and `workers` spread them over several

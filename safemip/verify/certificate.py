@@ -5,12 +5,11 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from flint import fmpq
 
 from safemip.model.errors import FileError, ModelError
-from safemip.model.numbers import to_fraction
 from safemip.runtime.files import StrPath
 from safemip.verify.conditional import check_ray, read_implications
 from safemip.verify.matching import match_model, match_part
@@ -20,10 +19,11 @@ from safemip.verify.rationals import natural, number
 from safemip.verify.relation import Constraint
 from safemip.verify.section import Progress, check_derivations
 from safemip.verify.tokens import Tokens, open_tokens
-from safemip.verify.verification import Rejected, Verification, brief
+from safemip.verify.verification import Rejected, Verification, accepted, brief
 
 if TYPE_CHECKING:  # Its methods are compiled, and the checker reads only its fields.
     from safemip.model.problem import Problem
+    from safemip.verify.conic.conic_program import ConicProgram
 
 MAX_WORKERS = 256
 CONFLICT_COMMENT = "% safemip conflict"
@@ -34,7 +34,7 @@ _VERSIONS = {"VER": ("1.0", "1.1"), "UNBOUNDED": ("1",), "SYMMETRIC": ("1",), "L
 
 def verify_certificate(
     path: StrPath,
-    problem: Problem | None = None,
+    problem: Problem | ConicProgram | None = None,
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Verification:
@@ -65,7 +65,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _verify(
-    tokens: Tokens, model: Problem | None, workers: int, progress: Progress | None
+    tokens: Tokens, given: Problem | ConicProgram | None, workers: int, progress: Progress | None
 ) -> Verification:
     constant, is_part = None, False
     for words in tokens.comments():
@@ -73,9 +73,16 @@ def _verify(
         if len(words) == 4 and words[:3] == ["%", "objective", "constant"]:
             with suppress(Rejected):  # Then it is a comment like any other.
                 constant = number(words[3])
+    if tokens.peek() == "CONIC":
+        from safemip.verify.conic.conic_certificate import verify_conic
+
+        return verify_conic(tokens, given)
     if tokens.peek() not in _VERSIONS:
         cause = f"expected VER{tokens.truncation}" if tokens.peek() else "the file is empty"
         raise FileError(tokens.path, f"not a certificate: {cause}", tokens.line or None)
+    if hasattr(given, "row_cones"):
+        return Verification(False, "the certificate is for another model: the model is conic")
+    model = cast("Problem | None", given)
     kind = tokens.word()
     tokens.expect(*_VERSIONS[kind])
     program = Program(tokens)
@@ -120,7 +127,7 @@ def _verify(
         if (program.direction < 0) != model.maximize:
             lower, upper = (None if end is None else -end for end in (upper, lower))
         lower, upper = (None if end is None else end + model.offset for end in (lower, upper))
-    return _accepted(claim, lower, upper, model is not None)
+    return accepted(claim, lower, upper, model is not None)
 
 
 def _check_ray(tokens: Tokens, program: Program) -> None:
@@ -173,22 +180,3 @@ def _check_conclusion(last: Constraint, assumptions: frozenset[int], goal: Const
         raise Rejected(f"the last constraint still rests on assumption {min(assumptions)}")
     if not (last.dominates(goal) if goal.coefs or goal.admits(0) else last.is_absurd()):
         raise Rejected("the last constraint does not give the claim")
-
-
-def _accepted(claim: str, lower: fmpq | None, upper: fmpq | None, matched: bool) -> Verification:
-    ends = ["-inf" if lower is None else _show(lower), "inf" if upper is None else _show(upper)]
-    reason = {
-        "optimal": f"the optimum is {ends[0]}",
-        "range": f"the optimum lies in [{ends[0]}, {ends[1]}]",
-    }.get(claim, f"the problem is {claim}")
-    if not matched:
-        reason += ", as the certificate states the problem; it was not checked against a model"
-    low, high = (None if end is None else to_fraction(end) for end in (lower, upper))
-    return Verification(True, reason, matched, claim, low, high)
-
-
-def _show(value: fmpq) -> str:
-    if brief(value) == str(value):
-        return str(value)
-    whole, decimals = divmod((abs(value) * 10**12).floor(), 10**12)
-    return f"about {'-' * (value < 0)}{brief(whole)}.{int(decimals):012}"

@@ -8,6 +8,8 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
+from safemip.model.numbers import to_fraction
+
 
 class Rejected(Exception):
     """The certificate does not prove its claim. The message says why."""
@@ -39,6 +41,28 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         return {**vars(self), "lower": _text(self.lower), "upper": _text(self.upper)}
+
+
+def accepted(
+    claim: str, lower: fmpq | None, upper: fmpq | None, matched: bool, scope: str = ""
+) -> Verification:
+    ends = ["-inf" if lower is None else _show(lower), "inf" if upper is None else _show(upper)]
+    reason = {
+        "optimal": f"the optimum is {ends[0]}",
+        "range": f"the optimum lies in [{ends[0]}, {ends[1]}]",
+    }.get(claim, f"the problem is {claim}")
+    reason += scope
+    if not matched:
+        reason += ", as the certificate states the problem; it was not checked against a model"
+    low, high = (None if end is None else to_fraction(end) for end in (lower, upper))
+    return Verification(True, reason, matched, claim, low, high)
+
+
+def _show(value: fmpq) -> str:
+    if brief(value) == str(value):
+        return str(value)
+    whole, decimals = divmod((abs(value) * 10**12).floor(), 10**12)
+    return f"about {'-' * (value < 0)}{brief(whole)}.{int(decimals):012}"
 
 
 def _text(value: Fraction | None) -> str | None:

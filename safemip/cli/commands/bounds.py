@@ -9,10 +9,13 @@ import typer
 
 from safemip.cli import options
 from safemip.cli.output import ExitCode, libraries_silenced, show, show_json, warn
+from safemip.cli.paths import check_outputs
 from safemip.cli.watchdog import watched
-from safemip.formats import read_problem
+from safemip.conic.any_bounds import check_options
+from safemip.conic.reading.any_model import read_any
 from safemip.formats.numerals import parse_number
 from safemip.model.outcome import Status
+from safemip.model.problem import Problem
 from safemip.runtime.budget import Budget, LimitReached
 
 if TYPE_CHECKING:
@@ -20,7 +23,10 @@ if TYPE_CHECKING:
 
 
 def command(
-    model: options.ModelPath,
+    model: Annotated[
+        Path,
+        typer.Argument(metavar="MODEL", help="An MPS, LP, SDPA or CBF file, plain or compressed."),
+    ],
     radius: Annotated[
         str, typer.Option(metavar="R", help="Let every datum vary by R times its size.")
     ] = "0",
@@ -28,10 +34,14 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="A CSV file of kind,row,column,lower,upper."),
     ] = None,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the proof of a conic model's bounds."),
+    ] = None,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> int:
-    """Enclose an LP's optimum rigorously.
+    """Enclose an LP's or conic optimum rigorously.
 
     Its data may be uncertain. Of a model with integers or logic, the relaxation is taken.
     """
@@ -44,16 +54,31 @@ def command(
     except ValueError as error:
         raise typer.BadParameter(f"{error}.", param_hint="'--radius'") from None
 
+    check_outputs([model, intervals], [certificate])
+    inquest = None
+
     def report_stop(status: Status) -> int:
-        return _report(Enclosure(reasons=[f"stopped early: {status}"]), as_json)
+        so_far = Enclosure() if inquest is None else inquest.enclosure()
+        so_far.status, so_far.reasons = "unknown", [f"stopped early: {status}"]
+        return _report(so_far, as_json)
 
     try:
         with watched(budget, report_stop), stopping_on_interrupt(budget):
-            problem = read_problem(model, warn, budget)
+            problem = read_any(model, warn, budget)
+            check_options(not isinstance(problem, Problem), intervals, certificate)
             with libraries_silenced():
-                enclosure = enclose_optimum(problem, relative_radius, intervals, budget, warn)
+                if isinstance(problem, Problem):
+                    enclosure = enclose_optimum(problem, relative_radius, intervals, budget, warn)
+                else:
+                    from safemip.conic.conic_bounds import Inquest
+
+                    inquest = Inquest(problem, relative_radius)
+                    inquest.run(budget)
+                    enclosure = inquest.enclosure()
     except LimitReached as limit:
         return report_stop(limit.status)
+    if inquest is not None and certificate is not None:
+        inquest.certify(certificate, warn)
     return _report(enclosure, as_json)
 
 

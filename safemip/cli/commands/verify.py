@@ -13,13 +13,16 @@ from safemip.cli.verify_request import Request, carry_out
 
 def command(
     certificate: Annotated[
-        Path, typer.Argument(metavar="CERTIFICATE", help="A VIPR file, plain or compressed.")
+        Path,
+        typer.Argument(
+            metavar="CERTIFICATE", help="A VIPR or conic certificate, plain or compressed."
+        ),
     ],
     model: Annotated[
         Path | None,
         typer.Option("--model", metavar="MODEL", help="Also prove that it speaks of this model."),
     ] = None,
-    relax: Annotated[bool, typer.Option("--relax", help="Take the model's LP relaxation.")] = False,
+    relax: Annotated[bool, typer.Option("--relax", help="Take the model's relaxation.")] = False,
     tolerance: options.Tolerance = None,
     snap: options.Snap = False,
     maximize: options.Maximize = False,

@@ -17,7 +17,7 @@ from scipy import sparse
 Array: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = Any  # sparse or dense
 
-_MOST_ENTRIES_AS_A_BLOCK = 60
+MOST_ENTRIES_AS_A_BLOCK = 60
 
 
 class Scaling(ABC):
@@ -31,18 +31,22 @@ class Scaling(ABC):
     def product(self, rows: Matrix) -> Matrix:
         """`W G` for the batch's rows `G` of a sparse matrix."""
         count, entries = self.center.shape
-        if entries > _MOST_ENTRIES_AS_A_BLOCK:
+        if entries > MOST_ENTRIES_AS_A_BLOCK:
             return self._wide_product(rows)
         units = np.broadcast_to(np.eye(entries)[:, None, :], (entries, count, entries))
         blocks = self.apply(units).transpose(1, 2, 0)
         return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr() @ rows
 
     def gram(self, rows: Matrix) -> Matrix:
-        """`G' W' W G`"""
+        """`G' W' W G`, less `B' B` for the `border` `B`."""
         scaled = self.product(rows)
         if sparse.issparse(scaled) and 10 * scaled.nnz > scaled.shape[0] * scaled.shape[1]:
             scaled = scaled.toarray()
         return scaled.T @ scaled
+
+    def border(self, rows: Matrix) -> Matrix:
+        """A few rows that would make `gram` dense."""
+        return rows[:0]
 
     def _wide_product(self, rows: Matrix) -> Matrix:
         columns = rows.T.toarray().reshape(-1, *self.center.shape)
@@ -122,14 +126,17 @@ class _Boosts(Scaling):
         return self.factor * (2 * along * self.axis - self.signs * v)
 
     def gram(self, rows: Matrix) -> Matrix:
-        count, entries = self.center.shape
-        if entries <= _MOST_ENTRIES_AS_A_BLOCK:
+        if self.center.shape[1] <= MOST_ENTRIES_AS_A_BLOCK:
             return super().gram(rows)
+        return rows.T @ sparse.diags_array((-(self.factor**2) * self.signs).ravel()) @ rows
+
+    def border(self, rows: Matrix) -> Matrix:
+        count, entries = self.center.shape
+        if entries <= MOST_ENTRIES_AS_A_BLOCK:
+            return super().border(rows)
         starts = np.arange(count + 1) * entries
-        middles = ((self.factor * self.middle).ravel(), np.arange(starts[-1]), starts)
-        along = sparse.csr_array(middles) @ rows
-        signs = sparse.diags_array((self.factor**2 * self.signs).ravel())
-        return 2 * (along.T @ along) - rows.T @ signs @ rows
+        middles = (np.sqrt(2) * self.factor * self.middle).ravel()
+        return sparse.csr_array((middles, np.arange(starts[-1]), starts)) @ rows
 
 
 class Semidefinite(Batch):
@@ -182,7 +189,7 @@ class _Congruences(Scaling):
 
     def gram(self, rows: Matrix) -> Matrix:
         entries = self.center.shape[1]
-        if entries <= _MOST_ENTRIES_AS_A_BLOCK:
+        if entries <= MOST_ENTRIES_AS_A_BLOCK:
             return super().gram(rows)
         batch, total = self.batch, np.zeros((rows.shape[1],) * 2)
         for k, right in enumerate(self.right):
@@ -212,5 +219,7 @@ class _Congruences(Scaling):
             touched, local = np.unique(ends, return_inverse=True)
             first, second = local.reshape(2, -1)
             small, part = np.zeros((len(touched),) * 2), right[touched]
-            small[first, second] = small[second, first] = by_column.data[own] / batch.stretch[places]
+            small[first, second] = small[second, first] = (
+                by_column.data[own] / batch.stretch[places]
+            )
             yield j, part.T @ (small @ part)

@@ -42,6 +42,18 @@ class Pair:
     z: Array
     w: Array
 
+    def part(self, side: Side) -> Array:
+        """That side's vector in the cone."""
+        return self.s if side is Side.PRIMAL else self.z
+
+    def times(self, factor: float) -> Pair:
+        return Pair(*(factor * part for part in vars(self).values()))
+
+    def mixed(self, other: Pair, share: float) -> Pair:
+        """That share of this pair, and the rest of `other`."""
+        parts = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Pair(*(share * own + (1 - share) * theirs for own, theirs in parts))
+
     def is_finite(self) -> bool:
         return all(np.isfinite(part).all() for part in vars(self).values())
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from safemip.conic.floats.batches import Array, Matrix
+from safemip.conic.floats.batches import MOST_ENTRIES_AS_A_BLOCK, Array, Lorentz, Matrix
 from safemip.conic.floats.inequality_form import Form, Pair, joined
 
 Solve = Callable[[Array], Array]
@@ -16,6 +16,7 @@ Solve = Callable[[Array], Array]
 _REFINEMENTS = 6
 _MOST_DENSE_UNKNOWNS = 12_000
 _MOST_ENTRIES_FOR_QR = 40_000_000
+_MOST_WORK_FOR_QR = 20_000_000_000
 
 
 class NewtonSystem:
@@ -41,10 +42,11 @@ class NewtonSystem:
             return
         grams = [scaling.gram(rows) for scaling, rows in parts]
         gram = sum(grams[1:], grams[0])
+        border = sparse.vstack([scaling.border(rows) for scaling, rows in parts])
         if sparse.issparse(gram) and 20 * gram.nnz < gram.shape[0] ** 2:
-            self._solve = _by_sparse_lu(gram, form.E)
+            self._solve = _by_sparse_lu(gram, border, form.E)
         else:
-            self._solve = _by_cholesky(_dense(gram), form.E)
+            self._solve = _by_cholesky(_dense(gram) + _dense(border.T @ border), form.E)
 
     def scaled(self, v: Array, transposed: bool = False) -> Array:
         pairs = zip(self.form.batches, self.scalings, strict=True)
@@ -59,7 +61,9 @@ class NewtonSystem:
         step = best
         for _ in range(_REFINEMENTS):
             dual = form.G.T @ (pair.z + step.z) + form.E.T @ (pair.w + step.w) - form.c
-            du, dw = np.split(self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f]), [len(du)])
+            du, dw = np.split(
+                self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f]), [len(du)]
+            )
             ds = form.G @ du
             change = self.scaled(ds)
             size = float(np.linalg.norm(change))
@@ -74,14 +78,20 @@ class NewtonSystem:
 
 
 def allows_qr(form: Form) -> bool:
-    return (len(form.h) + len(form.f)) * len(form.c) <= _MOST_ENTRIES_FOR_QR
+    entries = (len(form.h) + len(form.f)) * len(form.c)
+    return entries <= _MOST_ENTRIES_FOR_QR and entries * len(form.c) <= _MOST_WORK_FOR_QR
 
 
 def allows_steps(form: Form) -> bool:
-    """Whether the normal equations fit in memory, should the largest cone make them dense."""
-    sizes = np.diff(form.G.indptr)
-    widest = max((sizes[batch.places].sum(axis=1).max() for batch in form.batches), default=0)
-    return bool(form.batches) and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
+    """Whether the normal equations fit in memory. A cone couples all unknowns that it holds."""
+    lengths, widest = np.diff(form.G.indptr), 0
+    for batch in form.batches:
+        widths = lengths[batch.places]
+        is_bordered = isinstance(batch, Lorentz) and batch.size > MOST_ENTRIES_AS_A_BLOCK
+        widest = max(widest, (widths if is_bordered else widths.sum(axis=1)).max())
+    return (
+        bool(form.batches) and 0 < len(form.c) and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
+    )
 
 
 def _dense(matrix: Matrix) -> Array:
@@ -98,17 +108,18 @@ def _equilibration(diagonal: Array, equations: Matrix) -> tuple[Array, Array, Ma
     return columns, rows, sparse.diags_array(rows) @ scaled
 
 
-def _by_sparse_lu(gram: Matrix, equations: Matrix) -> Solve:
+def _by_sparse_lu(gram: Matrix, border: Matrix, equations: Matrix) -> Solve:
     """Solves with `[[H, E'], [E, 0]]`, as the other two do."""
-    columns, rows, equations = _equilibration(gram.diagonal(), equations)
+    columns, rows, equations = _equilibration(np.abs(gram.diagonal()), equations)
     scale, factors = sparse.diags_array(columns), np.r_[columns, rows]
-    whole = sparse.block_array([[scale @ gram @ scale, equations.T], [equations, None]])
-    whole += sparse.diags_array(np.r_[np.full(len(columns), 1e-15), np.full(len(rows), -1e-15)])
+    below, extra = sparse.vstack([equations, border @ scale]), np.zeros(border.shape[0])
+    whole = sparse.block_array([[scale @ gram @ scale, below.T], [below, None]])
+    whole += sparse.diags_array(np.r_[0 * columns + 1e-15, 0 * rows - 1e-15, extra - 1])
     try:
         lu = splu(sparse.csc_matrix(whole), "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
     except RuntimeError:
         raise np.linalg.LinAlgError from None
-    return lambda side: factors * lu.solve(factors * side)
+    return lambda side: factors * lu.solve(np.r_[factors * side, extra])[: len(side)]
 
 
 def _by_cholesky(gram: Array, equations: Matrix) -> Solve:

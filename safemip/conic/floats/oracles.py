@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from safemip.conic.floats.batches import Batch, Lorentz, Matrix, Orthant, Semidefinite
 from safemip.conic.floats.inequality_form import Form, Pair, Side
-from safemip.runtime.budget import Budget
+from safemip.runtime.budget import Budget, LimitReached
 
 _TOLERANCE = 1e-9
 _SMALL_ORDER = 12
@@ -29,6 +29,21 @@ class Answer:
 
 
 Oracle = Callable[[Form, Budget], Answer]
+
+
+def answers(form: Form, budget: Budget) -> Iterator[Answer]:
+    """From each oracle in turn, leaving out those that fail."""
+    for oracle in oracles_for(form):
+        try:
+            answer = oracle(form, budget)
+        except (LimitReached, KeyboardInterrupt, SystemExit, ImportError):
+            raise
+        except BaseException:  # Clarabel's panics are no `Exception`.
+            if __import__("os").environ.get("TRACE"):
+                __import__("traceback").print_exc()
+            continue
+        if answer.infeasible is not None or answer.pair.is_finite():
+            yield answer
 
 
 def oracles_for(form: Form) -> list[Oracle]:
@@ -63,7 +78,9 @@ def with_clarabel(form: Form, budget: Budget) -> Answer:
     found = solver.solve()
     budget.check()
     u, s, z, status = np.array(found.x), np.array(found.s), np.array(found.z), str(found.status)
-    infeasible = Side.PRIMAL if "PrimalInf" in status else Side.DUAL if "DualInf" in status else None
+    infeasible = (
+        Side.PRIMAL if "PrimalInf" in status else Side.DUAL if "DualInf" in status else None
+    )
     return Answer(Pair(u, s[equations:], z[equations:], z[:equations]), infeasible)
 
 

@@ -6,7 +6,8 @@ one, the steps aim at an earlier point of the central path, and then return as f
 
 from __future__ import annotations
 
-from dataclasses import replace
+import os
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from safemip.conic.floats.batches import Array
 from safemip.conic.floats.inequality_form import Form, Pair, Side
 from safemip.conic.floats.newton_system import NewtonSystem, allows_qr, allows_steps
 from safemip.runtime.budget import Budget
-import os
-TRACE=os.environ.get("TRACE")
+
+TRACE = os.environ.get("TRACE") == "2"
 
 GOAL = 2e-9
 """The relative gap at which the steps end."""
@@ -26,8 +27,14 @@ _NEARLY_ALL = 0.98
 _ROUNDING = 1e-13
 
 
-def settle(form: Form, pair: Pair, budget: Budget) -> dict[Side, list[Pair]]:
+@dataclass(frozen=True)
+class Settled:
+    feasible: dict[Side, list[Pair]]
     """For each side, pairs in which it seems feasible, the best first."""
+    last: Pair
+
+
+def settle(form: Form, pair: Pair, budget: Budget) -> Settled:
     found: dict[Side, list[Pair]] = {side: [] for side in Side}
     pair = replace(pair, s=_inside(form, pair.s), z=_inside(form, pair.z))
     degree, careful, idle = form.identity().sum(), False, 0
@@ -37,7 +44,8 @@ def settle(form: Form, pair: Pair, budget: Budget) -> dict[Side, list[Pair]]:
         try:
             system = NewtonSystem(form, pair, careful)
         except np.linalg.LinAlgError:
-            if TRACE: print("  linalg")
+            if TRACE:
+                print("  linalg")
             break
         size = max(abs(form.value(Side.PRIMAL, pair)), 1e-2)
         mu = max(factor * (system.center @ system.center), GOAL * size / 4) / degree
@@ -53,9 +61,12 @@ def settle(form: Form, pair: Pair, budget: Budget) -> dict[Side, list[Pair]]:
         for side in met:
             found[side].append(pair)
         earlier, gap = gap, _gap(form, found)
-        if TRACE: print(f"  mu {mu*degree/size:.1e} {primal} {dual} {[int(s) for s in met]} gap {gap/size:.1e} {careful} miss {_miss(form.G.T, pair.z, form.E.T, pair.w, form.c):.1e}")
+        if TRACE:
+            print(
+                f"  mu {mu * degree / size:.1e} {primal} {dual} {[int(s) for s in met]} gap {gap / size:.1e} {careful} miss {_miss(form.G.T, pair.z, form.E.T, pair.w, form.c):.1e}"
+            )
         idle = 0 if gap < 0.7 * earlier or gap == np.inf else idle + 1
-        if gap <= GOAL * size or idle > 3:
+        if gap <= GOAL * size or idle > 3 or mu * degree > size:
             break
         if dual == 1 and Side.DUAL not in met and not careful and allows_qr(form):
             careful = True
@@ -65,7 +76,7 @@ def settle(form: Form, pair: Pair, budget: Budget) -> dict[Side, list[Pair]]:
             factor = 10 if min(primal, dual) < 0.5 or min(primal, dual) == 1 else 1
     for side, sign in ((Side.PRIMAL, 1), (Side.DUAL, -1)):
         found[side].sort(key=lambda pair: sign * form.value(side, pair))
-    return found
+    return Settled(found, pair)
 
 
 def _gap(form: Form, found: dict[Side, list[Pair]]) -> float:
@@ -90,7 +101,9 @@ def _length(form: Form, v: Array, step: Array) -> float:
 
 def _miss(G, z, E, w, c):
     sizes = abs(G) @ np.abs(z) + abs(E) @ np.abs(w) + np.abs(c)
-    return (np.abs(G @ z + E @ w - c) / (sizes + 1e-3 * sizes.max(initial=0) + 1e-300)).max(initial=0)
+    return (np.abs(G @ z + E @ w - c) / (sizes + 1e-3 * sizes.max(initial=0) + 1e-300)).max(
+        initial=0
+    )
 
 
 def _seems_feasible(form: Form, side: Side, pair: Pair) -> bool:

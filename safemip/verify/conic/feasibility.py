@@ -7,7 +7,8 @@ program. No one point meets all their equations, so a box is shown to hold a sol
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from operator import add
 
 from flint import fmpq, fmpq_mat, fmpz
 
@@ -48,7 +49,7 @@ class Witness:
 
     numerators: Entries
     denominator: Exact
-    factors: Sequence[Factor] = field(default=())
+    factors: Sequence[Factor] = ()
     play: Play | None = None
 
 
@@ -72,38 +73,40 @@ def value_reached(program: ConicProgram, witness: Witness, radius: fmpq) -> fmpq
     x, scale = witness.numerators, fmpz(witness.denominator)
     if len(x) != program.columns or scale <= 0 or radius < 0:
         raise Rejected("the point needs a value for each column, and a positive denominator")
-    values = row_values(program, x, scale)
+    values, margins = entries_of(program, witness, radius)
+    _check_cones(program, values, margins, witness.factors)
     value = program.offset * scale + sum(c * x[j] for j, c in program.costs.items())
-    margins = None
-    if radius or witness.play:
-        box = [move * scale for move in witness.play.box(len(x))] if witness.play else [0] * len(x)
-        drift = [radius * (abs(v) + move) for v, move in zip(x, box, strict=True)]
-        by_data, by_box = _movements(program, drift, box, radius * scale)
-        if witness.play:
-            equations = equations_of(program)
-            misses = [(abs(values[i]) + by_data[i]) / scale for i in equations]
-            _check_equations(program, equations, misses, witness.play)
-            for i in equations:
-                values[i] = by_data[i] = by_box[i] = 0
-        margins = [*box, *(p + q for p, q in zip(by_data, by_box, strict=True))]
-        loss = sum(abs(c) * (drift[j] + box[j]) for j, c in program.costs.items())
+    if margins is not None:
+        moves = ((c, abs(x[j]), margins[j]) for j, c in program.costs.items())
+        loss = sum(abs(c) * (move + radius * (size + move)) for c, size, move in moves)
         value += program.direction * (loss + radius * scale * abs(program.offset))
-    _check_cones(program, [*x, *values], margins, witness.factors)
     return value / scale
 
 
-def _movements(
-    program: ConicProgram, drift: Entries, box: Entries, radius: fmpq
-) -> tuple[list[Exact], list[Exact]]:
-    """How far each row can be moved by the data, and by the point's own play."""
+def entries_of(
+    program: ConicProgram, witness: Witness, radius: fmpq
+) -> tuple[list[Exact], list[Exact] | None]:
+    """The columns and then the rows, and how far each may move, all times the denominator."""
+    x, scale, play = witness.numerators, witness.denominator, witness.play
+    values = row_values(program, x, scale)
+    if not radius and play is None:
+        return [*x, *values], None
+    box = [0] * len(x) if play is None else [move * scale for move in play.box(len(x))]
+    drift = [radius * (abs(v) + move) for v, move in zip(x, box, strict=True)]
     by_data: list[Exact] = [fmpq()] * program.rows
-    by_box = by_data.copy()
+    by_play = by_data.copy()
     for i, b in program.constants.items():
-        by_data[i] = radius * abs(b)
+        by_data[i] = radius * scale * abs(b)
     for (i, j), a in program.matrix.items():
         by_data[i] += abs(a) * drift[j]
-        by_box[i] += abs(a) * box[j]
-    return by_data, by_box
+        by_play[i] += abs(a) * box[j]
+    if play is not None:
+        equations = equations_of(program)
+        misses = [(abs(values[i]) + by_data[i]) / scale for i in equations]
+        _check_equations(program, equations, misses, play)
+        for i in equations:
+            values[i] = by_data[i] = by_play[i] = 0
+    return [*x, *values], [*box, *map(add, by_data, by_play)]
 
 
 def _check_equations(

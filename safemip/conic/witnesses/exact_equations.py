@@ -1,0 +1,179 @@
+"""Moves a point, by very little, onto the equations of its program.
+
+Least squares in floats shrink the exact residual, and an exact solve on a sparse basis removes the
+rest. That basis may be ill-conditioned, so the residual is shrunk until the move is harmless.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from flint import fmpq
+from scipy import sparse
+from scipy.linalg import cho_solve
+from scipy.sparse.linalg import splu
+
+from safemip.conic.floats.batches import Array, Matrix
+from safemip.conic.floats.inequality_form import doubles
+from safemip.lp.algebra.linear_system import LinearSystem
+from safemip.lp.loops import row_products
+from safemip.lp.vector import Vector
+from safemip.runtime.budget import Budget
+from safemip.verify.conic.cones import Kind, spans, triangle
+from safemip.verify.conic.conic_program import ConicProgram
+from safemip.verify.conic.feasibility import equations_of
+
+_SPARE_BITS = 12
+_LEAST_GAIN = 4
+_ROUNDS = 3
+_MOST_DENSE_ENTRIES = 2_000_000
+
+
+class Equations:
+    """The equations of a program, each scaled to integers, over the `columns` that they hold."""
+
+    def __init__(self, program: ConicProgram, budget: Budget) -> None:
+        self.program, self.budget = program, budget
+        self.rows = equations_of(program)
+        terms: dict[int, dict[int, fmpq]] = {i: {} for i in self.rows}
+        for (i, j), a in program.matrix.items() if terms else ():
+            if i in terms:
+                terms[i][j] = a
+        self.columns = sorted(set().union(*terms.values()))
+        place = {j: k for k, j in enumerate(self.columns)}
+        self.row_cols = [[place[j] for j in row] for row in terms.values()]
+        whole = [_whole([*terms[i].values(), program.constants.get(i, fmpq())]) for i in self.rows]
+        self.constants = [row.pop() for row, _ in whole]
+        self.row_coefs, self.scales = [row for row, _ in whole], [scale for _, scale in whole]
+        values = doubles([a for row in terms.values() for a in row.values()])
+        starts = np.cumsum([0, *map(len, self.row_cols)])
+        places = np.array([k for row in self.row_cols for k in row], dtype=np.intp)
+        self.floats = sparse.csr_array((values, places, starts), (len(terms), len(self.columns)))
+        """As the program has them."""
+        self._bases: dict[bytes, tuple[list[int], list[int], LinearSystem]] = {}
+
+    def independent(self) -> list[int]:
+        """Rows of the program from which its other equations follow."""
+        last = len(self.columns)
+        cols = [[*row, last] for row in self.row_cols]
+        coefs = [[*row, b] for row, b in zip(self.row_coefs, self.constants, strict=True)]
+        pivots = LinearSystem(cols, coefs, last + 1, self.budget).pivots
+        return [self.rows[i] for i in sorted(i for i, _ in pivots)]
+
+    def residual(self, x: Vector) -> Vector:
+        """Of the scaled equations, for values of `columns`."""
+        totals = row_products(self.row_cols, self.row_coefs, x.numerators)
+        sums = [t + b * x.denominator for t, b in zip(totals, self.constants, strict=True)]
+        return Vector(sums, x.denominator)
+
+    def in_floats(self, residual: Vector) -> tuple[Array, int]:
+        """The residual of the program's own equations, as floats times a power of two."""
+        pairs = list(zip(residual.numerators, self.scales, strict=True))
+        top = max((p.bit_length() - scale.bit_length() for p, scale in pairs if p), default=0)
+        exponent = top - residual.denominator.bit_length()
+        shifts = np.array([scale.bit_length() for scale in self.scales], dtype=np.int64)
+        heads = [scale / (1 << scale.bit_length()) for scale in self.scales]
+        return residual.doubles(-exponent - shifts) / heads, exponent
+
+    def met(self, point: Vector, bits: int) -> Vector | None:
+        """A solution near `point`, which keeps clear of its cones' boundaries to so many bits."""
+        start = x = point.take(self.columns)
+        if not any(self.residual(x).numerators):
+            return point
+        sizes = column_sizes(self.program, point.doubles())[self.columns]
+        rows, columns, system = self._basis(sizes > 0)
+        nearest = _least_squares(self.floats[rows], sizes)
+        wanted = bits + _SPARE_BITS
+        for _ in range(_ROUNDS):
+            x = self._refined(x, rows, nearest, sizes, wanted + _SPARE_BITS)
+            rest = system.solve(self.residual(x).take(rows)) if rows else Vector([])
+            excess = _log_size(rest, sizes[columns]) + bits + _SPARE_BITS
+            if excess <= 0:
+                break
+            wanted += int(excess) + 2 * _SPARE_BITS
+        x -= rest.spread(columns, len(x))
+        if len(rows) < len(self.rows) and any(self.residual(x).numerators):
+            return None
+        return (
+            point + (x - start).without_content().spread(self.columns, len(point))
+        ).without_content()
+
+    def _basis(self, usable: Array) -> tuple[list[int], list[int], LinearSystem]:
+        key = usable.tobytes()
+        if key not in self._bases:
+            pivots = self._part(range(len(self.rows)), np.flatnonzero(usable).tolist()).pivots
+            rows = sorted(i for i, _ in pivots)
+            columns = np.flatnonzero(usable)[sorted(j for _, j in pivots)].tolist()
+            self._bases[key] = rows, columns, self._part(rows, columns)
+        return self._bases[key]
+
+    def _part(self, rows: Iterable[int], columns: list[int]) -> LinearSystem:
+        place, cols, coefs = {j: k for k, j in enumerate(columns)}, [], []
+        for i in rows:
+            terms = zip(self.row_cols[i], self.row_coefs[i], strict=True)
+            cols.append([place[j] for j in self.row_cols[i] if j in place])
+            coefs.append([a for j, a in terms if j in place])
+        return LinearSystem(cols, coefs, len(columns), self.budget)
+
+    def _refined(
+        self, x: Vector, rows: list[int], nearest: Callable[[Array], Array], sizes: Array, bits: int
+    ) -> Vector:
+        """Until the next move would be under `2^-bits` of each size, or no longer shrinks."""
+        earlier = np.inf
+        while True:
+            self.budget.check()
+            residual, exponent = self.in_floats(self.residual(x))
+            move = nearest(residual[rows])
+            size = np.log2(np.abs(move / np.where(sizes > 0, sizes, 1)).max(initial=0)) + exponent
+            if not -bits < size < earlier - _LEAST_GAIN:
+                return x
+            unit = np.frexp(sizes)[1] + int(size) - 48
+            move = np.rint(np.ldexp(move, exponent - unit))
+            x, earlier = x - Vector.of_doubles(move, unit), size
+
+
+def column_sizes(program: ConicProgram, point: Array) -> Array:
+    """For each column, the scale on which a change would matter to its cone."""
+    sizes = np.abs(point)
+    for cone, span in spans(program.column_cones):
+        own = sizes[span]
+        if cone.kind is Kind.FREE:
+            own[:] = np.maximum(own, 1e-4 * sizes.max() or 1)
+        elif cone.kind is Kind.QUADRATIC:
+            own[:] = own[0]
+        elif cone.kind is Kind.ROTATED:
+            own[2:] = np.sqrt(own[0] * own[1])
+        elif cone.kind is Kind.SEMIDEFINITE:
+            roots = np.sqrt(own[[triangle(i) + i for i in range(cone.size)]])
+            own[:] = np.outer(roots, roots)[np.tril_indices(cone.size)]
+    return sizes
+
+
+def _whole(values: list[fmpq]) -> tuple[list[int], int]:
+    whole = Vector.of(values)
+    return list(map(int, whole.numerators)), int(whole.denominator)
+
+
+def _log_size(move: Vector, sizes: Array) -> float:
+    """About the binary logarithm of the largest move, relative to its size."""
+    lengths = np.array([p.bit_length() or -np.inf for p in move.numerators])
+    return (lengths - np.log2(sizes)).max(initial=-np.inf) - move.denominator.bit_length()
+
+
+def _least_squares(matrix: Matrix, sizes: Array) -> Callable[[Array], Array]:
+    """From a residual to the shortest move, relative to the sizes, that makes it."""
+    scaled = matrix @ sparse.diags_array(sizes)
+    norms = np.sqrt((scaled * scaled).sum(axis=1))
+    scaled = sparse.diags_array(1 / norms) @ scaled
+    height, width = scaled.shape
+    if height * width <= _MOST_DENSE_ENTRIES:
+        upper = np.linalg.qr(scaled.T.toarray(), "r")
+        return lambda side: (
+            sizes * (scaled.T @ cho_solve((upper, False), side / norms, check_finite=False))
+        )
+    whole = sparse.block_array(
+        [[1e-7 * sparse.eye_array(width), scaled.T], [scaled, -1e-20 * sparse.eye_array(height)]]
+    )
+    lu = splu(sparse.csc_matrix(whole))
+    return lambda side: sizes * lu.solve(np.r_[np.zeros(width), side / norms])[:width]

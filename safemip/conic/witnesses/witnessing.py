@@ -1,0 +1,95 @@
+"""Builds the witness for a point of one program."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from safemip.conic.floats.batches import Array
+from safemip.conic.floats.inequality_form import doubles
+from safemip.conic.witnesses.exact_equations import Equations
+from safemip.conic.witnesses.factoring import factor_of
+from safemip.conic.witnesses.moving_columns import play_at
+from safemip.lp.vector import Vector
+from safemip.runtime.budget import Budget
+from safemip.verify.conic.cones import Kind, spans, triangle
+from safemip.verify.conic.conic_program import ConicProgram
+from safemip.verify.conic.feasibility import Witness, entries_of
+from safemip.verify.conic.membership import lies_in
+
+DOUBLE_BITS = 53
+
+
+class Witnessing:
+    """*Entries* are the columns followed by the rows. A `partner` has those of a point of the dual,
+    in the same order, which say what a margin in each would cost."""
+
+    def __init__(self, program: ConicProgram, radius: fmpq, budget: Budget) -> None:
+        self.program, self.radius, self.budget = program, radius, budget
+        self.cones = list(spans([*program.column_cones, *program.row_cones]))
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations(self.program, self.budget)
+
+    def near(
+        self, point: Vector, bits: int = DOUBLE_BITS, partner: Array | None = None
+    ) -> Witness | None:
+        """Raises `NoPlay`, and `Rejected` if the play fails its check."""
+        met = point if self.radius else self.equations.met(point, bits)
+        if met is None:
+            return None
+        witness, factors = self._unfactored(met), []
+        values, margins = entries_of(self.program, witness, self.radius)
+        for cone, span in self.cones:
+            own = margins and margins[span]
+            if cone.kind is Kind.SEMIDEFINITE:
+                balance = None if partner is None else _balance(partner[span], cone.size)
+                if (
+                    factor := factor_of(cone.size, values[span], own, balance, self.budget)
+                ) is None:
+                    return None
+                factors.append(factor)
+            elif not lies_in(cone, values[span], own, None):
+                return None
+        return replace(witness, factors=factors)
+
+    def room_needed(self, point: Vector, partner: Array) -> Array:
+        """Entries in the cones: a point that has them to spare stays inside as the data move."""
+        _, exact = entries_of(self.program, self._unfactored(point), self.radius)
+        margins = doubles([fmpq(m) / point.denominator for m in exact or ()])
+        room = np.zeros(len(margins))
+        for cone, span in self.cones:
+            own, first = margins[span], span.start
+            if cone.kind is Kind.NONNEGATIVE:
+                room[span] = own
+            elif cone.kind is Kind.QUADRATIC:
+                room[first] = own[0] + np.linalg.norm(own[1:])
+            elif cone.kind is Kind.ROTATED:
+                tilt = np.sqrt(np.abs(partner[first + 1] / partner[first]))
+                room[first : first + 2] = own[:2] + np.linalg.norm(own[2:]) * np.r_[tilt, 1 / tilt]
+            elif cone.kind is Kind.SEMIDEFINITE:
+                matrix, weights = np.zeros((cone.size,) * 2), _balance(partner[span], cone.size)
+                matrix[np.tril_indices(cone.size)] = own
+                room[span][_diagonal(cone.size)] = np.maximum(matrix, matrix.T) @ weights / weights
+        return room
+
+    def _unfactored(self, point: Vector) -> Witness:
+        play = None
+        if self.radius and self.equations.rows:
+            play = play_at(self.equations, point, self.radius)
+        return Witness(list(map(fmpz, point.numerators)), fmpz(point.denominator), play=play)
+
+
+def _diagonal(order: int) -> list[int]:
+    return [triangle(i) + i for i in range(order)]
+
+
+def _balance(partner: Array, order: int) -> Array:
+    """Powers of two near the roots of the partner's diagonal."""
+    diagonal = np.abs(partner[_diagonal(order)])
+    floor = 1e-12 * diagonal.max() or 1
+    return np.ldexp(1.0, np.frexp(np.sqrt(np.maximum(diagonal, floor)))[1])
