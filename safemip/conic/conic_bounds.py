@@ -21,8 +21,10 @@ from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.evidence import Evidence, Role
 
 _LIBRARIES = ("scipy", "clarabel", "qics", "numba")
-_SHORT_BITS = 128
-_DIGITS = 36
+_SIMPLE = 10**6
+"""An end with a smaller denominator is not rounded."""
+_END_DIGITS = 16
+_POINT_DIGITS = 40
 
 
 @dataclass
@@ -94,7 +96,11 @@ class Inquest:
         lower, upper = self.evidence.ends
         if lower == upper:
             return lower, upper
-        return lower and _outwards(lower, 1, upper=False), upper and _outwards(upper, 1, upper=True)
+        digits = _END_DIGITS
+        if lower is not None and upper is not None:
+            share = max(abs(lower), abs(upper)) / (upper - lower)
+            digits = max(digits, share.floor().bit_length() * 3 // 10 + 5)
+        return _end(lower, False, digits), _end(upper, True, digits)
 
     def _reasons(self) -> list[str]:
         evidence = self.evidence
@@ -112,10 +118,14 @@ class Inquest:
         ]
 
 
-def _outwards(above: fmpq, below: fmpz | int, upper: bool) -> fmpq:
-    """The quotient if it is short, and otherwise a decimal on the safe side of it."""
+def _end(value: fmpq | None, upper: bool, digits: int) -> fmpq | None:
+    if value is None or value.q < _SIMPLE:
+        return value
+    return _outwards(value, 1, upper, digits)
+
+
+def _outwards(above: fmpq, below: fmpz | int, upper: bool, digits: int = _POINT_DIGITS) -> fmpq:
+    """A decimal of about so many digits on the safe side of the quotient."""
     p, q = fmpq(above).p, fmpq(above).q * below
-    if q.bit_length() <= _SHORT_BITS or not p:
-        return fmpq(p, q)
-    unit = fmpz(10) ** max(0, _DIGITS - (p.bit_length() - q.bit_length()) * 3 // 10)
+    unit = fmpz(10) ** max(0, digits - (p.bit_length() - q.bit_length()) * 30103 // 100000 - 1)
     return fmpq(-(-p * unit // q) if upper else p * unit // q, unit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -44,9 +45,18 @@ class Verification:
 
 
 def accepted(
-    claim: str, lower: fmpq | None, upper: fmpq | None, matched: bool, scope: str = ""
+    claim: str,
+    lower: fmpq | None,
+    upper: fmpq | None,
+    matched: bool,
+    spelled: Sequence[str] = (),
+    scope: str = "",
 ) -> Verification:
-    ends = ["-inf" if lower is None else _show(lower), "inf" if upper is None else _show(upper)]
+    """`spelled` has the ends as they are to be shown, and `scope` is added to the reason."""
+    ends = spelled or (
+        "-inf" if lower is None else _show(lower),
+        "inf" if upper is None else _show(upper),
+    )
     reason = {
         "optimal": f"the optimum is {ends[0]}",
         "range": f"the optimum lies in [{ends[0]}, {ends[1]}]",

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from flint import fmpq, fmpq_mat
 
+from safemip.formats.numerals import spell
 from safemip.formats.sink import write_lines
 from safemip.runtime.files import StrPath
 from safemip.verify.conic.cones import Cone
@@ -32,7 +33,7 @@ def _lines(evidence: Evidence, lower: fmpq | None, upper: fmpq | None) -> Iterat
     yield from _entries("CONSTANTS", {(i,): b for i, b in program.constants.items()})
     yield from _entries("MATRIX", {(i, j): a for (i, j), a in program.matrix.items()})
     yield f"RADIUS {evidence.radius}"
-    ends = f"{'-inf' if lower is None else lower} {'inf' if upper is None else upper}"
+    ends = f"{'-inf' if lower is None else spell(lower)} {'inf' if upper is None else spell(upper)}"
     yield f"CLAIM {status if status in _ROLES else f'range {ends}'}"
     for role in _ROLES.get(status, [Role.POINT, Role.DUAL_POINT]):
         if role in evidence.witnesses:

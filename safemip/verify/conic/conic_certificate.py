@@ -50,7 +50,7 @@ def verify_conic(tokens: Tokens, model: object) -> Verification:
     if lower is not None and lower == upper:
         claim = "optimal"
     scope = f" for all data within a radius of {brief(radius)}" if radius else ""
-    return accepted(claim, lower, upper, model is not None, scope)
+    return accepted(claim, lower, upper, model is not None, (brief(low), brief(high)), scope)
 
 
 def _difference(program: ConicProgram, model: object) -> str:
