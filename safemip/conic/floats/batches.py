@@ -7,7 +7,7 @@ of a pair `s`, `z`: a map `W` that keeps the cone, with `W s = inverse(W') z = c
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ Array: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = Any  # sparse or dense
 
 MOST_ENTRIES_AS_A_BLOCK = 60
+_FEW = 20
 
 
 class Scaling(ABC):
@@ -27,6 +28,10 @@ class Scaling(ABC):
     @abstractmethod
     def apply(self, v: Array, transposed: bool = False) -> Array:
         """`W v`. Leading axes before the batch's own two are kept."""
+
+    @abstractmethod
+    def second_order(self, a: Array, b: Array) -> Array:
+        """The Jordan product of `a` and `b`, divided by the center."""
 
     def product(self, rows: Matrix) -> Matrix:
         """`W G` for the batch's rows `G` of a sparse matrix."""
@@ -40,7 +45,8 @@ class Scaling(ABC):
     def gram(self, rows: Matrix) -> Matrix:
         """`G' W' W G`, less `B' B` for the `border` `B`."""
         scaled = self.product(rows)
-        if sparse.issparse(scaled) and 10 * scaled.nnz > scaled.shape[0] * scaled.shape[1]:
+        height, width = scaled.shape
+        if sparse.issparse(scaled) and height > _FEW and 10 * scaled.nnz > height * width:
             scaled = scaled.toarray()
         return scaled.T @ scaled
 
@@ -66,6 +72,10 @@ class Batch(ABC):
         """Of each cone, in ascending order."""
 
     @abstractmethod
+    def spectrum(self, v: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The eigenvalues, and a function that puts others in their place."""
+
+    @abstractmethod
     def scaled_by(self, s: Array, z: Array) -> Scaling:
         """Raises `LinAlgError`, or gives NaN, unless both are inside."""
 
@@ -80,6 +90,9 @@ class Orthant(Batch):
     def eigenvalues(self, v: Array) -> Array:
         return v
 
+    def spectrum(self, v: Array) -> tuple[Array, Callable[[Array], Array]]:
+        return v, lambda values: values
+
     def scaled_by(self, s: Array, z: Array) -> Scaling:
         return _Ratios(s, z)
 
@@ -92,6 +105,22 @@ class _Ratios(Scaling):
     def apply(self, v: Array, transposed: bool = False) -> Array:
         return v * self.ratios
 
+    def second_order(self, a: Array, b: Array) -> Array:
+        return a * b / self.center
+
+    def gram(self, rows: Matrix) -> Matrix:
+        return super().gram(sparse.diags_array(1.0 * ~long_rows(rows)) @ rows)
+
+    def border(self, rows: Matrix) -> Matrix:
+        places = np.flatnonzero(long_rows(rows))
+        return sparse.diags_array(self.ratios[places, 0]) @ rows[places]
+
+
+def long_rows(rows: Matrix) -> Array:
+    """Which rows are so long that they go into the border. None does if many would."""
+    is_long = np.diff(rows.indptr) > MOST_ENTRIES_AS_A_BLOCK
+    return is_long & (is_long.sum() <= _FEW)
+
 
 class Lorentz(Batch):
     def identity(self) -> Array:
@@ -99,6 +128,14 @@ class Lorentz(Batch):
 
     def eigenvalues(self, v: Array) -> Array:
         return v[:, :1] + np.linalg.norm(v[:, 1:], axis=1, keepdims=True) * [-1, 1]
+
+    def spectrum(self, v: Array) -> tuple[Array, Callable[[Array], Array]]:
+        unit = v[:, 1:] / np.maximum(np.linalg.norm(v[:, 1:], axis=1, keepdims=True), 1e-300)
+
+        def rebuilt(values: Array) -> Array:
+            return np.hstack([values.mean(axis=1, keepdims=True), np.diff(values) / 2 * unit])
+
+        return self.eigenvalues(v), rebuilt
 
     def scaled_by(self, s: Array, z: Array) -> Scaling:
         lengths = (np.sqrt(self.eigenvalues(v).prod(axis=1, keepdims=True)) for v in (s, z))
@@ -124,6 +161,12 @@ class _Boosts(Scaling):
     def apply(self, v: Array, transposed: bool = False) -> Array:
         along = (self.axis * v).sum(axis=-1, keepdims=True)
         return self.factor * (2 * along * self.axis - self.signs * v)
+
+    def second_order(self, a: Array, b: Array) -> Array:
+        product = a[:, :1] * b + b[:, :1] * a
+        product[:, 0] = (a * b).sum(axis=1)
+        head = (self.inverse_center * product).sum(axis=1, keepdims=True)
+        return np.hstack([head, (product - head * self.center)[:, 1:] / self.center[:, :1]])
 
     def gram(self, rows: Matrix) -> Matrix:
         if self.center.shape[1] <= MOST_ENTRIES_AS_A_BLOCK:
@@ -162,6 +205,10 @@ class Semidefinite(Batch):
     def eigenvalues(self, v: Array) -> Array:
         return np.linalg.eigvalsh(self.matrices(v))
 
+    def spectrum(self, v: Array) -> tuple[Array, Callable[[Array], Array]]:
+        own, axes = np.linalg.eigh(self.matrices(v))
+        return own, lambda values: self.vectors(axes * values[:, None, :] @ axes.swapaxes(1, 2))
+
     def is_inside(self, v: Array) -> bool:
         try:
             return bool(np.isfinite(np.linalg.cholesky(self.matrices(v))).all())
@@ -182,6 +229,11 @@ class _Congruences(Scaling):
         self.right = of_z @ turn / np.sqrt(values)[:, None, :]
         self.center = values[:, batch.rows] * batch.identity()
         self.inverse_center = batch.identity() / values[:, batch.rows]
+        self.sums = values[:, batch.rows] + values[:, batch.columns]
+
+    def second_order(self, a: Array, b: Array) -> Array:
+        product = self.batch.matrices(a) @ self.batch.matrices(b)
+        return self.batch.vectors(product + product.swapaxes(1, 2)) / self.sums
 
     def apply(self, v: Array, transposed: bool = False) -> Array:
         right = self.right.swapaxes(1, 2) if transposed else self.right

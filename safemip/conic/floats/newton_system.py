@@ -8,7 +8,14 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from safemip.conic.floats.batches import MOST_ENTRIES_AS_A_BLOCK, Array, Lorentz, Matrix
+from safemip.conic.floats.batches import (
+    MOST_ENTRIES_AS_A_BLOCK,
+    Array,
+    Lorentz,
+    Matrix,
+    Orthant,
+    long_rows,
+)
 from safemip.conic.floats.inequality_form import Form, Pair, joined
 
 Solve = Callable[[Array], Array]
@@ -52,28 +59,32 @@ class NewtonSystem:
         pairs = zip(self.form.batches, self.scalings, strict=True)
         return joined(scaling.apply(v[batch.places], transposed) for batch, scaling in pairs)
 
-    def step(self, pair: Pair, mu: float) -> Pair:
-        """Towards the point of the central path at `mu`, where every equation holds."""
+    def step(self, pair: Pair, mu: float, predicted: Pair | None = None) -> Pair:
+        """Towards the point of the central path at `mu`, where every equation holds.
+
+        `predicted` is the step towards zero, for Mehrotra's correction.
+        """
         form = self.form
-        du, ds = np.zeros(len(form.c)), form.G @ pair.u + form.h - pair.s
-        dz = self.scaled(mu * self.inverse_center - self.center - self.scaled(ds), True)
-        best, least = Pair(du, ds, dz, np.zeros(len(form.f))), np.inf
-        step = best
+        aim = mu * self.inverse_center - self.center
+        if predicted is not None:
+            ds = self.scaled(predicted.s)
+            dz, pairs = -self.center - ds, zip(form.batches, self.scalings, strict=True)
+            aim -= joined(own.second_order(ds[b.places], dz[b.places]) for b, own in pairs)
+        ds = form.G @ pair.u + form.h - pair.s
+        step = Pair(0 * pair.u, ds, self.scaled(aim - self.scaled(ds), True), 0 * pair.w)
+        earlier = np.inf
         for _ in range(_REFINEMENTS):
             dual = form.G.T @ (pair.z + step.z) + form.E.T @ (pair.w + step.w) - form.c
-            du, dw = np.split(
-                self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f]), [len(du)]
-            )
+            solution = self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f])
+            du, dw = np.split(solution, [len(pair.u)])
             ds = form.G @ du
             change = self.scaled(ds)
-            size = float(np.linalg.norm(change))
-            if not size < least:
+            if not (size := np.linalg.norm(change)) < earlier:
                 break
-            best = step
             step = Pair(step.u + du, step.s + ds, step.z - self.scaled(change, True), step.w - dw)
-            if size > least / 2 or size < 1e-6 * np.sqrt(mu):
+            if not mu or size > earlier / 2 or size < 1e-3 * np.sqrt(mu):
                 break
-            least = size
+            earlier = size
         return step
 
 
@@ -87,8 +98,10 @@ def allows_steps(form: Form) -> bool:
     lengths, widest = np.diff(form.G.indptr), 0
     for batch in form.batches:
         widths = lengths[batch.places]
+        if isinstance(batch, Orthant):
+            widths = widths[~long_rows(form.G[batch.places.ravel()])]
         is_bordered = isinstance(batch, Lorentz) and batch.size > MOST_ENTRIES_AS_A_BLOCK
-        widest = max(widest, (widths if is_bordered else widths.sum(axis=1)).max())
+        widest = max(widest, (widths if is_bordered else widths.sum(axis=1)).max(initial=0))
     return (
         bool(form.batches) and 0 < len(form.c) and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
     )

@@ -100,10 +100,10 @@ def with_qics(form: Form, budget: Budget) -> Answer:
     model = qics.Model(c=form.c[:, None], G=rows, h=sides, cones=cones, **equations)
     limits = {"tol_gap": _TOLERANCE, "tol_feas": _TOLERANCE, "max_time": np.inf}
     found = Solver(model, verbose=0, **limits).solve()
-    s, z = (whole.T @ found[name].vec.ravel() for name in ("s_opt", "z_opt"))
-    status = found["sol_status"]
+    u, z, status = found["x_opt"].ravel(), whole.T @ found["z_opt"].vec.ravel(), found["sol_status"]
+    s = form.G @ u + form.h  # The `s_opt` of QICS 1.1 is wrongly scaled.
     infeasible = Side.PRIMAL if "pinfeas" in status else Side.DUAL if "dinfeas" in status else None
-    return Answer(Pair(found["x_opt"].ravel(), s, z, found["y_opt"].ravel()), infeasible)
+    return Answer(Pair(u, s, z, found["y_opt"].ravel()), infeasible)
 
 
 def _cones(batches: list[Batch], orthant: Any, lorentz: Any, semidefinite: Any) -> list[Any]:

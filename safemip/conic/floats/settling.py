@@ -1,113 +1,135 @@
 """Moves an oracle's pair, which misses its equations, to points that meet them inside the cones.
 
 A full Newton step meets the equations of its side. Where the pair is too near the boundary for
-one, the steps aim at an earlier point of the central path, and then return as far as they can.
+one, it is put back to an earlier point of the central path, and then returns as far as it can.
 """
 
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from safemip.conic.floats.batches import Array
+from safemip.conic.floats.batches import Array, Matrix
 from safemip.conic.floats.inequality_form import Form, Pair, Side
 from safemip.conic.floats.newton_system import NewtonSystem, allows_qr, allows_steps
 from safemip.runtime.budget import Budget
 
-TRACE = os.environ.get("TRACE") == "2"
+TRACE=os.environ.get("TRACE")=="2"
 
-GOAL = 2e-9
+_GOAL = 2e-9
 """The relative gap at which the steps end."""
-
-_MOST_STEPS = 40
-_LENGTHS = (1, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.03, 0.01, 0.001)
+_LEAST_SIZE = 1e-2
+_SETBACKS = (1, 1e2, 1e4)
+_STEPS_TO_FEASIBILITY = 4
+_MOST_STEPS = 25
+_LENGTHS = (1, 0.95, 0.85, 0.7, 0.55, 0.4, 0.25, 0.1, 0.03, 0.01)
 _NEARLY_ALL = 0.98
 _ROUNDING = 1e-13
 
 
-@dataclass(frozen=True)
-class Settled:
-    feasible: dict[Side, list[Pair]]
-    """For each side, pairs in which it seems feasible, the best first."""
-    last: Pair
+class Settling:
+    def __init__(self, form: Form, pair: Pair, budget: Budget) -> None:
+        self.form, self.budget = form, budget
+        self.feasible: dict[Side, list[Pair]] = {side: [] for side in Side}
+        """For each side, pairs in which it seems feasible, the best first."""
+        self.best = pair
+        """The last pair in which both sides seem feasible, or else the oracle's."""
+        self._degree = form.identity().sum()
+        size = max(abs(form.value(Side.PRIMAL, pair)), _LEAST_SIZE)
+        self._least_mu = _GOAL * size / 4 / max(self._degree, 1)
+        self._careful = False
+        mu = max(abs(pair.s @ pair.z) / max(self._degree, 1), self._least_mu)
+        for setback in _SETBACKS if allows_steps(form) else ():
+            if TRACE: print(" setback", setback)
+            with suppress(np.linalg.LinAlgError):
+                if found := self._to_feasibility(_centred(form, pair, mu * setback), mu * setback):
+                    self._to_optimality(found)
+            if self.best is not pair:
+                break
+
+    def _to_feasibility(self, pair: Pair, mu: float) -> Pair | None:
+        for _ in range(_STEPS_TO_FEASIBILITY):
+            pair, length = self._moved(pair, self._system(pair).step(pair, mu))
+            if self._keep(pair, length):
+                return pair
+            if length < 0.1:
+                break
+        return None
+
+    def _to_optimality(self, pair: Pair) -> None:
+        idle, is_feasible, length = 0, True, 1.0
+        for _ in range(_MOST_STEPS):
+            if (gap := self._gap()) <= 4 * self._least_mu * self._degree or idle > 3:
+                return
+            system = self._system(pair)
+            mu, predicted = system.center @ system.center / self._degree, None
+            if is_feasible and length > 0.3:
+                predicted = system.step(pair, 0)
+                ahead, _ = self._moved(pair, predicted)
+                mu *= np.clip((ahead.s @ ahead.z / (mu * self._degree)) ** 2, 0.01, 1)
+            pair, length = self._moved(pair, system.step(pair, max(mu, self._least_mu), predicted))
+            is_feasible = self._keep(pair, 1)
+            idle = 0 if self._gap() < 0.7 * gap else idle + 1
+
+    def _system(self, pair: Pair) -> NewtonSystem:
+        self.budget.check()
+        return NewtonSystem(self.form, pair, self._careful)
+
+    def _moved(self, pair: Pair, step: Pair) -> tuple[Pair, float]:
+        """Each side goes as far as it can. Also returns the shorter length."""
+        p, d = (self._length(pair.part(side), step.part(side)) for side in Side)
+        moved = pair.u + p * step.u, pair.s + p * step.s, pair.z + d * step.z, pair.w + d * step.w
+        self._l=p,d
+        return Pair(*moved), min(p, d)
+
+    def _length(self, v: Array, step: Array) -> float:
+        return next((t for t in _LENGTHS if self.form.is_inside(v + t / _NEARLY_ALL * step)), 0)
+
+    def _keep(self, pair: Pair, length: float) -> bool:
+        """Whether both sides seem feasible. If a full step fell short, the next takes more care."""
+        form = self.form
+        met = {
+            Side.PRIMAL: _balance((form.E, pair.u), side=-form.f)
+            and form.is_inside(form.G @ pair.u + form.h),
+            Side.DUAL: _balance((form.G.T, pair.z), (form.E.T, pair.w), side=form.c),
+        }
+        for side, sign in ((Side.PRIMAL, 1), (Side.DUAL, -1)):
+            if met[side]:
+                self.feasible[side].append(pair)
+                self.feasible[side].sort(key=lambda p: sign * form.value(side, p))
+        if TRACE: print(f"  mu {pair.s@pair.z/self._degree/self._least_mu:.1e} {self._l} {[int(v) for v in met.values()]} gap {self._gap()/self._least_mu/self._degree:.1e} {self._careful}")
+        if all(met.values()):
+            self.best = pair
+        elif length == 1 and allows_qr(form):
+            self._careful = True
+        return all(met.values())
+
+    def _gap(self) -> float:
+        if not all(self.feasible.values()):
+            return np.inf
+        upper, lower = (self.form.value(side, self.feasible[side][0]) for side in Side)
+        return upper - lower
 
 
-def settle(form: Form, pair: Pair, budget: Budget) -> Settled:
-    found: dict[Side, list[Pair]] = {side: [] for side in Side}
-    pair = replace(pair, s=_inside(form, pair.s), z=_inside(form, pair.z))
-    degree, careful, idle = form.identity().sum(), False, 0
-    gap, factor = np.inf, 1.0
-    for _ in range(_MOST_STEPS if allows_steps(form) else 0):
-        budget.check()
-        try:
-            system = NewtonSystem(form, pair, careful)
-        except np.linalg.LinAlgError:
-            if TRACE:
-                print("  linalg")
-            break
-        size = max(abs(form.value(Side.PRIMAL, pair)), 1e-2)
-        mu = max(factor * (system.center @ system.center), GOAL * size / 4) / degree
-        step = system.step(pair, mu)
-        primal, dual = _length(form, pair.s, step.s), _length(form, pair.z, step.z)
-        pair = Pair(
-            pair.u + primal * step.u,
-            pair.s + primal * step.s,
-            pair.z + dual * step.z,
-            pair.w + dual * step.w,
-        )
-        met = [side for side in Side if _seems_feasible(form, side, pair)]
-        for side in met:
-            found[side].append(pair)
-        earlier, gap = gap, _gap(form, found)
-        if TRACE:
-            print(
-                f"  mu {mu * degree / size:.1e} {primal} {dual} {[int(s) for s in met]} gap {gap / size:.1e} {careful} miss {_miss(form.G.T, pair.z, form.E.T, pair.w, form.c):.1e}"
-            )
-        idle = 0 if gap < 0.7 * earlier or gap == np.inf else idle + 1
-        if gap <= GOAL * size or idle > 3 or mu * degree > size:
-            break
-        if dual == 1 and Side.DUAL not in met and not careful and allows_qr(form):
-            careful = True
-        if len(met) == 2:
-            factor = 0.1 if min(primal, dual) > 0.5 else 0.5
-        else:
-            factor = 10 if min(primal, dual) < 0.5 or min(primal, dual) == 1 else 1
-    for side, sign in ((Side.PRIMAL, 1), (Side.DUAL, -1)):
-        found[side].sort(key=lambda pair: sign * form.value(side, pair))
-    return Settled(found, pair)
-
-
-def _gap(form: Form, found: dict[Side, list[Pair]]) -> float:
-    upper = min((form.value(Side.PRIMAL, pair) for pair in found[Side.PRIMAL]), default=np.inf)
-    lower = max((form.value(Side.DUAL, pair) for pair in found[Side.DUAL]), default=-np.inf)
-    return upper - lower
-
-
-def _inside(form: Form, v: Array) -> Array:
-    v = v.copy()
+def _centred(form: Form, pair: Pair, mu: float) -> Pair:
+    """The pair with `s z = mu` that has the same difference, once both are brought to one scale."""
+    s, z = np.empty_like(pair.s), np.empty_like(pair.z)
+    ratio = np.sqrt((np.linalg.norm(pair.s) + np.sqrt(mu)) / (np.linalg.norm(pair.z) + np.sqrt(mu)))
     for batch in form.batches:
-        if not batch.is_inside(v[batch.places]):
-            values = batch.eigenvalues(v[batch.places])
-            floor = 1e-14 * np.abs(values).max(axis=1, keepdims=True) + 1e-30
-            v[batch.places] += np.maximum(floor - 2 * values[:, :1], 0) * batch.identity()
-    return v
+        places = batch.places
+        values, rebuilt = batch.spectrum(pair.s[places] / ratio - pair.z[places] * ratio)
+        large = (np.abs(values) + np.sqrt(values**2 + 4 * mu)) / 2
+        small = np.maximum(mu / large, 1e-15 * large.max(axis=1, keepdims=True) * (values.shape[1] > 1))
+        s[places] = rebuilt(np.where(values > 0, large, small)) * ratio
+        z[places] = rebuilt(np.where(values > 0, small, large)) / ratio
+    return replace(pair, s=s, z=z)
 
 
-def _length(form: Form, v: Array, step: Array) -> float:
-    return next((t for t in _LENGTHS if form.is_inside(v + t / _NEARLY_ALL * step)), 0)
-
-
-def _miss(G, z, E, w, c):
-    sizes = abs(G) @ np.abs(z) + abs(E) @ np.abs(w) + np.abs(c)
-    return (np.abs(G @ z + E @ w - c) / (sizes + 1e-3 * sizes.max(initial=0) + 1e-300)).max(
-        initial=0
-    )
-
-
-def _seems_feasible(form: Form, side: Side, pair: Pair) -> bool:
-    if side is Side.DUAL:
-        return _miss(form.G.T, pair.z, form.E.T, pair.w, form.c) <= _ROUNDING
-    miss = _miss(form.E, pair.u, form.E, 0 * pair.u, -form.f)
-    return miss <= _ROUNDING and form.is_inside(form.G @ pair.u + form.h)
+def _balance(*products: tuple[Matrix, Array], side: Array) -> bool:
+    """Whether the products add up to `side`, but for rounding."""
+    sizes = sum((abs(matrix) @ np.abs(v) for matrix, v in products), np.abs(side))
+    misses = np.abs(sum((matrix @ v for matrix, v in products), -side))
+    return bool(np.all(misses <= _ROUNDING * (sizes + 1e-3 * sizes.max(initial=0))))

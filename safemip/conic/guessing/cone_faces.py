@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,12 +12,13 @@ from scipy import linalg
 
 from safemip.conic.floats.batches import Array
 from safemip.conic.witnesses.factoring import range_of, symmetric
-from safemip.verify.conic.cones import Cone, Kind, triangle
+from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from safemip.verify.conic.membership import Entries
 
 Terms = dict[int, fmpq]
 
 _ONE = fmpq(1)
+_LEAST_GAP = 16
 _ERRORS = (1e-11, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3)
 
 
@@ -94,6 +96,32 @@ def likely_face(cone: Cone, point: Array, partner: Array) -> Face | None:
         return None if difference[0] > 0 else _subset(cone, [])
     pivot = int(cone.kind is Kind.ROTATED and point[1] > point[0])
     return _ray(cone, simple_fractions(point / point[pivot]), pivot)
+
+
+def vanishing_faces(cones: list[Cone], log_ratios: Array) -> Iterator[list[Face | None]]:
+    """Faces on which the least eigenvalues or diagonal entries are zero, cut at the widest gaps.
+
+    `log_ratios` compares each entry of a point with that of a complementary one.
+    """
+    heads = [log_ratios[span][_heads(cone)] for cone, span in spans(cones)]
+    levels = np.unique(np.concatenate([[0], *heads]))
+    levels = levels[levels <= 0]
+    gaps = np.diff(levels)
+    for k in np.argsort(-gaps)[:2]:
+        if gaps[k] >= _LEAST_GAP:
+            pairs = zip(cones, heads, strict=True)
+            yield [_without(cone, own > levels[k]) for cone, own in pairs]
+
+
+def _heads(cone: Cone) -> list[int]:
+    if cone.kind is Kind.SEMIDEFINITE:
+        return [triangle(i) + i for i in range(cone.size)]
+    counts = {Kind.NONNEGATIVE: cone.size, Kind.QUADRATIC: 1, Kind.ROTATED: 2}
+    return list(range(counts.get(cone.kind, 0)))
+
+
+def _without(cone: Cone, stays: Array) -> Face | None:
+    return None if stays.all() else _subset(cone, np.flatnonzero(stays).tolist())
 
 
 def simple_fractions(values: Array) -> list[fmpq]:

@@ -16,7 +16,9 @@ from safemip.conic.floats.batches import Array
 from safemip.conic.floats.boundary import Alternative, alternative, homogeneous
 from safemip.conic.floats.inequality_form import Form, Layout, Pair, Side, unknowns_of
 from safemip.conic.floats.oracles import Answer, answers
-from safemip.conic.floats.settling import settle
+from safemip.conic.floats.precise_path import follow_precisely
+from safemip.conic.floats.settling import Settling
+from safemip.conic.guessing.cone_faces import vanishing_faces
 from safemip.conic.guessing.facial_reduction import reduction
 from safemip.conic.guessing.goals import Goal
 from safemip.conic.guessing.linear_cones import best_vertex, is_linear
@@ -89,6 +91,26 @@ class Pursuit:
                 return
         for answer in self._answers:
             self._follow(answer)
+        if not is_enough():
+            self._in_many_bits(is_enough)
+
+    def _in_many_bits(self, is_enough: Callable[[], bool]) -> None:
+        ends = follow_precisely(self.goals[Side.PRIMAL].program, self.budget)
+        T("precise", [e.seems_feasible for e in ends.values()])
+        missed = [
+            (self.goals[side], end)
+            for side, end in ends.items()
+            if not (end.seems_feasible and self.goals[side].offer(end.point, end.bits))
+        ]
+        for goal, end in missed:
+            cones = [*goal.program.column_cones, *goal.program.row_cones]
+            for faces in vanishing_faces(cones, end.log_ratios):
+                if is_enough():
+                    return
+                T("vanishing", [f and f.kept for f in faces])
+                inner = for_points(goal.restricted(Restriction(goal.program, faces, self.budget)))
+                inner.first_solve()
+                inner.persist(is_enough)
 
     def any_point(self) -> None:
         """For `own` alone."""
@@ -100,7 +122,7 @@ class Pursuit:
     def _follow(self, answer: Answer | None) -> None:
         if answer is None or answer.infeasible is not None:
             return
-        settled = settle(self.layout.form, answer.pair, self.budget)
+        settled = Settling(self.layout.form, answer.pair, self.budget)
         T("settled")
         self._start = answer.pair
         for side in Side:
@@ -134,7 +156,7 @@ class Pursuit:
                 answer = next(answers(shifted, self.budget), None)
                 if answer is None or answer.infeasible is not None:
                     return
-                pairs = [*settle(shifted, answer.pair, self.budget).feasible[side][:1], answer.pair]
+                pairs = [*Settling(shifted, answer.pair, self.budget).feasible[side][:1], answer.pair]
                 pair = pairs[0] if side is Side.PRIMAL else replace(pairs[0], z=pairs[0].z + room)
                 if goal.offer(self._point(side, pair), partner=partner):
                     return
@@ -183,7 +205,7 @@ class Pursuit:
         answer = next(answers(question, self.budget), None)
         if answer is None:
             return None
-        return alternative(form, side, settle(question, answer.pair, self.budget).last)
+        return alternative(form, side, Settling(question, answer.pair, self.budget).best)
 
 
 def for_points(goal: Goal) -> Pursuit:
