@@ -188,6 +188,19 @@ def test_a_constant_expression_is_evaluated_exactly(make, value):
     assert costs(make(cp.Parameter(value=0.1)) * cp.Variable(name="x")) == {"x": value}
 
 
+@pytest.mark.parametrize("key", [[0, 1], np.array([0, 1]), np.array([True, True, False])], ids=repr)
+def test_an_index_has_the_value_that_it_had_when_it_was_used(key):
+    x, key = cp.Variable(3, name="x"), copy.copy(key)
+    expression = x[key] @ [1, 2]
+    key[:] = key[::-1]
+    assert costs(expression) == {"x[0]": 1, "x[1]": 2}
+
+
+@since(1, 10)
+def test_a_sum_over_no_axis_changes_nothing():
+    assert costs(cp.sum(cp.Variable(2, name="x"), axis=()) @ [1, 2]) == {"x[0]": 1, "x[1]": 2}
+
+
 def test_a_parameter_has_its_current_value():
     p, x = cp.Parameter(value=1), cp.Variable()
     problem = cp.Problem(cp.Maximize(p * x + 0.1))
@@ -495,6 +508,18 @@ class abs(cp.abs):
     pass
 
 
+class Uncertain(cp.Parameter):
+    pass
+
+
+class Permutation(cp.Variable):
+    pass
+
+
+def rotated(*args, axis=0):
+    return cp.constraints.RSOC(*args, axis=axis)
+
+
 NEARLY_PSD = np.array([[1, 1], [1, 1 - 1e-15]])
 REFUSED = [
     ("exp in the objective .* exponential cone", lambda x: [cp.exp(x[0])]),
@@ -503,6 +528,17 @@ REFUSED = [
     ("PowCone3D .* power cone", lambda x: [0, cp.PowCone3D(x[0], x[1], x[1], 0.3)]),
     ("dotsort", lambda x: [cp.dotsort(x, [1, 2])]),
     ("test_from_cvxpy.abs", lambda x: [abs(x[0])]),
+    ("test_from_cvxpy.Uncertain", lambda x: [Uncertain(value=1) * x[0]]),
+    ("test_from_cvxpy.Permutation", lambda x: [Permutation((2, 2))[0, 0]]),
+    ("id of another variable", lambda x: [cp.sum(x - cp.Variable(2, var_id=x.id))]),
+    *(
+        pytest.param(message, make, marks=since(1, 10))
+        for message, make in [
+            ("two axes", lambda x: [0, cp.SOC(cp.Variable(4), cp.Variable((3, 2, 2)))]),
+            ("axis 0 or 1", lambda x: [0, rotated(x, x, cp.Variable((2, 2)), axis=-1)]),
+            ("a t for each", lambda x: [0, rotated(x[0], x[1], cp.Variable((3, 2)))]),
+        ]
+    ),
     ("not DCP", lambda x: [cp.sqrt(x[0])]),
     ("not DCP", lambda x: [cp.Maximize(cp.norm(x))]),
     ("not DCP", lambda x: [-1e-300 * cp.norm(x)]),

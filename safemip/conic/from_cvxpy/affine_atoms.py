@@ -23,6 +23,11 @@ def _index(node: Any, forms: Forms) -> Forms:
     return np.asarray(node.numeric([forms]), dtype=object)
 
 
+def _selected(node: Any, forms: Forms) -> Forms:
+    """The node's key is the caller's own list or array, which may have changed since."""
+    return np.asarray(forms.ravel("F")[node._select_mat], dtype=object)
+
+
 def _rearranged(node: Any, *args: Forms) -> Forms:
     """An atom that only copies entries shows on their numbers where each goes. 0 is a zero."""
     starts = accumulate((arg.size for arg in args), initial=1)
@@ -132,7 +137,8 @@ _REARRANGING = (
 
 COPYING_ATOMS: dict[str, Callable[..., Forms]] = dict.fromkeys(_REARRANGING.split(), _rearranged)
 """These do no arithmetic but a change of sign, so infinities may pass through them."""
-COPYING_ATOMS["index"] = COPYING_ATOMS["special_index"] = _index
+COPYING_ATOMS["index"] = _index
+COPYING_ATOMS["special_index"] = _selected
 COPYING_ATOMS["NegExpression"] = lambda node, forms: af.each(af.negated, forms)
 
 AFFINE_ATOMS: dict[str, Callable[..., Forms]] = COPYING_ATOMS | {

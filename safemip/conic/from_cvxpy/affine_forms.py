@@ -136,4 +136,5 @@ def fibres(forms: Forms, axis: Any) -> list[Forms]:
         return [forms.ravel("F")]
     axes = np.atleast_1d(axis).tolist()
     moved = np.moveaxis(forms, axes, range(-len(axes), 0))
-    return [moved[index].ravel("F") for index in np.ndindex(moved.shape[: -len(axes)])]
+    kept = moved.shape[: moved.ndim - len(axes)]
+    return [moved[(*index, ...)].ravel("F") for index in np.ndindex(kept)]

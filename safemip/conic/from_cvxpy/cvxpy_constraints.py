@@ -27,7 +27,11 @@ def _semidefinite(builder: Epigraphs, node: Any, forms: Forms) -> None:
 def _second_order(builder: Epigraphs, node: Any, *args: Forms) -> None:
     *heads, tail = args
     builder.need_affine(form for arg in args for form in arg.flat)
-    tails = af.fibres(tail, None if heads[0].size == 1 else node.axis)
+    if tail.ndim > 2 or node.axis not in (0, 1):
+        raise ModelError("these cones are ambiguous: give X at most two axes, and axis 0 or 1")
+    tails = af.fibres(tail, node.axis if tail.ndim == 2 else None)
+    if any(head.size != len(tails) for head in heads):
+        raise ModelError(f"along axis {node.axis}, X has {len(tails)} vectors: give a t for each")
     for *bounds, forms in zip(*(head.ravel("F") for head in heads), tails, strict=True):
         builder.second_order(bounds, forms)
 

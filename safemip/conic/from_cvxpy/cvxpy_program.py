@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cvxpy
@@ -55,17 +55,11 @@ def translate(problem: cvxpy.Problem, warn: Callable[[str], None]) -> ConicProgr
 
 
 def _kind(node: Any) -> str:
-    """The name of CVXPY's class. A subclass of an atom may mean anything, so it matches none."""
-    if isinstance(node, cvxpy.Variable):
-        return "Variable"
-    if isinstance(node, (cvxpy.Constant, cvxpy.Parameter)):
-        return "Constant"
+    """The name of CVXPY's class. Another package's subclass may mean anything, so matches none."""
     module, name = type(node).__module__, type(node).__name__
-    return name if module.startswith("cvxpy.") else f"{module}.{name}"
-
-
-def _key(node: Any) -> Hashable:
-    return ("variable", node.id) if isinstance(node, cvxpy.Variable) else id(node)
+    if not module.startswith("cvxpy."):
+        return f"{module}.{name}"
+    return "Constant" if name in ("Parameter", "CallbackParam") else name
 
 
 def _operands(node: Any, kind: str) -> list[Any]:
@@ -84,15 +78,15 @@ def _steps(problem: cvxpy.Problem) -> list[_Step]:
     """Each node after its operands. What is unknown or too large is refused before any work."""
     roots = [(f"constraint {k}", node) for k, node in enumerate(problem.constraints)]
     steps: list[_Step] = []
-    seen, columns, entries = set(), 0, 0
+    seen, variables, columns, entries = set(), set(), 0, 0
     for place, root in [("the objective", problem.objective), *roots]:
         stack: list[Any] = [root]
         while stack:
             node = stack.pop()
             if isinstance(node, _Step):
                 steps.append(node)
-            elif _key(node) not in seen:
-                seen.add(_key(node))
+            elif id(node) not in seen:
+                seen.add(id(node))
                 kind = _kind(node)
                 if kind not in _SUPPORTED:
                     cones = [f": it needs {c}" for c in _CONES if kind in _CONES[c].split()]
@@ -100,6 +94,12 @@ def _steps(problem: cvxpy.Problem) -> list[_Step]:
                 operands = _operands(node, kind)
                 stack += [_Step(node, kind, operands, place), *reversed(operands)]
                 if kind == "Variable":
+                    if node.id in variables:
+                        raise ModelError(
+                            f"{node.name()} has the id of another variable, as can happen after "
+                            "unpickling: build the problem in one process"
+                        )
+                    variables.add(node.id)
                     columns += leaves.least_columns(node)
                 elif kind == "PSD":
                     entries += math.prod(node.args[0].shape[:-2]) * triangle(node.args[0].shape[-1])
@@ -115,11 +115,11 @@ def _steps(problem: cvxpy.Problem) -> list[_Step]:
 
 
 def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any) -> af.Form:
-    uses = Counter(_key(operand) for step in steps for operand in step.operands)
-    values: dict[Hashable, Any] = {}
-    infinite: set[Hashable] = set()
+    uses = Counter(id(operand) for step in steps for operand in step.operands)
+    values: dict[int, Any] = {}
+    infinite: set[int] = set()
     for node, kind, operands, place in steps:
-        keys = [_key(operand) for operand in operands]
+        keys = [id(operand) for operand in operands]
         args = [values[key] for key in keys]
         has_infinity = not infinite.isdisjoint(keys)
         try:
@@ -128,7 +128,7 @@ def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any) -> af.Form
             if kind == "Constant":
                 value = leaves.leaf_value(node)
                 if np.isinf(value.tocoo().data if sparse.issparse(value) else value).any():
-                    infinite.add(_key(node))
+                    infinite.add(id(node))
                 value = value if sparse.issparse(value) else leaves.read_numbers(value, True)
             else:
                 if kind != "MulExpression":
@@ -138,13 +138,13 @@ def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any) -> af.Form
             where = place if node is objective or kind in CONSTRAINTS else f"{kind} in {place}"
             raise ModelError(f"{where}: {error}") from None
         if has_infinity and kind in COPYING_ATOMS and any(leaves.INFINITY in f for f in value.flat):
-            infinite.add(_key(node))
-        values[_key(node)] = value
+            infinite.add(id(node))
+        values[id(node)] = value
         for key in keys:
             uses[key] -= 1
             if not uses[key]:
                 del values[key]
-    return values[_key(objective)]
+    return values[id(objective)]
 
 
 def _apply(builder: Epigraphs, node: Any, kind: str, args: list[Any]) -> Any:
