@@ -235,6 +235,8 @@ def test_a_fault_is_refused_with_its_line(old, new, line, cause, tmp_path):
 def test_scalars_cannot_be_declared_after_entries_that_they_would_move(body, tmp_path):
     with pytest.raises(FileError, match="must come before"):
         read_text(tmp_path, f"{HEAD}{body}\n1 1\nF 1\n")
+    without = read_text(tmp_path, f"{HEAD}{body[:-3]}")[0]
+    assert read_text(tmp_path, f"{HEAD}{body}\n0 0\n")[0] == without
 
 
 def test_the_objective_may_come_before_the_constraints_are_declared(tmp_path):

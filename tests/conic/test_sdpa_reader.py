@@ -103,6 +103,7 @@ def test_the_rows_are_the_entries_of_the_matrix_that_the_format_defines(seed, tm
         ("*3 is a comment\n", False, False),
         ("*INTEGER\n*1\n", True, False),
         ("*INTEGER*\n*0\n", True, False),  # as CBLIB's converter writes it
+        ("*INTEGERS*\n*2\n", True, False),  # as in one of SCIP-SDP's examples
         ("*INTEGER\n*RANK1\n*1\n", True, True),
     ],
 )
@@ -116,6 +117,7 @@ def test_integers_and_ranks_make_it_a_relaxation(tail, relaxation, warns, tmp_pa
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
+        ("3 3 1 1 -0.25", "-3 3 1 1 1", 14, "indicators are not supported"),
         ("3 = mDIM", "3 3", 2, "only the number of variables"),
         ("3 = mDIM", "-3", 2, "number of variables"),
         ("3 = mDIM", "5000001", 2, "limit of 5,000,000"),
@@ -134,7 +136,7 @@ def test_integers_and_ranks_make_it_a_relaxation(tail, relaxation, warns, tmp_pa
         ("0 1 1 2 0.1", "0 1 1 2", 7, "five numbers"),
         ("0 1 1 2 0.1", "0 1 1 2 inf", 7, "finite"),
         ("0 1 1 2 0.1", "4 1 1 2 0.1", 7, "no matrix 4"),
-        ("0 1 1 2 0.1", "-1 1 1 2 0.1", 7, "index of a matrix"),
+        ("0 1 1 2 0.1", "1.0 1 1 2 0.1", 7, "index of a matrix"),
         ("0 1 1 2 0.1", "0 0 1 2 0.1", 7, "no block 0"),
         ("0 1 1 2 0.1", "0 4 1 2 0.1", 7, "no block 4"),
         ("0 1 1 2 0.1", "0 1 0 2 0.1", 7, "outside block 1"),

@@ -106,9 +106,6 @@ class _CbfReader:
             raise unexpected(fields, f"{keyword} on a line of its own")
         if keyword in self.seen:
             raise Malformed(f"{keyword} is given twice, first on line {self.seen[keyword]}")
-        for later in _MUST_PRECEDE.get(keyword, ()):
-            if later in self.seen:
-                raise Malformed(f"{keyword} must come before {later}")
         self.keyword = keyword
         self.seen[keyword] = self.lines.line
 
@@ -146,6 +143,9 @@ class _CbfReader:
         total, count = self._header("the numbers of scalars and of cones", 2)
         scalars, line = natural(total, "the number of scalars"), self.lines.line
         check_size(scalars, f"cones of {self.keyword}")
+        for later in _MUST_PRECEDE[self.keyword]:
+            if scalars and later in self.seen:
+                raise Malformed(f"{self.keyword} must come before {later}")
         for name, size in self._body("cone", "size", count_token=count):
             side.add_scalars(name, size)
         if side.scalars != scalars:

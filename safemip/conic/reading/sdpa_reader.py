@@ -25,8 +25,8 @@ from safemip.verify.conic.conic_program import ConicProgram
 
 _ENTRY = "the five numbers of an entry (matrix, block, row, column and value)"
 _DENSE = "SDPA's dense format (.dat), which is not read"
-_EXTENSION = re.compile(r"\*[ \t]*(?:(INTEGER|RANK1)\b|[0-9])", re.IGNORECASE)
-"""SCIP-SDP's sections are comments: a heading, and then lines like `*3`."""
+_EXTENSION = re.compile(r"\*[ \t]*(?:(INTEGER|RANK1)|[0-9])", re.IGNORECASE)
+"""SCIP-SDP's sections are comments: a heading, known by its start, and then lines like `*3`."""
 _POLL = 4096
 
 
@@ -133,6 +133,8 @@ class _SdpaReader:
             if len(fields) != 5:
                 raise unexpected(fields, _ENTRY)
             matrix, block, i, j, value = fields
+            if matrix[0] == "-" and is_index(matrix[1:]):
+                raise Malformed(f"matrix {matrix}: SCIP-SDP's indicators are not supported")
             variable = matrices[matrix]
             row, mirrored = place(block, i, j)
             if variable:
