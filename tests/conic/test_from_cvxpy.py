@@ -1,5 +1,6 @@
 """CVXPY problems as exact conic programs, against Fractions and against CVXPY's own solves."""
 
+import contextlib
 import copy
 import math
 import random
@@ -9,10 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from safemip.model.errors import ModelError
-from safemip.verify.conic.cones import Cone, Kind, spans
+from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from tests.requirements import optional
 
 cp = optional("cvxpy")
@@ -492,16 +493,88 @@ def test_the_domain_of_an_atom_is_a_constraint():
     assert optimum(translated(x, cp.sqrt(x) >= -1)) == pytest.approx(0, abs=1e-6)
 
 
-def test_what_cvxpy_rounds_as_it_builds_an_atom_is_pointed_out():
-    x = cp.Variable(3)
-    for objective, count in [
-        (cp.matrix_frac(x, P), 1),
-        (cp.std(x), 1),
-        (cp.matrix_frac(x, cp.Constant(P)) + cp.quad_form(x, P) + cp.norm(x) / 0.3, 0),
+COVARIANCE = np.cov(RNG.normal(size=(3, 9)))
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda x: cp.matrix_frac(x, P), "rounded inverse"),
+        (lambda x: cp.matrix_frac(x, H), "rounded inverse"),
+        (lambda x: cp.std(x), "as in std"),
+        (lambda x: cp.std(cp.hstack([x] * 24)), "as in std"),  # Its root has only 15 digits.
+        (lambda x: x[0] * Fraction(2, 7), "not as 2/7"),
+        (lambda x: cp.sum(sparse.eye(3) / 3 @ x), "not as 1/3"),
+        (lambda x: x[0] * math.comb(64, 32), "If it was an integer"),
+    ],
+)
+def test_what_was_rounded_on_the_way_in_is_pointed_out(make, message):
+    warnings = []
+    translated(make(cp.Variable(3)), warnings=warnings)
+    assert any(message in warning for warning in warnings)
+
+
+def test_ordinary_floats_bring_no_warning():
+    x, warnings = cp.Variable(3), []
+    forms = [cp.quad_form(x, M) for M in (P, COVARIANCE, A.T @ A, cp.psd_wrap(COVARIANCE))]
+    rest = cp.matrix_frac(x, cp.Constant(P)) + cp.norm(x) / math.pi + 1e20 * x[0] + x[1] / 3
+    translated(sum(forms) + rest, RNG.normal(size=(500, 3)) @ x <= np.inf, warnings=warnings)
+    assert not warnings
+
+
+def test_the_advice_on_rounded_numbers_gives_exact_ones():
+    x = cp.Variable(name="x")
+    assert costs(cp.Constant(2) / 7 * x) == {"x": fmpq(2, 7)}
+    assert costs((cp.Constant(1832) * 10**15 + 624140942590534) * x) == {"x": math.comb(64, 32)}
+
+
+def test_an_equation_that_only_rounding_makes_is_refused():
+    rho, X = cp.Variable((3, 3), hermitian=True), cp.Variable((3, 3), symmetric=True)
+    noise, t = np.eye(3, k=2) * 2e-16, cp.Variable()
+    for message, objective, *constraints in [
+        ("rounding noise", 0, cp.trace((H + noise) @ rho) == 1),
+        ("rounding noise", 0, cp.trace(1j * (H + noise) @ rho) == 1j),
+        ("from being symmetric", 0, t * (P + noise) == X),
+        ("from being symmetric", 0, P + noise == X),
+        ("not exactly symmetric", cp.lambda_max((P + noise) @ X @ P)),
+        ("not exactly symmetric", cp.lambda_max(A.T @ X @ A + noise)),
     ]:
-        warnings = []
-        translated(objective, warnings=warnings)
-        assert ["looks rounded" in warning for warning in warnings] == [True] * count
+        with pytest.raises(ModelError, match=message):
+            translated(objective, *constraints)
+    translated(0, cp.real(cp.trace((H + noise) @ rho)) == 1, cp.trace(H @ rho) == 1)
+    translated(0, cp.Variable((3, 3)) == P + noise, rho[1, 0] == 1e20 + 1e-20j)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_large_quad_form_of_floats_keeps_its_numbers_short(sign):
+    rng = np.random.default_rng(19)
+    matrix, point = np.cov(rng.normal(size=(41, 60))), rng.integers(-9, 9, 41)
+    x, sense = cp.Variable(41, name="x"), cp.Minimize if sign > 0 else cp.Maximize
+    program = translate(cp.Problem(sense(cp.quad_form(x, sign * matrix))), print)
+    assert max(a.height_bits() for a in program.matrix.values()) < 300
+    # The inequality's last row is (column', t), and t is least at column' middle^-1 column.
+    [(_, span)] = [c for c in spans(program.row_cones) if c[0].kind is Kind.SEMIDEFINITE]
+    rows = [program.constants.get(i, fmpq()) for i in range(program.rows)]
+    for (i, j), a in program.matrix.items():
+        rows[i] += a * int(point[j]) if program.names[j] else 0
+    lower = rows[span]
+    middle = [lower[triangle(max(i, j)) + min(i, j)] for i, j in np.ndindex(41, 41)]
+    column = fmpq_mat(41, 1, lower[-42:-1])
+    least = (column.transpose() * fmpq_mat(41, 41, middle).solve(column))[0, 0]
+    exact = np.vectorize(lambda a: Fraction(str(a)))(matrix)
+    assert Fraction(str(least)) == point.astype(object) @ exact @ point.astype(object)
+    assert list(program.costs.values()) == [sign]
+
+
+def test_a_large_matrix_that_passes_for_definite_in_floats_is_refused():
+    rng = np.random.default_rng(19)
+    for _ in range(4):
+        factor = rng.normal(size=(40, 41))
+        matrix = factor.T @ factor
+        exact = fmpq_mat([[fmpq(*Fraction(str(a)).as_integer_ratio()) for a in r] for r in matrix])
+        objective = cp.quad_form(cp.Variable(41), matrix)
+        with contextlib.nullcontext() if exact.det() > 0 else pytest.raises(ModelError):
+            translated(objective)
 
 
 class abs(cp.abs):

@@ -9,12 +9,28 @@ from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Forms
 from safemip.conic.from_cvxpy.cvxpy_leaves import at_most
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
+from safemip.conic.from_cvxpy.rounded_data import differ_by_noise
 from safemip.model.errors import ModelError
 
 
 def _equal(builder: Epigraphs, node: Any, left: Forms, right: Any = af.ZERO) -> None:
-    for difference in af.each(af.minus, left, right).flat:
-        builder.need_affine([difference])
+    """Noise that stands for 0 would be one more equation, and move the optimum by any amount."""
+    differences = af.each(af.minus, left, right)
+    builder.need_affine(differences.flat)
+    if differences.ndim == 2 and len(differences) == len(differences.T) > 1:
+        pairs = zip(differences.flat, af.adjoint(differences).flat, strict=True)
+        if any(differ_by_noise(a, b) for a, b in pairs):
+            raise ModelError(
+                "rounding keeps these equations from being symmetric, which makes them ask for "
+                "more: replace each constant matrix A by (A + A.conj().T) / 2"
+            )
+    for difference in differences.flat:
+        turns = () if af.is_real(difference) else (difference, af.times_i(difference))
+        if any(differ_by_noise(form, af.real(form)) for form in turns):
+            raise ModelError(
+                "the real or the imaginary part of an equation is only rounding noise: "
+                "take cvxpy.real or cvxpy.imag of both sides"
+            )
         builder.zero(difference)
 
 

@@ -83,7 +83,10 @@ def read_variable(builder: Epigraphs, variable: Any, *bounds: Forms) -> Forms:
     is_mixed = given & _COMPLEX and len(given) > 1 and given != {"complex", "hermitian"}
     if unknown or is_mixed or bool(given & _SYMMETRIC) + len(given & {"diag", "sparsity"}) > 1:
         names = " with ".join(sorted(unknown or given))
-        raise ModelError(f"{variable.name()} has the attribute {names}, which is not supported")
+        raise ModelError(
+            f"{variable.name()} has the attribute {names}, which is not supported: "
+            "state it by constraints, such as X >> 0 for an X with hermitian=True"
+        )
 
     forms = _columns(builder, variable, given)
     for name, sign in (("PSD", 1), ("NSD", -1)):

@@ -18,7 +18,8 @@ from safemip.conic.from_cvxpy.cone_builder import check_size
 from safemip.conic.from_cvxpy.convex_atoms import CONVEX_ATOMS
 from safemip.conic.from_cvxpy.cvxpy_constraints import CONSTRAINTS
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
-from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS, looks_rounded
+from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS
+from safemip.conic.from_cvxpy.rounded_data import rounding_warnings
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
 from safemip.verify.conic.cones import MAX_ENTRIES, triangle
@@ -46,9 +47,10 @@ def translate(problem: cvxpy.Problem, warn: Callable[[str], None]) -> ConicProgr
     """The program that is exactly `problem`, or `ModelError`. Each warning is given once."""
     warnings: list[str] = []
     with standard_floats():
-        builder = Epigraphs(warnings.append)
-        objective = _evaluate(builder, _steps(problem), problem.objective)
+        builder, steps = Epigraphs(warnings.append), _steps(problem)
+        objective = _evaluate(builder, steps, problem.objective)
         program = builder.program(objective, _kind(problem.objective) == "Maximize")
+        warnings += rounding_warnings([(step.node, step.kind) for step in steps])
     for warning in dict.fromkeys(warnings):
         warn(warning)
     return program
@@ -157,16 +159,14 @@ def _apply(builder: Epigraphs, node: Any, kind: str, args: list[Any]) -> Any:
         return leaves.read_variable(builder, node, *args)
     if kind in AFFINE_ATOMS:
         forms = AFFINE_ATOMS[kind](node, *args)
-        is_deviation = kind == "DivExpression" and _kind(node.args[0]).startswith("Pnorm")
-        if is_deviation and looks_rounded(args[1]):
-            builder.warn(
-                "the divisor of a norm looks rounded, as in std, and is taken as it prints"
-            )
     else:
         forms = _NONLINEAR[kind](builder, node, *args)
         has_variables = not all(af.is_constant(form) for arg in args for form in arg.flat)
         if not has_variables and not all(map(af.is_constant, forms.flat)):
-            raise ModelError("the value of this constant is undefined, or not known to be rational")
+            raise ModelError(
+                "the value of this constant is undefined, or not known to be rational: "
+                "give a number in its place"
+            )
     if forms.ndim > 1 and forms.squeeze().shape != tuple(n for n in node.shape if n != 1):
         raise ModelError(f"CVXPY gives this the shape {node.shape}, and NumPy {forms.shape}")
     return forms.reshape(node.shape)

@@ -6,21 +6,19 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Form, Forms
 from safemip.conic.from_cvxpy.convex_atoms import count_of_largest
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
+from safemip.conic.from_cvxpy.rounded_data import differ_by_noise
 from safemip.model.errors import ModelError
 
-_ROUNDED_DIGITS = 15
-
-
-def looks_rounded(forms: Forms) -> bool:
-    """Whether some decimal has more digits than people write. It decides only on a warning."""
-    shifted = (a * fmpq(10) ** a.q.bit_length() for form in forms.flat for a in form.values())
-    return any(a.q == 1 and len(str(a).strip("-0")) > _ROUNDED_DIGITS for a in shifted)
+_ASYMMETRIC = "the matrix is not exactly symmetric: write (A + A.H) / 2"
+_FACTORED_ORDER = 40
+_FACTORED_BITS = 16
+"""Past that order and these bits per entry, the numbers in an exact factor are too long."""
 
 
 def _is_complex(*arrays: Forms) -> bool:
@@ -32,8 +30,10 @@ def _make_hermitian(builder: Epigraphs, argument: Any, matrix: Forms) -> None:
     builder.need_affine(matrix.flat)
     differences = af.each(af.minus, matrix, af.adjoint(matrix))
     if any(differences.flat):
-        if argument.is_hermitian():
-            raise ModelError("the matrix is not exactly symmetric: write (A + A.H) / 2")
+        is_noise = any(map(differ_by_noise, matrix.flat, af.adjoint(matrix).flat))
+        is_false = any(form and af.is_constant(form) for form in differences.flat)
+        if is_noise or is_false or argument.is_hermitian():
+            raise ModelError(_ASYMMETRIC)
         builder.warn("a matrix is constrained to be exactly symmetric, as an atom of it requires")
         for difference in differences.flat:
             builder.zero(difference)
@@ -97,7 +97,7 @@ def _matrix_frac(builder: Epigraphs, node: Any, factor: Forms, matrix: Forms) ->
 def _tr_inv(builder: Epigraphs, node: Any, matrix: Forms) -> Form:
     builder.need_affine(matrix.flat)
     if (matrix != af.adjoint(matrix)).any():
-        raise ModelError("the matrix is not exactly symmetric: write (A + A.H) / 2")
+        raise ModelError(_ASYMMETRIC)
     return _trace_of_quotient(builder, af.diagonal(af.ONE, len(matrix)), matrix)
 
 
@@ -105,23 +105,51 @@ def _quad_form(builder: Epigraphs, node: Any, vector: Forms, matrix: Forms) -> F
     """With `matrix = L D L'`, the form is a sum of squares with the weights `D`."""
     if not all(map(af.is_constant, matrix.flat)):
         raise ModelError("not DCP: the matrix must be constant")
-    if looks_rounded(matrix):
-        builder.warn(
-            "the matrix of a quad_form looks rounded, and is taken as it prints. If it comes from "
-            "matrix_frac, pass cvxpy.Constant(P): CVXPY inverts a NumPy array in floats"
-        )
     x, matrix = vector.ravel(), af.hermitian_part(matrix)
     if _is_complex(x, matrix):
         x = np.concatenate([af.each(af.real, x), af.each(af.imaginary, x)])
         matrix = af.real_matrix(matrix)
+    if all(map(builder.is_affine, x)) and (value := _unfactored_form(builder, x, matrix)):
+        return af.array([value])
     squares, signs = [], set()
     for pivot, column in _eliminate(matrix):
         signs.add(pivot > 0)
         if not pivot or len(signs) > 1:
-            raise ModelError("not DCP: the matrix is not exactly semidefinite")
+            raise ModelError(
+                "not DCP: the matrix is not exactly semidefinite. If it is a rounded A.T @ A, "
+                "write sum_squares(A @ x), or add a small multiple of the identity to it"
+            )
         square = builder.squares([af.total(af.scaled(x[j], a) for j, a in column.items())])
         squares.append(af.scaled(square, pivot))
     return af.array([af.total(squares)])
+
+
+def _unfactored_form(builder: Epigraphs, x: Forms, matrix: Forms) -> Form | None:
+    """For a large definite `P` of long numbers, `x'Px` as `(TPx)' (TPT')^-1 TPx`.
+
+    `T` is a guess that makes `TPT'` near the identity. If that is strictly diagonally dominant,
+    then `T` is invertible and `P` is definite. Otherwise the result is `None`.
+    """
+    order = len(matrix)
+    bits = sum(form[0].height_bits() for form in matrix.flat if form)
+    if order <= _FACTORED_ORDER or bits <= _FACTORED_BITS * order**2:
+        return None
+    sign = fmpq(1 if matrix[0, 0].get(0, 0) > 0 else -1)
+    entries = [sign * form.get(0, 0) for form in matrix.flat]
+    try:
+        with np.errstate(all="ignore"):
+            floats = np.array([float(a) for a in entries]).reshape(order, order)
+            inverse = np.tril(np.linalg.inv(np.linalg.cholesky(floats)))
+        guess = fmpq_mat(order, order, [fmpq(*a.as_integer_ratio()) for a in inverse.flat])
+    except (ValueError, OverflowError, np.linalg.LinAlgError):
+        return None
+    factor = guess * fmpq_mat(order, order, entries)
+    middle = (factor * guess.transpose()).tolist()
+    if not all(2 * row[i] > sum(map(abs, row)) for i, row in enumerate(middle)):
+        return None
+    column = af.array(af.total(map(af.scaled, x, row)) for row in factor.tolist())
+    constants = af.each(af.constant, np.array(middle, dtype=object))
+    return af.scaled(_trace_of_quotient(builder, column[:, None], constants), sign)
 
 
 def _eliminate(matrix: Forms) -> Iterator[tuple[fmpq, dict[int, fmpq]]]:
