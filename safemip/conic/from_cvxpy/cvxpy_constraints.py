@@ -9,7 +9,7 @@ from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Forms
 from safemip.conic.from_cvxpy.cvxpy_leaves import at_most
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
-from safemip.conic.from_cvxpy.rounded_data import differ_by_noise
+from safemip.conic.from_cvxpy.signs_of_rounding import differ_by_noise
 from safemip.model.errors import ModelError
 
 

@@ -19,7 +19,7 @@ from safemip.conic.from_cvxpy.convex_atoms import CONVEX_ATOMS
 from safemip.conic.from_cvxpy.cvxpy_constraints import CONSTRAINTS
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
 from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS
-from safemip.conic.from_cvxpy.rounded_data import rounding_warnings
+from safemip.conic.from_cvxpy.signs_of_rounding import rounding_warnings
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
 from safemip.verify.conic.cones import MAX_ENTRIES, triangle

@@ -12,7 +12,7 @@ from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Form, Forms
 from safemip.conic.from_cvxpy.convex_atoms import count_of_largest
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
-from safemip.conic.from_cvxpy.rounded_data import differ_by_noise
+from safemip.conic.from_cvxpy.signs_of_rounding import differ_by_noise
 from safemip.model.errors import ModelError
 
 _ASYMMETRIC = "the matrix is not exactly symmetric: write (A + A.H) / 2"
