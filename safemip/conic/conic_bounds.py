@@ -14,6 +14,7 @@ from safemip.analysis.figures import Range
 from safemip.conic.witnesses.conic_writer import write_certificate
 from safemip.formats.source import Warn
 from safemip.model.errors import ModelError, SafeMIPError
+from safemip.model.float_state import standard_floats
 from safemip.model.scalars import public, public_or_none
 from safemip.runtime.budget import Budget, LimitReached
 from safemip.runtime.files import StrPath
@@ -60,6 +61,7 @@ class Inquest:
         self._obstacles: dict[Role, str] = {}
         self._stopped: list[str] = []
 
+    @standard_floats()
     def run(self, budget: Budget) -> None:
         try:
             from safemip.conic.guessing.gathering import gather
@@ -111,8 +113,10 @@ class Inquest:
             ]
         ends = ("lower", "upper")[:: evidence.program.direction]
         wanted = {Role.DUAL_POINT: (ends[0], "dual"), Role.POINT: (ends[1], subject)}
+        proven = {Role.DUAL_POINT: "is proven infeasible"} if Role.RAY in evidence.values else {}
+        obstacles = self._obstacles | proven
         return [
-            f"no {end} bound: the {whose} {self._obstacles.get(role) or 'was not solved'}"
+            f"no {end} bound: the {whose} {obstacles.get(role) or 'was not solved'}"
             for role, (end, whose) in wanted.items()
             if role not in evidence.values
         ]

@@ -60,6 +60,8 @@ def command(
     def report_stop(status: Status) -> int:
         so_far = Enclosure() if inquest is None else inquest.enclosure()
         so_far.status, so_far.reasons = "unknown", [f"stopped early: {status}"]
+        if certificate is not None:
+            warn("no certificate was written, as the work was stopped")
         return _report(so_far, as_json)
 
     try:

@@ -11,7 +11,7 @@ from safemip.verify.conic.cones import MAX_ENTRIES, Cone, Kind
 from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.evidence import Evidence, Role
 from safemip.verify.conic.feasibility import MAX_MOVING_EQUATIONS, Play, Witness, equations_of
-from safemip.verify.conic.membership import Factor
+from safemip.verify.conic.membership import Factor, check_product
 from safemip.verify.rationals import natural, number
 from safemip.verify.tokens import Tokens
 from safemip.verify.verification import Rejected, Verification, accepted, brief, unexpected
@@ -26,17 +26,19 @@ def verify_conic(tokens: Tokens, model: object) -> Verification:
         return Verification(False, f"the certificate is for another model: {difference}")
     tokens.expect("RADIUS")
     evidence = Evidence(program, radius := _rational(tokens.word()))
+    if radius < 0:
+        raise Rejected("the radius is negative")
     tokens.expect("CLAIM")
     claim = tokens.expect("range", "infeasible", "unbounded")
     low, high = tokens.take(2) if claim == "range" else ("-inf", "inf")
     lower = None if low == "-inf" else _rational(low)
     upper = None if high == "inf" else _rational(high)
-    if radius < 0:
-        raise Rejected("the radius is negative")
-    unused = list(Role)
-    while (word := tokens.expect(*unused, "END")) != "END":
-        unused.remove(role := Role(word))
-        evidence.add(role, _read_witness(tokens, evidence.subject(role)))
+    for role, (line, witness) in _read_witnesses(tokens, evidence).items():
+        try:
+            evidence.add(role, witness)
+        except Rejected as rejection:
+            rejection.place = line, ""
+            raise
     least, most = evidence.ends
     if claim not in ("range", evidence.status):
         raise Rejected(f"it lacks what would prove the program {claim}")
@@ -44,13 +46,11 @@ def verify_conic(tokens: Tokens, model: object) -> Verification:
         raise Rejected(f"no point proves the lower bound {brief(lower)}")
     if upper is not None and (most is None or most > upper):
         raise Rejected(f"no point proves the upper bound {brief(upper)}")
-    tokens.comments()
-    if tokens.peek() is not None:
-        raise Rejected("text follows the end of the certificate")
     if lower is not None and lower == upper:
         claim = "optimal"
     scope = f" for all data within a radius of {brief(radius)}" if radius else ""
-    return accepted(claim, lower, upper, model is not None, (brief(low), brief(high)), scope)
+    spelled = (low, high) if (brief(low), brief(high)) == (low, high) else ()
+    return accepted(claim, lower, upper, model is not None, spelled, scope)
 
 
 def _difference(program: ConicProgram, model: object) -> str:
@@ -100,6 +100,17 @@ def _read_entries(tokens: Tokens, heading: str, *limits: int) -> dict[tuple[int,
     return entries
 
 
+def _read_witnesses(tokens: Tokens, evidence: Evidence) -> dict[Role, tuple[int, Witness]]:
+    """Each with its first line. None is checked yet, so that a malformed file costs little."""
+    found: dict[Role, tuple[int, Witness]] = {}
+    while (word := tokens.expect(*(role for role in Role if role not in found), "END")) != "END":
+        found[Role(word)] = tokens.line, _read_witness(tokens, evidence.subject(Role(word)))
+    tokens.comments()
+    if tokens.peek() is not None:
+        raise Rejected("text follows the end of the certificate")
+    return found
+
+
 def _read_witness(tokens: Tokens, program: ConicProgram) -> Witness:
     denominator, *numerators = _integers(tokens.take(1 + program.columns))
     cones = [*program.column_cones, *program.row_cones]
@@ -115,8 +126,9 @@ def _read_factor(tokens: Tokens, order: int) -> Factor:
         span, order = _read_matrix(tokens, "SPAN", order, len(kept)), len(kept)
         tokens.expect("FACTOR")
     divisor, *weights = _integers(tokens.take(1 + order))
-    rows = ([*_integers(tokens.take(i + 1)), *[0] * (order - i - 1)] for i in range(order))
-    lower = fmpz_mat(order, order, [entry for row in rows for entry in row])
+    rows = [_integers(tokens.take(i + 1)) for i in range(order)]
+    lower = fmpz_mat([row + [fmpz()] * (order - len(row)) for row in rows])
+    check_product(order * order, lower)
     return Factor(weights, divisor, lower, kept, span)
 
 

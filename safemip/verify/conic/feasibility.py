@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat, fmpz
 
 from safemip.verify.conic.cones import Kind, spans
 from safemip.verify.conic.conic_program import ConicProgram
-from safemip.verify.conic.membership import Entries, Exact, Factor, lies_in
+from safemip.verify.conic.membership import Entries, Exact, Factor, check_product, lies_in
 from safemip.verify.verification import Rejected
 
 MAX_MOVING_EQUATIONS = 2_000
@@ -70,7 +70,9 @@ def equations_of(program: ConicProgram) -> list[int]:
 
 def value_reached(program: ConicProgram, witness: Witness, radius: fmpq) -> fmpq:
     """A value that each program within the radius reaches or beats. Raises `Rejected`."""
-    x, scale = witness.numerators, fmpz(witness.denominator)
+    x, scale = witness.numerators, witness.denominator
+    if not {type(scale), *map(type, x)} <= {int, fmpz}:  # Other types may round or overflow.
+        raise Rejected("the point must be given as integers over a denominator")
     if len(x) != program.columns or scale <= 0 or radius < 0:
         raise Rejected("the point needs a value for each column, and a positive denominator")
     values, margins = entries_of(program, witness, radius)
@@ -124,6 +126,7 @@ def _check_equations(
     for (i, j), a in program.matrix.items():
         if i in row_of and j in column_of:
             moving[row_of[i], column_of[j]] = a
+    check_product(len(equations) ** 2, moving, play.directions)
     error = moving * play.directions
     for place in range(len(equations)):
         error[place, place] -= 1

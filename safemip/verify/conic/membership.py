@@ -7,12 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from operator import add
 from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 from safemip.verify.conic.cones import Cone, Kind, triangle
+from safemip.verify.verification import Rejected
+
+MAX_PRODUCT_BITS = 1 << 31
 
 Exact = Any  # an int, fmpz or fmpq, which mix exactly
 Entries = Sequence[Exact]
@@ -52,6 +56,18 @@ def lies_in(cone: Cone, values: Entries, margins: Entries | None, factor: Factor
     return bool(heads * least[0] * least[-1] >= squares)
 
 
+def check_product(entries: int, *matrices: fmpq_mat | fmpz_mat) -> None:
+    """FLINT multiplies as if each entry were as long as the longest, and aborts without memory."""
+    bits = 0
+    for matrix in matrices:
+        values: list[Exact] = list(filter(None, matrix.entries()))
+        if isinstance(matrix, fmpq_mat):
+            bits += reduce(fmpz.lcm, {value.q for value in values}, fmpz(1)).bit_length()
+        bits += max((value.height_bits() for value in values), default=0)
+    if entries * bits > MAX_PRODUCT_BITS:
+        raise Rejected(f"a product of matrices is past the limit of {MAX_PRODUCT_BITS:,} bits")
+
+
 def _is_semidefinite(order: int, values: Entries, margins: Entries | None, factor: Factor) -> bool:
     if factor.kept is None or factor.span is None:
         return _is_dominant(order, values, margins, factor)
@@ -60,7 +76,9 @@ def _is_semidefinite(order: int, values: Entries, margins: Entries | None, facto
         return False
     if not all(0 <= i < order for i in kept):
         return False
-    if span * _submatrix(values, kept) * span.transpose() != _submatrix(values, range(order)):
+    core = _submatrix(values, kept)
+    check_product(order * order, span, core, span)
+    if span * core * span.transpose() != _submatrix(values, range(order)):
         return False
     part = [_entry(values, i, j) for row, i in enumerate(kept) for j in kept[: row + 1]]
     return _is_dominant(len(kept), part, None, factor)
