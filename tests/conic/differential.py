@@ -24,6 +24,7 @@ from tests.conic.planted import (
     KINDS,
     WELL_POSED,
     centre,
+    has_independent_equations,
     is_feasible,
     objective_at,
     pieces,
@@ -154,10 +155,14 @@ def main(count, first=0):
                     print(f"{kind}, {name}, planted {case.optimum or case.status}\n{found}\n")
                 if name == "honest" and not is_settled(case, found):
                     weak[kind].append(seed)
+                is_stable = KINDS[kind] in WELL_POSED and has_independent_equations(case.program)
+                if name == f"radius {RADII[0]}" and is_stable and not is_settled(case, found):
+                    weak["radius"].append(seed)
     for kind, total in totals.items():
         posed = "well" if KINDS[kind] in WELL_POSED else "ill"
         counts = f"{len(weak[kind])} of {total} not settled to 1e-6"
         print(f"{kind:13} {posed + '-posed':11} {counts}", *weak[kind])
+    print("well-posed, and not settled with a radius of 1e-12:", *weak["radius"] or ["none"])
     print(f"{faults} faults")
     return int(faults > 0)
 

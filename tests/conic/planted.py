@@ -6,9 +6,10 @@ uses the dual, the weights or the membership tests of the code under test.
 """
 
 from dataclasses import dataclass, replace
+from itertools import count, islice
 from random import Random
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from safemip.verify.conic.cones import Cone, Kind
 from safemip.verify.conic.conic_program import ConicProgram
@@ -78,6 +79,26 @@ def is_feasible(program, x):
 
 def objective_at(program, x):
     return sum((c * x[j] for j, c in program.costs.items()), program.offset)
+
+
+def has_independent_equations(program):
+    """On both sides. Otherwise any radius, however small, may hold an infeasible member."""
+    columns, rows = (
+        [cone.kind for cone in cones for _ in places(cone)]
+        for cones in (program.column_cones, program.row_cones)
+    )
+
+    def block(of_rows, of_columns):
+        i_s, j_s = (
+            [k for k, kind in enumerate(kinds) if kind in wanted]
+            for kinds, wanted in ((rows, of_rows), (columns, of_columns))
+        )
+        entries = [program.matrix.get((i, j), 0) for i in i_s for j in j_s]
+        return fmpq_mat(len(i_s), len(j_s), entries)
+
+    primal = block({Kind.ZERO}, set(Kind) - {Kind.ZERO})
+    dual = block(set(Kind) - {Kind.FREE}, {Kind.FREE})
+    return primal.rank() == primal.nrows() and dual.rank() == dual.ncols()
 
 
 def _integers(rng, size, most=3):
@@ -423,6 +444,12 @@ KINDS = {make.__name__: make for make in WELL_POSED + ILL_POSED}
 
 def planted(kind, seed):
     return KINDS[kind](Random(f"{kind} {seed}"))
+
+
+def stable(kind, how_many):
+    """The first cases of that kind whose equations are independent."""
+    cases = (planted(kind, seed) for seed in count())
+    return list(islice((c for c in cases if has_independent_equations(c.program)), how_many))
 
 
 def centre(case, radius, rng, push=0):
