@@ -11,7 +11,7 @@ from flint import fmpq, fmpz
 
 from safemip.analysis.enclosure import Enclosure
 from safemip.analysis.figures import Range
-from safemip.conic.witnesses.conic_writer import write_certificate
+from safemip.conic.exactness.conic_writer import write_certificate
 from safemip.formats.source import Warn
 from safemip.model.errors import ModelError, SafeMIPError
 from safemip.model.float_state import standard_floats
@@ -64,10 +64,12 @@ class Inquest:
     @standard_floats()
     def run(self, budget: Budget) -> None:
         try:
-            from safemip.conic.guessing.gathering import gather
+            from safemip.conic.guessing.evidence_search import EvidenceSearch
 
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                self._obstacles = gather(self.evidence, budget)
+                search = EvidenceSearch(self.evidence, budget)
+                search.run()
+            self._obstacles = {role: goal.obstacle for role, goal in search.goals.items()}
         except LimitReached as limit:
             self._stopped = [f"stopped early: {limit.status}"]
         except ImportError as error:

@@ -6,8 +6,8 @@ from unittest import mock
 
 import numpy as np
 
-from safemip.conic.floats import oracles
-from safemip.conic.floats.inequality_form import Side
+from safemip.conic.numerics import oracles
+from safemip.conic.numerics.inequality_form import Side
 
 
 def _changed(answer, change):

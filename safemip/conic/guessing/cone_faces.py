@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq
 from scipy import linalg
 
-from safemip.conic.floats.batches import Array
-from safemip.conic.witnesses.factoring import range_of, symmetric
+from safemip.conic.numerics.batches import Array
+from safemip.conic.exactness.factoring import range_of, symmetric
 from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from safemip.verify.conic.membership import Entries
 
@@ -103,7 +103,7 @@ def vanishing_faces(cones: list[Cone], log_ratios: Array) -> Iterator[list[Face 
 
     `log_ratios` compares each entry of a point with that of a complementary one.
     """
-    heads = [log_ratios[span][_heads(cone)] for cone, span in spans(cones)]
+    heads = [log_ratios[span][heads_of(cone)] for cone, span in spans(cones)]
     levels = np.unique(np.concatenate([[0], *heads]))
     levels = levels[levels <= 0]
     gaps = np.diff(levels)
@@ -113,7 +113,8 @@ def vanishing_faces(cones: list[Cone], log_ratios: Array) -> Iterator[list[Face 
             yield [_without(cone, own > levels[k]) for cone, own in pairs]
 
 
-def _heads(cone: Cone) -> list[int]:
+def heads_of(cone: Cone) -> list[int]:
+    """The entries that cannot be negative."""
     if cone.kind is Kind.SEMIDEFINITE:
         return [triangle(i) + i for i in range(cone.size)]
     counts = {Kind.NONNEGATIVE: cone.size, Kind.QUADRATIC: 1, Kind.ROTATED: 2}

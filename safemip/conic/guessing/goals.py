@@ -6,77 +6,105 @@ from collections.abc import Callable
 
 from flint import fmpq
 
-from safemip.conic.floats.batches import Array
+from safemip.conic.exactness.moving_columns import NoPlay
+from safemip.conic.exactness.witnessing import DOUBLE_BITS, Witnessing
 from safemip.conic.guessing.restriction import Restriction
-from safemip.conic.witnesses.moving_columns import NoPlay
-from safemip.conic.witnesses.witnessing import DOUBLE_BITS, Witnessing
+from safemip.conic.numerics.batches import Array
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.feasibility import Witness
 from safemip.verify.verification import Rejected
 
-_RAY_LENGTHS = (0, 12, 30, 60, 120)
+_RAY_LENGTHS = (0, 12, 40, 100, 250, 600)
 """Binary logarithms, relative to the point's own size."""
 
 
 class Goal:
-    """A program of which feasible points are wanted. `accept` may raise `Rejected`."""
+    """A program of which feasible points are wanted. As it stands, it takes none."""
 
-    def __init__(
-        self, program: ConicProgram, radius: fmpq, accept: Callable[[Witness], None], budget: Budget
-    ) -> None:
+    def __init__(self, program: ConicProgram, budget: Budget, radius: fmpq | None = None) -> None:
         self.program, self.budget = program, budget
-        self.witnessing = Witnessing(program, radius, budget)
-        self._accept = accept
+        self.witnessing = Witnessing(program, radius or fmpq(), budget)
         self.is_met = False
         self.obstacle = ""
         """Why it is not, as a phrase about the program."""
+        self.whole: Goal | None = None
 
-    def offer(self, point: Vector, bits: int = DOUBLE_BITS, partner: Array | None = None) -> bool:
+    def offer(self, guess: Vector, bits: int = DOUBLE_BITS, partner: Array | None = None) -> bool:
+        """Whether a point near `guess` was taken. See `Witnessing` for the arguments."""
+        point = self.witnessing.met(guess, bits)
+        return point is not None and self.offer_exact(point, partner)
+
+    def offer_exact(self, point: Vector, partner: Array | None = None) -> bool:
         self.budget.check()
+        is_taken = self._take(point, partner)
+        self.is_met |= is_taken
+        return is_taken
+
+    def blame(self, obstacle: str) -> None:
+        self.obstacle = self.obstacle or obstacle
+        if self.whole is not None:
+            self.whole.blame(obstacle)
+
+    def _take(self, point: Vector, partner: Array | None) -> bool:
+        return False
+
+
+class Judged(Goal):
+    """Each point goes as a witness to `judge`, which may raise `Rejected`."""
+
+    def __init__(
+        self, program: ConicProgram, budget: Budget, radius: fmpq, judge: Callable[[Witness], None]
+    ) -> None:
+        super().__init__(program, budget, radius)
+        self._judge = judge
+
+    def _take(self, point: Vector, partner: Array | None) -> bool:
         try:
-            if (witness := self.witnessing.near(point, bits, partner)) is None:
+            if (witness := self.witnessing.at(point, partner)) is None:
                 return False
-            self._accept(witness)
+            self._judge(witness)
         except NoPlay as obstacle:
-            self.obstacle = str(obstacle)
+            self.blame(str(obstacle))
             return False
         except Rejected:
             return False
-        self.is_met = True
         return True
 
-    def restricted(self, restriction: Restriction) -> Goal:
-        return self._through(restriction.program, lambda x: self.offer(restriction.point(x)))
 
-    def relaxed(self, restriction: Restriction, ray: Vector) -> Goal:
-        """This is the dual of the program that was restricted, and `ray` showed the faces."""
+class Restricted(Goal):
+    """Its points are passed on to the goal of the whole program."""
 
-        def pass_on(y: Vector) -> bool:
-            start = restriction.multipliers(y)
-            size = _log_size(start) - _log_size(ray)
-            lengths = (Vector.of([fmpq(2) ** (size + more)]) for more in _RAY_LENGTHS)
-            return any(self.offer(start + _times(ray, length)) for length in lengths)
+    whole: Goal
 
-        return self._through(restriction.program.dual(), pass_on)
+    def __init__(self, whole: Goal, restriction: Restriction) -> None:
+        super().__init__(restriction.program, whole.budget)
+        self.whole, self._restriction = whole, restriction
 
-    def _through(self, program: ConicProgram, pass_on: Callable[[Vector], bool]) -> Goal:
-        def accept(witness: Witness) -> None:
-            if not pass_on(point_of(witness)):
-                raise Rejected
-
-        return Goal(program, fmpq(), accept, self.budget)
+    def _take(self, point: Vector, partner: Array | None) -> bool:
+        return self.whole.offer_exact(self._restriction.point(point))
 
 
-def point_of(witness: Witness) -> Vector:
-    return Vector(list(map(int, witness.numerators)), int(witness.denominator))
+class Relaxed(Goal):
+    """The dual of a restricted program. Far along `ray`, its points are the whole dual's."""
+
+    whole: Goal
+
+    def __init__(self, whole: Goal, restriction: Restriction, ray: Vector) -> None:
+        super().__init__(restriction.program.dual(), whole.budget)
+        self.whole, self._restriction, self._ray = whole, restriction, ray
+
+    def _take(self, point: Vector, partner: Array | None) -> bool:
+        start = self._restriction.multipliers(point)
+        size = _log_size(start) - _log_size(self._ray)
+        steps = (_shifted(self._ray, size + more) for more in _RAY_LENGTHS)
+        return any(self.whole.offer_exact(start + step) for step in steps)
 
 
 def _log_size(v: Vector) -> int:
     return max((p.bit_length() for p in v.numerators), default=0) - v.denominator.bit_length()
 
 
-def _times(v: Vector, factor: Vector) -> Vector:
-    [above] = factor.numerators
-    return Vector([p * above for p in v.numerators], v.denominator * factor.denominator)
+def _shifted(v: Vector, power: int) -> Vector:
+    return Vector([p << max(power, 0) for p in v.numerators], v.denominator << max(-power, 0))

@@ -10,7 +10,7 @@ from typing import TypeVar
 from flint import fmpq
 
 from safemip.conic.guessing.cone_faces import Face, Terms
-from safemip.conic.witnesses.exact_equations import Equations
+from safemip.conic.exactness.exact_equations import Equations
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Cone, Kind, spans

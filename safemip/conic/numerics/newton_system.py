@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from safemip.conic.floats.batches import (
+from safemip.conic.numerics.batches import (
     MOST_ENTRIES_AS_A_BLOCK,
     Array,
     Lorentz,
@@ -16,11 +16,12 @@ from safemip.conic.floats.batches import (
     Orthant,
     long_rows,
 )
-from safemip.conic.floats.inequality_form import Form, Pair, joined
+from safemip.conic.numerics.inequality_form import Form, Pair, joined
 
 Solve = Callable[[Array], Array]
 
-_REFINEMENTS = 6
+_REFINEMENTS = 8
+_ROUNDING = 2e-15
 _MOST_DENSE_UNKNOWNS = 12_000
 _MOST_ENTRIES_FOR_QR = 40_000_000
 _MOST_WORK_FOR_QR = 20_000_000_000
@@ -40,6 +41,7 @@ class NewtonSystem:
         self.inverse_center = joined(scaling.inverse_center for scaling in self.scalings)
         if not np.isfinite(self.inverse_center).all():
             raise np.linalg.LinAlgError
+        self._sizes = np.concatenate(form.sizes(pair))
         parts = [
             (scaling, form.G[batch.places.flat[0] : batch.places.flat[-1] + 1])
             for batch, scaling in zip(form.batches, self.scalings, strict=True)
@@ -73,18 +75,16 @@ class NewtonSystem:
         ds = form.G @ pair.u + form.h - pair.s
         step = Pair(0 * pair.u, ds, self.scaled(aim - self.scaled(ds), True), 0 * pair.w)
         earlier = np.inf
-        for _ in range(_REFINEMENTS):
-            dual = form.G.T @ (pair.z + step.z) + form.E.T @ (pair.w + step.w) - form.c
-            solution = self._solve(np.r_[dual, -form.E @ (pair.u + step.u) - form.f])
-            du, dw = np.split(solution, [len(pair.u)])
+        for _ in range(_REFINEMENTS if mu else 1):
+            u, z, w = pair.u + step.u, pair.z + step.z, pair.w + step.w
+            misses = np.r_[form.G.T @ z + form.E.T @ w - form.c, -form.E @ u - form.f]
+            miss = np.abs(misses / self._sizes).max(initial=0)
+            if mu and (miss < _ROUNDING or miss > earlier / 2):
+                break
+            du, dw = np.split(self._solve(misses), [len(u)])
             ds = form.G @ du
-            change = self.scaled(ds)
-            if not (size := np.linalg.norm(change)) < earlier:
-                break
-            step = Pair(step.u + du, step.s + ds, step.z - self.scaled(change, True), step.w - dw)
-            if not mu or size > earlier / 2 or size < 1e-3 * np.sqrt(mu):
-                break
-            earlier = size
+            dz = self.scaled(self.scaled(ds), True)
+            step, earlier = Pair(step.u + du, step.s + ds, step.z - dz, step.w - dw), miss
         return step
 
 
@@ -129,7 +129,7 @@ def _by_sparse_lu(gram: Matrix, border: Matrix, equations: Matrix) -> Solve:
     whole = sparse.block_array([[scale @ gram @ scale, below.T], [below, None]])
     whole += sparse.diags_array(np.r_[0 * columns + 1e-15, 0 * rows - 1e-15, extra - 1])
     try:
-        lu = splu(sparse.csc_matrix(whole), "MMD_AT_PLUS_A", 0.001, options={"SymmetricMode": True})
+        lu = splu(sparse.csc_matrix(whole), diag_pivot_thresh=0.1)
     except RuntimeError:
         raise np.linalg.LinAlgError from None
     return lambda side: factors * lu.solve(np.r_[factors * side, extra])[: len(side)]

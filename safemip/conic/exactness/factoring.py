@@ -9,8 +9,8 @@ import numpy as np
 from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
 from scipy.linalg import lapack
 
-from safemip.conic.floats.batches import Array
-from safemip.conic.floats.inequality_form import doubles
+from safemip.conic.numerics.batches import Array
+from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.algebra.linear_system import PRIMES
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
@@ -20,7 +20,7 @@ from safemip.verify.conic.membership import Entries, Factor
 _ERROR = 3 * 2.0**-52
 """Of an entry of Cholesky's product, relative to the diagonal. It is usually far less."""
 _NOISE = 1e-12
-_PRECISIONS = (128, 320, 800)
+_PRECISIONS = (128, 320, 800, 2400)
 
 
 def factor_of(
@@ -127,6 +127,8 @@ def _in_integers(
             ]
             rest = np.array(column, dtype=object) - lower[j:, :j] @ lower[j, :j]
             pivot = rest[0] - (4 * order << bits)
+            if pivot < -(1 << bits * 5 // 4):
+                return None
             if pivot <= 0:
                 break
             lower[j, j] = isqrt(pivot)

@@ -13,26 +13,24 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
-from safemip.conic.floats.batches import Array
-from safemip.conic.floats.inequality_form import Side
-from safemip.conic.floats.precise_blocks import CONSTANT, Block, patterns_of, terms_of
+from safemip.conic.numerics.batches import Array
+from safemip.conic.numerics.inequality_form import Side
+from safemip.conic.numerics.precise_blocks import CONSTANT, Block, fixed_point, log_size, patterns_of, terms_of
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Kind, spans
 from safemip.verify.conic.conic_program import ConicProgram
-import os
-TRACE=os.environ.get("TRACE")=="3"
 
 _START_BITS = 160
 _BITS = 896
-_MOST_DATA_BITS = 1500
+_USUAL_SPREAD = 64
+"""Data that are further from one, in bits, get more of both."""
 _GOAL = 1e-14
 _LEAST_SIZE = 1e-6
-_MOST_STEPS = 150
-_MOST_WORK = 10_000_000
-"""Multiplications in one step."""
-_CALL = 50
-"""What a call into flint costs, in multiplications."""
+_USUAL_STEPS, _MOST_STEPS = 70, 150
+_MOST_WORK = 4e8
+_CALLS = 2500
+"""What a block's calls into flint cost, in multiplications."""
 
 
 @dataclass(frozen=True)
@@ -55,29 +53,45 @@ class Reached:
     """Of each entry to the other side's, in base two."""
 
 
-def follow_precisely(program: ConicProgram, budget: Budget) -> dict[Side, Reached]:
+class Allowance:
+    """How many more multiplications the solves for one program may take."""
+
+    def __init__(self) -> None:
+        self.left = _MOST_WORK
+
+
+def follow_precisely(
+    program: ConicProgram, allowance: Allowance, budget: Budget
+) -> dict[Side, Reached]:
     """The program is the primal side. Nothing is returned for one that is too large."""
     data = [*program.matrix.values(), *program.constants.values(), *program.costs.values()]
     spread = max((abs(a.p.bit_length() - a.q.bit_length()) for a in data), default=0)
-    if spread > _MOST_DATA_BITS or not _is_small(program):
+    more = max(spread - _USUAL_SPREAD, 0)
+    bits = _BITS + 8 * more
+    work = _work_of_a_step(program) * max(1, bits**1.5 / _BITS**1.5)
+    if work * _USUAL_STEPS > allowance.left or not program.columns:
         return {}
-    with ctx.workprec(_BITS + 8 * max(spread - 32, 0)):
-        path = _Path(program, arb(2) ** (_START_BITS + 2 * max(spread - 32, 0)))
+    with ctx.workprec(bits):
+        path = _Path(program, arb(2) ** (_START_BITS + 2 * more))
         with suppress(ZeroDivisionError):
-            path.follow(budget)
+            for _ in range(_MOST_STEPS + more):
+                budget.check()
+                allowance.left -= work
+                if allowance.left < 0 or not path.advance():
+                    break
         return {side: path.outcome(side) for side in Side}
 
 
-def _is_small(program: ConicProgram) -> bool:
-    unknowns, work = program.columns, program.columns**3 // 3
+def _work_of_a_step(program: ConicProgram) -> int:
+    unknowns, equations, work = program.columns, 0, 0
     for cone in [*program.column_cones, *program.row_cones]:
         if cone.kind is Kind.ZERO:
-            work += cone.size * (unknowns + cone.size) ** 2
+            equations += cone.size
         elif cone.kind is not Kind.FREE:
             count, order = (cone.size, 1) if cone.kind is Kind.NONNEGATIVE else (1, cone.size)
-            products = (unknowns + 15) * (2 * order**3 + 4 * _CALL)
-            work += count * (products + unknowns**2 * order**2)
-    return 0 < unknowns and work <= _MOST_WORK
+            own = min(unknowns, len(program.matrix) // count + order**2)
+            work += count * (_CALLS + (own + 40) * order**3 + own**2 * (order**2 // 10 + 8))
+    return work + (unknowns + equations) ** 3
 
 
 class _Path:
@@ -94,28 +108,26 @@ class _Path:
         outside = [_identity(block.order) * start for block in self.blocks]
         self.at = Step([arb(0)] * width, [arb(0)] * len(self.tied), outside, outside)
         self.feasible: set[Side] = set()
+        self._short_steps = 0
 
-    def follow(self, budget: Budget) -> None:
-        """Raises `ZeroDivisionError` if the precision runs out."""
-        short = 0
-        for _ in range(_MOST_STEPS if self.blocks else 0):
-            budget.check()
-            at, gap = self.at, _inner(self.at.s, self.at.z)
-            value = abs(sum((c * x for c, x in zip(self.costs, at.x, strict=True)), arb(0))).mid()
-            if short > 5 or gap < _GOAL * max(value, arb(_LEAST_SIZE)):
-                return
-            halves = [list(map(_inverse_root, part)) for part in (at.s, at.z)]
-            direction = self._newton([(half.transpose() * half).mid() for half in halves[0]])
-            predicted = direction(arb(0), None)
-            lengths = _lengths(halves, predicted, 1)
-            ahead = _moved(at, predicted, *lengths)
-            centring = np.clip(float(_inner(ahead.s, ahead.z) / gap) ** 2, 1e-3, 1)
-            step = direction((float(centring) * gap / self.degree).mid(), predicted)
-            lengths = _lengths(halves, step, 0.7 + 0.295 * min(lengths))
-            self.at = _moved(at, step, *lengths)
-            self.feasible |= {side for side in Side if lengths[side] == 1}
-            short = short + 1 if max(lengths) < 0.01 else 0
-            if TRACE: print(_, f"{float(gap):.1e} {lengths[0]:.2f} {lengths[1]:.2f} {float(value):.10g} {max(abs(float(v)) for v in at.x):.1e}", list(map(int,self.feasible)))
+    def advance(self) -> bool:
+        """False at the end. Raises `ZeroDivisionError` if the precision runs out."""
+        at, gap = self.at, _inner(self.at.s, self.at.z)
+        value = abs(sum((c * x for c, x in zip(self.costs, at.x, strict=True)), arb(0))).mid()
+        if self._short_steps > 5 or gap < _GOAL * max(value, arb(_LEAST_SIZE)):
+            return False
+        halves = [list(map(_inverse_root, part)) for part in (at.s, at.z)]
+        direction = self._newton([(half.transpose() * half).mid() for half in halves[0]])
+        predicted = direction(arb(0), None)
+        lengths = _lengths(halves, predicted, 1)
+        ahead = _moved(at, predicted, *lengths)
+        centring = np.clip(float(_inner(ahead.s, ahead.z) / gap), 0.03, 1) ** 2
+        step = direction((float(centring) * gap / self.degree).mid(), predicted)
+        lengths = _lengths(halves, step, 0.7 + 0.295 * min(lengths))
+        self.at = _moved(at, step, *lengths)
+        self.feasible |= {side for side in Side if lengths[side] == 1}
+        self._short_steps = self._short_steps + 1 if min(lengths) < 0.01 else 0
+        return True
 
     def outcome(self, side: Side) -> Reached:
         program, at = self.program, self.at
@@ -126,7 +138,7 @@ class _Path:
             for i, k, entry, factor in block.pattern:
                 entries[Side.PRIMAL][entry] = s[i, k] / factor
                 entries[Side.DUAL][entry] += factor * z[i, k]
-        logs = [np.array([_log(value) for value in part]) for part in entries]
+        logs = [np.array([log_size(value) for value in part]) for part in entries]
         if side is Side.PRIMAL:
             fixed = set(self.tied)
             point = [arb(0) if j in fixed else x for j, x in enumerate(at.x)]
@@ -223,13 +235,6 @@ def _moved(at: Step, step: Step, primal: float, dual: float) -> Step:
     return Step(*([(a + d * t).mid() for a, d in zip(old, new, strict=True)] for old, new, t in parts))
 
 
-def _log(value: arb) -> int:
-    mantissa, exponent = value.mid().man_exp()
-    return int(exponent) + mantissa.bit_length() if mantissa else -ctx.prec
-
-
 def _exact(values: list[arb]) -> Vector:
-    """What lies below the precision of the largest is dropped."""
-    last = max(map(_log, values), default=0) - ctx.prec
-    numerators = [int((value * arb(2) ** -last).mid().floor().mid().unique_fmpz()) for value in values]
-    return Vector([p << max(last, 0) for p in numerators], 1 << max(-last, 0))
+    numerators, last = fixed_point(values)
+    return Vector([int(p) << max(last, 0) for p in numerators], 1 << max(-last, 0))

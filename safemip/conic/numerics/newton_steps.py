@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from safemip.conic.floats.batches import Array, Matrix
-from safemip.conic.floats.inequality_form import Form, Pair, Side
-from safemip.conic.floats.newton_system import NewtonSystem, allows_qr, allows_steps
+from safemip.conic.numerics.batches import Array, Matrix
+from safemip.conic.numerics.inequality_form import Form, Pair, Side
+from safemip.conic.numerics.newton_system import NewtonSystem, allows_qr, allows_steps
 from safemip.runtime.budget import Budget
 
 TRACE=os.environ.get("TRACE")=="2"
@@ -22,11 +22,11 @@ TRACE=os.environ.get("TRACE")=="2"
 _GOAL = 2e-9
 """The relative gap at which the steps end."""
 _LEAST_SIZE = 1e-2
-_SETBACKS = (1, 1e2, 1e4)
-_STEPS_TO_FEASIBILITY = 4
+_SETBACKS = (1, 1e2, 1e5)
+_STEPS_TO_FEASIBILITY = 6
 _MOST_STEPS = 25
-_LENGTHS = (1, 0.95, 0.85, 0.7, 0.55, 0.4, 0.25, 0.1, 0.03, 0.01)
-_NEARLY_ALL = 0.98
+_LENGTHS = ((1, 1.02), (0.9, 0.98), (0.7, 0.85), (0.5, 0.65), (0.3, 0.4), (0.1, 0.14), (0.02, 0.03))
+"""Each with the length at which the point must still be inside."""
 _ROUNDING = 1e-13
 
 
@@ -86,15 +86,17 @@ class Settling:
         return Pair(*moved), min(p, d)
 
     def _length(self, v: Array, step: Array) -> float:
-        return next((t for t in _LENGTHS if self.form.is_inside(v + t / _NEARLY_ALL * step)), 0)
+        """A short step stops well before the boundary, or the next would be shorter still."""
+        return next((t for t, far in _LENGTHS if self.form.is_inside(v + far * step)), 0)
 
     def _keep(self, pair: Pair, length: float) -> bool:
         """Whether both sides seem feasible. If a full step fell short, the next takes more care."""
         form = self.form
+        of_dual, of_primal = (_ROUNDING * sizes for sizes in form.sizes(pair))
         met = {
-            Side.PRIMAL: _balance((form.E, pair.u), side=-form.f)
+            Side.PRIMAL: np.all(np.abs(form.E @ pair.u + form.f) <= of_primal)
             and form.is_inside(form.G @ pair.u + form.h),
-            Side.DUAL: _balance((form.G.T, pair.z), (form.E.T, pair.w), side=form.c),
+            Side.DUAL: np.all(np.abs(form.G.T @ pair.z + form.E.T @ pair.w - form.c) <= of_dual),
         }
         for side, sign in ((Side.PRIMAL, 1), (Side.DUAL, -1)):
             if met[side]:
@@ -126,10 +128,3 @@ def _centred(form: Form, pair: Pair, mu: float) -> Pair:
         s[places] = rebuilt(np.where(values > 0, large, small)) * ratio
         z[places] = rebuilt(np.where(values > 0, small, large)) / ratio
     return replace(pair, s=s, z=z)
-
-
-def _balance(*products: tuple[Matrix, Array], side: Array) -> bool:
-    """Whether the products add up to `side`, but for rounding."""
-    sizes = sum((abs(matrix) @ np.abs(v) for matrix, v in products), np.abs(side))
-    misses = np.abs(sum((matrix @ v for matrix, v in products), -side))
-    return bool(np.all(misses <= _ROUNDING * (sizes + 1e-3 * sizes.max(initial=0))))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from safemip.conic.floats.batches import Batch, Lorentz, Matrix, Orthant, Semidefinite
-from safemip.conic.floats.inequality_form import Form, Pair, Side
+from safemip.conic.numerics.batches import Batch, Lorentz, Matrix, Orthant, Semidefinite
+from safemip.conic.numerics.inequality_form import Form, Pair, Side
 from safemip.runtime.budget import Budget, LimitReached
 
 _TOLERANCE = 1e-9

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from safemip.conic.floats.batches import Orthant
-from safemip.conic.floats.inequality_form import Form, Pair, Side
+from safemip.conic.numerics.batches import Orthant
+from safemip.conic.numerics.inequality_form import Form, Pair, Side
 
 
 @dataclass(frozen=True)

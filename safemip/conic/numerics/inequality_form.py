@@ -18,7 +18,7 @@ import numpy as np
 from flint import fmpq
 from scipy import sparse
 
-from safemip.conic.floats.batches import Array, Batch, Lorentz, Matrix, Orthant, Semidefinite
+from safemip.conic.numerics.batches import Array, Batch, Lorentz, Matrix, Orthant, Semidefinite
 from safemip.model.numbers import nearest_double
 from safemip.verify.conic.cones import Cone, Kind, spans
 from safemip.verify.conic.conic_program import ConicProgram
@@ -77,6 +77,12 @@ class Form:
     def value(self, side: Side, pair: Pair) -> float:
         return float(self.c @ pair.u if side is Side.PRIMAL else -self.h @ pair.z - self.f @ pair.w)
 
+    def sizes(self, pair: Pair) -> tuple[Array, Array]:
+        """Of the terms in the dual's equations and in the primal's, for judging their rounding."""
+        dual = abs(self.G).T @ np.abs(pair.z) + abs(self.E).T @ np.abs(pair.w) + np.abs(self.c)
+        primal = abs(self.E) @ np.abs(pair.u) + np.abs(self.f)
+        return tuple(v + (1e-3 * v.max(initial=0) or 1) for v in (dual, primal))
+
     def shifted(self, side: Side, margin: Array) -> Form:
         """The form in which that side has `margin` to spare. It is to be added to `z`."""
         if side is Side.PRIMAL:
@@ -112,6 +118,12 @@ class Layout:
             program.direction * self.costs[self.unknowns],
             batches,
         )
+
+    def data(self, side: Side) -> tuple[Matrix, Array]:
+        """`A` and `b` of that side's program, but for the weights of the inner product."""
+        if side is Side.PRIMAL:
+            return self.matrix, self.constants
+        return -self.matrix.T.tocsr(), self.costs
 
     def entries(self, side: Side, v: Array) -> Array:
         """A vector of the cone `K` as entries of that side's program."""

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.linalg import cho_solve
 from scipy.sparse.linalg import splu
 
-from safemip.conic.floats.batches import Array, Matrix
-from safemip.conic.floats.inequality_form import doubles
+from safemip.conic.numerics.batches import Array, Matrix
+from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.algebra.linear_system import LinearSystem
 from safemip.lp.loops import row_products
 from safemip.lp.vector import Vector

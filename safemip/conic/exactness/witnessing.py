@@ -8,17 +8,16 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpz
 
-from safemip.conic.floats.batches import Array
-from safemip.conic.floats.inequality_form import doubles
-from safemip.conic.witnesses.exact_equations import Equations
-from safemip.conic.witnesses.factoring import factor_of
-from safemip.conic.witnesses.moving_columns import play_at
+from safemip.conic.numerics.batches import Array
+from safemip.conic.numerics.inequality_form import doubles
+from safemip.conic.exactness.exact_equations import Equations
+from safemip.conic.exactness.factoring import factor_of
+from safemip.conic.exactness.moving_columns import play_at
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Kind, spans, triangle
 from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.feasibility import Witness, entries_of
-from safemip.verify.conic.membership import lies_in
 
 DOUBLE_BITS = 53
 
@@ -35,26 +34,28 @@ class Witnessing:
     def equations(self) -> Equations:
         return Equations(self.program, self.budget)
 
-    def near(
-        self, point: Vector, bits: int = DOUBLE_BITS, partner: Array | None = None
-    ) -> Witness | None:
-        """Raises `NoPlay`, and `Rejected` if the play fails its check."""
-        met = point if self.radius else self.equations.met(point, bits)
-        if met is None:
-            return None
-        witness, factors = self._unfactored(met), []
-        values, margins = entries_of(self.program, witness, self.radius)
-        for cone, span in self.cones:
-            own = margins and margins[span]
-            if cone.kind is Kind.SEMIDEFINITE:
-                balance = None if partner is None else _balance(partner[span], cone.size)
-                if (
-                    factor := factor_of(cone.size, values[span], own, balance, self.budget)
-                ) is None:
-                    return None
-                factors.append(factor)
-            elif not lies_in(cone, values[span], own, None):
+    def met(self, guess: Vector, bits: int = DOUBLE_BITS) -> Vector | None:
+        """A point on the equations, from a guess that is right to so many bits.
+
+        With a radius it is the guess itself, since the play meets the equations.
+        """
+        return guess if self.radius else self.equations.met(guess, bits)
+
+    def at(self, point: Vector, partner: Array | None = None) -> Witness | None:
+        """`None` if a matrix has no factor. Raises `NoPlay`, and `Rejected` if the play fails."""
+        witness, factors = self._unfactored(point), []
+        matrices = [(cone, span) for cone, span in self.cones if cone.kind is Kind.SEMIDEFINITE]
+        if not matrices:
+            return witness
+        values, margins = list(witness.numerators), None
+        if self.radius or matrices[-1][1].stop > len(values):
+            values, margins = entries_of(self.program, witness, self.radius)
+        for cone, span in matrices:
+            balance = _balance(partner[span], cone.size) if margins and partner is not None else None
+            own = values[span], margins and margins[span]
+            if (factor := factor_of(cone.size, *own, balance, self.budget)) is None:
                 return None
+            factors.append(factor)
         return replace(witness, factors=factors)
 
     def room_needed(self, point: Vector, partner: Array) -> Array:
@@ -82,6 +83,10 @@ class Witnessing:
         if self.radius and self.equations.rows:
             play = play_at(self.equations, point, self.radius)
         return Witness(list(map(fmpz, point.numerators)), fmpz(point.denominator), play=play)
+
+
+def point_of(witness: Witness) -> Vector:
+    return Vector(list(map(int, witness.numerators)), int(witness.denominator))
 
 
 def _diagonal(order: int) -> list[int]:
