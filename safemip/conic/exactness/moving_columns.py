@@ -6,9 +6,9 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from scipy import linalg
 
+from safemip.conic.exactness.exact_equations import Equations, column_sizes
 from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import doubles
-from safemip.conic.exactness.exact_equations import Equations, column_sizes
 from safemip.lp.vector import Vector
 from safemip.model.numbers import from_double, nearest_double
 from safemip.verify.conic.feasibility import MAX_MOVING_EQUATIONS, Play

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq, fmpz
 
-from safemip.conic.numerics.batches import Array
-from safemip.conic.numerics.inequality_form import doubles
 from safemip.conic.exactness.exact_equations import Equations
 from safemip.conic.exactness.factoring import factor_of
 from safemip.conic.exactness.moving_columns import play_at
+from safemip.conic.numerics.batches import Array
+from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Kind, spans, triangle

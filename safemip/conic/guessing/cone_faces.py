@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq
 from scipy import linalg
 
-from safemip.conic.numerics.batches import Array
 from safemip.conic.exactness.factoring import range_of, symmetric
+from safemip.conic.numerics.batches import Array
 from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from safemip.verify.conic.membership import Entries
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from flint import fmpq
 
-from safemip.conic.guessing.cone_faces import Face, Terms
 from safemip.conic.exactness.exact_equations import Equations
+from safemip.conic.guessing.cone_faces import Face, Terms
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Cone, Kind, spans

@@ -38,10 +38,10 @@ def homogeneous(form: Form, side: Side) -> Form:
     else:
         rows, equations = sparse.vstack([form.G, -form.c[None, :]]), form.E
     identity = np.r_[form.identity(), 1]
-    rows = sparse.hstack([rows, identity[:, None]])
+    rows = sparse.hstack([rows, identity[:, None]], "csr")
     size, unknowns = rows.shape
     return Form(
-        sparse.csr_array(sparse.vstack([rows, -(identity @ rows)[None, :] / identity.sum()])),
+        sparse.csr_array(sparse.vstack([rows, -(identity[None, :] @ rows) / identity.sum()])),
         np.eye(1, size + 1, size).ravel(),
         sparse.csr_array(sparse.hstack([equations, sparse.csr_array((len(form.f), 1))])),
         0 * form.f,

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from safemip.conic.numerics.batches import Array, Matrix
+from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import Form, Pair, Side
 from safemip.conic.numerics.newton_system import NewtonSystem, allows_qr, allows_steps
 from safemip.runtime.budget import Budget

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
+from flint import arb, arb_mat, fmpq
 
 from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from safemip.verify.conic.conic_program import ConicProgram
@@ -28,10 +28,8 @@ class Block:
                 data[j][i * order + k] = a * factor
         self.constant = arb_mat(order, order, data.pop(CONSTANT, [0] * order**2)).mid()
         self.columns = list(data)
-        rows = fmpq_mat(len(data), order**2, [a for row in data.values() for a in row])
-        self._whole, self._denominator = rows.numer_denom()
-        self._matrices = [fmpz_mat(order, order, row) for row in self._whole.tolist()]
-        self._rows = arb_mat(rows).mid()
+        self._matrices = [arb_mat(order, order, row).mid() for row in data.values()]
+        self._rows = arb_mat(len(data), order**2, [a for row in data.values() for a in row]).mid()
 
     def at(self, x: list[arb]) -> arb_mat:
         """Without the constant."""
@@ -45,23 +43,8 @@ class Block:
 
     def schur(self, left: arb_mat, right: arb_mat) -> list[list[arb]]:
         """The inner products of each column's matrix `F` with each `left F right`."""
-        (first, up), (last, down) = (fixed_point(m.entries()) for m in (left, right))
-        before, after = (fmpz_mat(self.order, self.order, whole) for whole in (first, last))
-        images = [a for f in self._matrices for a in (before * f * after).entries()]
-        products = self._whole * fmpz_mat(len(self.columns), self.order**2, images).transpose()
-        return (arb_mat(products) * (arb(2) ** (up + down) / self._denominator**2)).tolist()
-
-
-def log_size(value: arb) -> int:
-    mantissa, exponent = value.mid().man_exp()
-    return int(exponent) + mantissa.bit_length() if mantissa else -4 * ctx.prec
-
-
-def fixed_point(values: list[arb]) -> tuple[list[fmpz], int]:
-    """Integers, and their power of two. What lies below the precision of the largest is lost."""
-    last = max(map(log_size, values), default=0) - ctx.prec
-    parts = ((m, int(e) - last) for m, e in (value.mid().man_exp() for value in values))
-    return [m << shift if shift >= 0 else m >> -shift for m, shift in parts], last
+        images = [a for f in self._matrices for a in (left * f * right).mid().entries()]
+        return (self._rows * arb_mat(len(self.columns), self.order**2, images).transpose()).tolist()
 
 
 def terms_of(program: ConicProgram) -> list[dict[int, fmpq]]:

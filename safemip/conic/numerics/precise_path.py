@@ -6,16 +6,16 @@ optimum of such a program may be huge. After one full step a side meets its equa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, ctx
 
 from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import Side
-from safemip.conic.numerics.precise_blocks import CONSTANT, Block, fixed_point, log_size, patterns_of, terms_of
+from safemip.conic.numerics.precise_blocks import CONSTANT, Block, patterns_of, terms_of
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Kind, spans
@@ -28,7 +28,7 @@ _USUAL_SPREAD = 64
 _GOAL = 1e-14
 _LEAST_SIZE = 1e-6
 _USUAL_STEPS, _MOST_STEPS = 70, 150
-_MOST_WORK = 4e8
+_MOST_WORK = 2.2e8
 _CALLS = 2500
 """What a block's calls into flint cost, in multiplications."""
 
@@ -138,7 +138,7 @@ class _Path:
             for i, k, entry, factor in block.pattern:
                 entries[Side.PRIMAL][entry] = s[i, k] / factor
                 entries[Side.DUAL][entry] += factor * z[i, k]
-        logs = [np.array([log_size(value) for value in part]) for part in entries]
+        logs = [np.array([_log(value) for value in part]) for part in entries]
         if side is Side.PRIMAL:
             fixed = set(self.tied)
             point = [arb(0) if j in fixed else x for j, x in enumerate(at.x)]
@@ -235,6 +235,13 @@ def _moved(at: Step, step: Step, primal: float, dual: float) -> Step:
     return Step(*([(a + d * t).mid() for a, d in zip(old, new, strict=True)] for old, new, t in parts))
 
 
+def _log(value: arb) -> int:
+    mantissa, exponent = value.mid().man_exp()
+    return int(exponent) + mantissa.bit_length() if mantissa else -4 * ctx.prec
+
+
 def _exact(values: list[arb]) -> Vector:
-    numerators, last = fixed_point(values)
-    return Vector([int(p) << max(last, 0) for p in numerators], 1 << max(-last, 0))
+    """What lies below the precision of the largest is dropped."""
+    last = min(max(map(_log, values), default=0) - ctx.prec, 0)
+    parts = ((int(m), int(e) - last) for m, e in (value.mid().man_exp() for value in values))
+    return Vector([m << shift if shift >= 0 else m >> -shift for m, shift in parts], 1 << -last)
