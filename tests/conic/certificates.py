@@ -133,6 +133,16 @@ VALID = {
         "0 0 1, 1 0 -1",
         "RADIUS 0, CLAIM range -inf 2, POINT 2 3, PLAY 1 0, REACH 1, DIRECTIONS 1 0 0 1/2",
     ),
+    # min 4 - 2y with y = -1 and 3y >= -12. Each datum may be off by a third, so -2 <= y <= 0.
+    "negative play": _certificate(
+        "zero 1, free 1",
+        "nonnegative 1, zero 1",
+        "1 -2",
+        "0 12, 1 1",
+        "0 1 3, 1 1 1",
+        "RADIUS 1/3, CLAIM range -inf 32/3, POINT 3 0 -3, PLAY 1 1, REACH 1, DIRECTIONS 1 0 0 1",
+        offset=4,
+    ),
     # The matrix is (1, 2, 3) times its transpose.
     "face": membership(
         "semidefinite 3", "1 2 4 3 6 9", "FACE 1 0 SPAN 3 0 0 1 1 0 2 2 0 3 FACTOR 1 1 1"

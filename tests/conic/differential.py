@@ -118,9 +118,14 @@ def case_of(seed):
     return kind, planted(kind, seed)
 
 
-def _runs(seed, case, folder):
+def trials_of(seed):
+    """The liar and the radius."""
     rng = Random(seed)
-    liar, radius = rng.choice(list(LIARS)), rng.choice(RADII)
+    return rng.choice(list(LIARS)), rng.choice(RADII)
+
+
+def _runs(seed, case, folder):
+    liar, radius = trials_of(seed)
 
     def lied_to():
         with oracle(liar, seed):

@@ -69,6 +69,7 @@ CLAIMS = {
     "radius": ("range", -5, 25),
     "play": ("range", None, Fraction(27, 2)),
     "inexact play": ("range", None, 2),
+    "negative play": ("range", None, Fraction(32, 3)),
     "face": ("range", None, 0),
     "empty": ("optimal", 7, 7),
 }
@@ -178,6 +179,11 @@ FORGERIES = {
         *("inexact play", "\n1 3", f"\n1 {2 - TINY}"),
         "nonnegative cone at row 1",
     ),
+    "a negative point leaves a row": ("negative play", "0 12", f"0 {12 - TINY}", "at row 0"),
+    "a negative point has a short reach": (
+        *("negative play", "REACH 1", f"REACH {1 - TINY}"),
+        "solution of row 1",
+    ),
     "a column moves twice": (
         *("inexact play", "zero 1, nonnegative 1", "zero 1, zero 1"),
         *("PLAY 1 0", "PLAY 2 0 0", "REACH 1", "REACH 1 1"),
@@ -261,6 +267,7 @@ BOUNDARY = [
     ),
     ("semidefinite 2", "1 2 4", f"1 2 {4 - TINY}", RANK_ONE, 0),
     ("semidefinite 2", "1 2 4", f"{-TINY} {-2 * TINY} {-4 * TINY}", RANK_ONE, 0),
+    ("semidefinite 2", "1 0 1", f"1 0 {-TINY}", f"FACE 2 1 0 SPAN 2 0 1 1 1 0 1 {NO_FACTOR}", 0),
     ("semidefinite 2", "0 0 0", "1 2 4", RANK_ONE, TINY),
     ("semidefinite 2", "0 0 0", f"0 {TINY} 0", RANK_ZERO, 0),
     ("semidefinite 1, semidefinite 1", "1 0", f"1 {-TINY}", "FACTOR 1 1 1 FACTOR 0 1 0", 0),
@@ -401,6 +408,19 @@ def test_every_product_of_matrices_has_a_limit(changes, check, monkeypatch):
     assert "product of matrices is past the limit" in check(changed(*changes)).reason
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ("face", "CONIC", "CONIC"),
+        ("inexact play", "zero 1, nonnegative 1", "zero 3, zero 3", "REACH 1", "REACH" + " 1" * 6),
+    ],
+    ids=["face", "play"],
+)
+def test_the_limit_on_a_product_counts_every_entry(changes, check, monkeypatch):
+    monkeypatch.setattr(membership_module, "MAX_PRODUCT_BITS", 50)
+    assert "product of matrices is past the limit" in check(changed(*changes)).reason
+
+
 def test_one_long_number_in_a_large_factor_does_not_exhaust_the_memory(check):
     order = 200
     factor = f"FACTOR 1 {'1 ' * order} {'9' * 40_000} {'0 ' * (order * (order + 1) // 2 - 1)}"
@@ -414,6 +434,7 @@ def test_comments_may_surround_a_certificate(check):
 def test_a_long_end_keeps_its_size_in_the_verdict(check):
     verdict = check(changed("linear", "range 11 11", f"range 10.5 {12 * 10**70 + 1}/{10**70}"))
     assert "about 12.000" in verdict.reason
+    assert "[10.5, 12]" in check(changed("linear", "range 11 11", "range 10.5 12")).reason
 
 
 def test_a_play_without_equations_changes_nothing(check):
@@ -487,6 +508,14 @@ def test_a_witness_of_the_wrong_shape_is_rejected_without_a_file_too(fault):
     with pytest.raises(Rejected):
         evidence.add(Role.POINT, witness)
     assert evidence.ends == (None, None)
+
+
+def test_evidence_is_bounded_only_with_both_points():
+    evidence = Evidence(LINEAR, fmpq())
+    evidence.add(Role.DUAL_POINT, Witness([fmpz(3)], 1))
+    assert (evidence.status, evidence.ends) == ("unknown", (11, None))
+    evidence.add(Role.POINT, Witness([3], 1))
+    assert (evidence.status, evidence.ends) == ("bounded", (11, 14))
 
 
 def test_evidence_with_a_negative_radius_takes_no_point():

@@ -21,10 +21,12 @@ optional("clarabel")
 
 from tests.conic.differential import (  # noqa: E402
     RADII,
+    case_of,
     checked,
     checked_family,
     is_settled,
     rational,
+    trials_of,
 )
 from tests.conic.liars import LIARS, oracle  # noqa: E402
 
@@ -63,6 +65,27 @@ def test_a_lying_oracle_causes_no_false_claim_and_no_crash(kind, liar, tmp_path)
         else:
             found = checked_family(case, tmp_path, fmpq(1, 10**5), seed)
     assert found.status in (case.status, "unknown")
+
+
+@pytest.mark.parametrize("seed", [11, 16, 88, 264])
+def test_lies_that_reach_the_rarer_paths_cause_no_crash(seed, tmp_path):
+    (_, case), (liar, radius) = case_of(seed), trials_of(seed)
+    with oracle(liar, seed):
+        found = [checked(case, tmp_path), checked_family(case, tmp_path, radius, seed)]
+    assert {each.status for each in found} <= {case.status, "unknown"}
+
+
+@pytest.mark.parametrize("part", ["matrix", "constants", "costs"])
+@pytest.mark.parametrize("power", [400, -400])
+@pytest.mark.parametrize("radius", [0, fmpq(1, 10**9)], ids=str)
+def test_data_past_the_range_of_doubles_cause_no_false_claim(part, power, radius, tmp_path):
+    [case], unit = stable("interior", 1), fmpq(10) ** power
+    scaled = {place: value * unit for place, value in getattr(case.program, part).items()}
+    program = replace(case.program, offset=fmpq(), **{part: scaled})
+    optimum = (case.optimum - case.program.offset) * (1 / unit if part == "matrix" else unit)
+    with oracle():
+        found = checked(Planted(program, "bounded", optimum), tmp_path, radius=radius)
+    assert found.status in ("bounded", "unknown")
 
 
 @pytest.mark.parametrize("radius", RADII, ids=str)
