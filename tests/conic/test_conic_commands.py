@@ -15,7 +15,7 @@ import safemip
 from safemip.cli.main import run
 from safemip.model.outcome import Status
 from safemip.runtime.budget import Budget
-from safemip.verify.conic.evidence import Evidence
+from safemip.verify.conic.evidence import Evidence, Role
 from tests.conic.certificates import VALID
 from tests.requirements import optional
 
@@ -134,6 +134,7 @@ def test_each_infinite_end_has_its_reason_and_nothing_is_certified(model, ends, 
     assert (code, found["status"], found["lower"], found["upper"]) == (3, "unknown", None, None)
     starts = [f"no {ends[0]} bound: the dual ", f"no {ends[1]} bound: the model "]
     assert [text[: len(s)] for text, s in zip(found["reasons"], starts, strict=True)] == starts
+    assert "proven" not in output
     assert "no certificate was written" in errors
     assert not PROOF.exists()
 
@@ -189,21 +190,30 @@ def test_with_no_time_nothing_is_claimed(command):
     assert safemip.bounds("root.cbf", time_limit=0).reasons == found["reasons"]
 
 
-def test_a_stop_keeps_and_certifies_the_end_that_was_proven(report, monkeypatch):
+@pytest.mark.parametrize("roles", [[Role.POINT], [Role.DUAL_POINT], [Role.POINT, Role.DUAL_POINT]])
+def test_a_stop_keeps_and_certifies_the_ends_that_were_proven(roles, report, monkeypatch):
     add = Evidence.add
 
     def add_and_run_out(evidence, role, witness):
-        add(evidence, role, witness)
-        Budget(0).check()
+        if role in roles:
+            add(evidence, role, witness)
+        if len(evidence.values) == len(roles):
+            Budget(0).check()
 
     monkeypatch.setattr(Evidence, "add", add_and_run_out)
     found = report(f"bounds root.cbf --certificate {PROOF}")
     monkeypatch.setattr(Evidence, "add", add)
     assert (found["code"], found["status"]) == (3, "unknown")
-    assert [found["lower"], found["upper"]].count(None) == 1
+    assert (found["lower"] is not None) == (Role.DUAL_POINT in roles)
+    assert (found["upper"] is not None) == (Role.POINT in roles)
     assert found["reasons"] == [f"stopped early: {Status.TIME_LIMIT}"]
     verdict = report(f"verify {PROOF} --model root.cbf")
     assert (verdict["lower"], verdict["upper"]) == (found["lower"], found["upper"])
+
+
+def test_an_unbounded_relaxation_is_not_called_an_unbounded_model():
+    Path("loose.cbf").write_text(FILES["integer.cbf"].replace("MIN", "MAX"))
+    assert safemip.bounds("loose.cbf").reasons == ["the relaxation is proven unbounded"]
 
 
 def test_bounds_on_a_model_with_integers_speak_only_of_its_relaxation(command, report):
@@ -270,6 +280,12 @@ def test_a_missing_clarabel_is_named_with_the_extra(command, monkeypatch):
     code, _, errors = command("bounds root.cbf")
     assert code == 2
     assert "needs clarabel: pip install 'safemip[conic]'" in errors
+
+
+def test_another_missing_module_is_not_blamed_on_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "safemip.conic.guessing.gathering", None)
+    with pytest.raises(ImportError, match="gathering"):
+        safemip.bounds("root.cbf")
 
 
 def test_without_scipy_bounds_name_the_extra_and_a_certificate_is_still_checked():
