@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from flint import fmpq
 
@@ -82,7 +82,7 @@ def as_any_problem(source: ModelSource) -> Problem | ConicProgram:
     if is_cvxpy(source):
         from safemip.conic.from_cvxpy.cvxpy_program import translate
 
-        return translate(source, warn)
+        return translate(cast(Any, source), warn)
     return read_any(as_path(source, "model"), warn) if is_path(source) else as_problem(source)
 
 
