@@ -283,8 +283,11 @@ def test_a_missing_clarabel_is_named_with_the_extra(command, monkeypatch):
 
 
 def test_another_missing_module_is_not_blamed_on_the_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "safemip.conic.guessing.gathering", None)
-    with pytest.raises(ImportError, match="gathering"):
+    def add(*_):
+        raise ModuleNotFoundError("no module named elsewhere", name="elsewhere")
+
+    monkeypatch.setattr(Evidence, "add", add)
+    with pytest.raises(ImportError, match="elsewhere"):
         safemip.bounds("root.cbf")
 
 

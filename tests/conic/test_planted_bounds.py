@@ -79,10 +79,16 @@ def test_lies_that_reach_the_rarer_paths_cause_no_crash(seed, tmp_path):
 @pytest.mark.parametrize("power", [400, -400])
 @pytest.mark.parametrize("radius", [0, fmpq(1, 10**9)], ids=str)
 def test_data_past_the_range_of_doubles_cause_no_false_claim(part, power, radius, tmp_path):
-    [case], unit = stable("interior", 1), fmpq(10) ** power
-    scaled = {place: value * unit for place, value in getattr(case.program, part).items()}
-    program = replace(case.program, offset=fmpq(), **{part: scaled})
-    optimum = (case.optimum - case.program.offset) * (1 / unit if part == "matrix" else unit)
+    """The least `t >= norm(3, 4)`, with one part of its data in another unit."""
+    cones, unit = ([Cone(Kind.FREE, 1)], [Cone(Kind.QUADRATIC, 3)]), fmpq(10) ** power
+    data = {
+        "matrix": {(0, 0): fmpq(1)},
+        "constants": {1: fmpq(3), 2: fmpq(4)},
+        "costs": {0: fmpq(1)},
+    }
+    data[part] = {place: value * unit for place, value in data[part].items()}
+    program = ConicProgram(*cones, **data, names=["t"])
+    optimum = 5 / unit if part == "matrix" else 5 * unit
     with oracle():
         found = checked(Planted(program, "bounded", optimum), tmp_path, radius=radius)
     assert found.status in ("bounded", "unknown")
