@@ -129,6 +129,7 @@ def describe_enclosure(enclosure: Enclosure, in_full: str) -> Iterator[str]:
         facts.append(("relative width:", _outwards(enclosure.relative_width, upper=True, digits=2)))
     yield from table(facts)
     yield from enclosure.reasons
+    yield from (f"note: {note}" for note in getattr(enclosure, "notes", ()))
     if enclosure.relaxation and enclosure.method == "conic":
         yield "note: this is about the relaxation, which drops integrality and conditions on rank"
     elif enclosure.relaxation:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from flint import fmpq
 
-from safemip.api.reporting import warn
+from safemip.api.reporting import caution, warn
 from safemip.conic.any_bounds import is_cvxpy
 from safemip.conic.reading.any_model import read_any
 from safemip.formats import Particulars, read_problem
 from safemip.live.recognition import LiveModel, is_live, live_problem
 from safemip.model.builder import ModelBuilder
-from safemip.model.errors import FileError, ModelError
+from safemip.model.errors import FileError, ModelError, RoundedDataWarning
 from safemip.model.labelled import aligned, own_labels
 from safemip.model.matrices import dense, vector
 from safemip.model.numbers import nearest_double
@@ -82,7 +82,7 @@ def as_any_problem(source: ModelSource) -> Problem | ConicProgram:
     if is_cvxpy(source):
         from safemip.conic.from_cvxpy.cvxpy_program import translate
 
-        return translate(cast(Any, source), warn)
+        return translate(cast(Any, source), warn, partial(caution, category=RoundedDataWarning))
     return read_any(as_path(source, "model"), warn) if is_path(source) else as_problem(source)
 
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -24,13 +28,20 @@ from safemip.verify.conic.evidence import Evidence, Role
 _LIBRARIES = ("scipy", "clarabel", "qics", "numba")
 _SIMPLE = 10**6
 """An end with a smaller denominator is not rounded."""
+_NO_EXACT_POINT = "has approximate solutions, but none could be made exactly feasible"
+_WIDE = Fraction(1, 10**4)
 _END_DIGITS = 16
 _POINT_DIGITS = 40
 
 
 @dataclass
 class ConicEnclosure(Enclosure):
+    notes: list[str] = field(default_factory=list)
+    """What may surprise about two finite ends."""
     _evidence: Evidence | None = field(default=None, repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"notes": self.notes}
 
     @cached_property
     def point(self) -> dict[str, Range] | None:
@@ -60,6 +71,7 @@ class Inquest:
         self.evidence = Evidence(program, radius)
         self._obstacles: dict[Role, str] = {}
         self._stopped: list[str] = []
+        self._estimate: float | None = None
 
     @standard_floats()
     def run(self, budget: Budget) -> None:
@@ -70,6 +82,7 @@ class Inquest:
                 search = EvidenceSearch(self.evidence, budget)
                 search.run()
             self._obstacles = {role: goal.obstacle for role, goal in search.goals.items()}
+            self._estimate = search.goals[Role.POINT].estimate
         except LimitReached as limit:
             self._stopped = [f"stopped early: {limit.status}"]
         except ImportError as error:
@@ -84,9 +97,9 @@ class Inquest:
         reasons = self._stopped or self._reasons()
         status = "unknown" if self._stopped else evidence.status
         relaxation = evidence.program.relaxation
-        return ConicEnclosure(
-            status, lower, upper, reasons, "conic", relaxation, _evidence=evidence
-        )
+        found = ConicEnclosure(status, lower, upper, reasons, "conic", relaxation)
+        found._evidence, found.notes = evidence, list(self._notes(found))
+        return found
 
     def certify(self, path: StrPath, warn: Warn) -> None:
         if self.evidence.status == "unknown" and self._ends() == (None, None):
@@ -118,10 +131,27 @@ class Inquest:
         proven = {Role.DUAL_POINT: "is proven infeasible"} if Role.RAY in evidence.values else {}
         obstacles = self._obstacles | proven
         return [
-            f"no {end} bound: the {whose} {obstacles.get(role) or 'was not solved'}"
+            f"no {end} bound: the {whose} {obstacles.get(role) or _NO_EXACT_POINT}"
             for role, (end, whose) in wanted.items()
             if role not in evidence.values
         ]
+
+    def _notes(self, found: Enclosure) -> Iterator[str]:
+        lower, upper, guess = found.lower, found.upper, self._estimate
+        if found.status != "bounded" or self.evidence.radius or lower is None or upper is None:
+            return
+        if (found.relative_width or 0) > _WIDE:
+            yield (
+                "no better points were found: the optimum may differ from the dual's, "
+                "be irrational on a face, or hang on more digits than were tried"
+            )
+        if guess is not None and math.isfinite(guess):
+            room = _WIDE * max(abs(lower), abs(upper), Fraction(1))
+            if not lower - room <= Fraction(guess) <= upper + room:
+                yield (
+                    f"a floating-point solver finds about {guess:.6g}; these bounds are for the "
+                    "data exactly as written, and may hang on their last digits"
+                )
 
 
 def _end(value: fmpq | None, upper: bool, digits: int) -> fmpq | None:

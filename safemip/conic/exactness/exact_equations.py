@@ -6,15 +6,14 @@ rest. That basis may be ill-conditioned, so the residual is shrunk until the mov
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from flint import fmpq
 from scipy import sparse
-from scipy.linalg import cho_solve
-from scipy.sparse.linalg import splu
 
-from safemip.conic.numerics.batches import Array, Matrix
+from safemip.conic.exactness.least_squares import LeastSquares
+from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.algebra.linear_system import LinearSystem
 from safemip.lp.loops import row_products
@@ -27,7 +26,6 @@ from safemip.verify.conic.feasibility import equations_of
 _SPARE_BITS = 12
 _LEAST_GAIN = 4
 _ROUNDS = 3
-_MOST_DENSE_ENTRIES = 2_000_000
 
 
 class Equations:
@@ -61,6 +59,15 @@ class Equations:
         pivots = LinearSystem(cols, coefs, last + 1, self.budget).pivots
         return [self.rows[i] for i in sorted(i for i, _ in pivots)]
 
+    def combination(self, weights: dict[int, fmpq]) -> list[fmpq]:
+        """The coefficients of a sum of equations, which are given by their places in `rows`."""
+        total = [fmpq()] * len(self.columns)
+        for k, weight in weights.items():
+            share = weight / self.scales[k]
+            for j, a in zip(self.row_cols[k], self.row_coefs[k], strict=True):
+                total[j] += share * a
+        return total
+
     def residual(self, x: Vector) -> Vector:
         """Of the scaled equations, for values of `columns`."""
         totals = row_products(self.row_cols, self.row_coefs, x.numerators)
@@ -83,11 +90,15 @@ class Equations:
             return point
         sizes = column_sizes(self.program, point.doubles())[self.columns]
         rows, columns, system = self._basis(sizes > 0)
-        nearest = _least_squares(self.floats[rows], sizes)
+        if not rows:
+            return None
+        nearest = LeastSquares(self.floats[rows], sizes)
         wanted = bits + _SPARE_BITS
         for _ in range(_ROUNDS):
-            x = self._refined(x, rows, nearest, sizes, wanted + _SPARE_BITS)
-            rest = system.solve(self.residual(x).take(rows)) if rows else Vector([])
+            earlier, x = x, self._refined(x, rows, nearest, sizes, wanted + _SPARE_BITS)
+            if x is earlier and wanted > bits + _SPARE_BITS:
+                break
+            rest = system.solve(self.residual(x).take(rows))
             excess = _log_size(rest, sizes[columns]) + bits + _SPARE_BITS
             if excess <= 0:
                 break
@@ -117,14 +128,14 @@ class Equations:
         return LinearSystem(cols, coefs, len(columns), self.budget)
 
     def _refined(
-        self, x: Vector, rows: list[int], nearest: Callable[[Array], Array], sizes: Array, bits: int
+        self, x: Vector, rows: list[int], nearest: LeastSquares, sizes: Array, bits: int
     ) -> Vector:
         """Until the next move would be under `2^-bits` of each size, or no longer shrinks."""
         earlier = np.inf
         while True:
             self.budget.check()
             residual, exponent = self.in_floats(self.residual(x))
-            move = nearest(residual[rows])
+            move = nearest.move(residual[rows])
             size = np.log2(np.abs(move / np.where(sizes > 0, sizes, 1)).max(initial=0)) + exponent
             if not -bits < size < earlier - _LEAST_GAIN:
                 return x
@@ -159,21 +170,3 @@ def _log_size(move: Vector, sizes: Array) -> float:
     """About the binary logarithm of the largest move, relative to its size."""
     lengths = np.array([p.bit_length() or -np.inf for p in move.numerators])
     return (lengths - np.log2(sizes)).max(initial=-np.inf) - move.denominator.bit_length()
-
-
-def _least_squares(matrix: Matrix, sizes: Array) -> Callable[[Array], Array]:
-    """From a residual to the shortest move, relative to the sizes, that makes it."""
-    scaled = matrix @ sparse.diags_array(sizes)
-    norms = np.sqrt((scaled * scaled).sum(axis=1))
-    scaled = sparse.diags_array(1 / norms) @ scaled
-    height, width = scaled.shape
-    if height * width <= _MOST_DENSE_ENTRIES:
-        upper = np.linalg.qr(scaled.T.toarray(), "r")
-        return lambda side: (
-            sizes * (scaled.T @ cho_solve((upper, False), side / norms, check_finite=False))
-        )
-    whole = sparse.block_array(
-        [[1e-7 * sparse.eye_array(width), scaled.T], [scaled, -1e-20 * sparse.eye_array(height)]]
-    )
-    lu = splu(sparse.csc_matrix(whole))
-    return lambda side: sizes * lu.solve(np.r_[np.zeros(width), side / norms])[:width]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from math import isqrt
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
@@ -99,7 +100,7 @@ def _in_floats(matrix: Array, spare: Array, powers: Array, tilts: Array) -> Fact
     lower[np.ix_(used, used)] = np.rint(np.ldexp(part, 56))
     if failure or not np.isfinite(lower).all():
         return None
-    rows = lower.astype(np.int64).tolist()
+    rows: Any = lower.astype(np.int64).tolist()
     if tilts.any():
         rows = [[a << tilt for a in row] for row, tilt in zip(rows, tilts.tolist(), strict=True)]
     return _factor(fmpz_mat(rows), 56, powers - tilts)

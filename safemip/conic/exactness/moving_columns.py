@@ -30,22 +30,24 @@ def play_at(equations: Equations, point: Vector, radius: fmpq) -> Play:
             f"{MAX_MOVING_EQUATIONS:,} equations and {_MOST_ENTRIES:,} for the product"
         )
     program, matrix, x = equations.program, equations.floats.toarray(), point.doubles()
+    relative = nearest_double(radius)
+    constants = doubles([program.constants.get(i, fmpq()) for i in equations.rows])
+    sizes = np.abs(matrix) @ np.abs(x[equations.columns]) + np.abs(constants)
+    if not np.all(relative * sizes < 1e300):
+        raise NoPlay("has numbers past the range of doubles, which a radius needs")
     rows, columns = _basis(matrix, column_sizes(program, x)[equations.columns])
     moving, directions = matrix[:, columns], np.zeros((len(columns), height))
     directions[:, rows] = np.linalg.inv(moving[rows])
     directions[np.abs(directions) < 1e-15 * np.abs(directions).max(axis=0, initial=0)] = 0
 
-    relative = nearest_double(radius)
-    constants = doubles([program.constants.get(i, fmpq()) for i in equations.rows])
     residual = np.ldexp(*equations.in_floats(equations.residual(point.take(equations.columns))))
-    sizes = np.abs(matrix) @ np.abs(x[equations.columns]) + np.abs(constants)
     misses = np.abs(residual) + relative * sizes
     feedback = np.abs(moving @ directions - np.eye(height))
     feedback += (relative + 2e-16 * (height + 2)) * (np.abs(moving) @ np.abs(directions))
     reach = np.zeros(height)
     for _ in range(40):
         needed = misses + feedback @ reach
-        if np.all(needed * (1 + 1e-9) <= reach):
+        if np.all(needed * (1 + 1e-9) <= reach) and np.isfinite(reach.sum() + directions.sum()):
             exact = fmpq_mat(*directions.shape)
             for j, i in np.argwhere(directions).tolist():
                 exact[j, i] = from_double(directions[j, i])

@@ -51,7 +51,9 @@ class Witnessing:
         if self.radius or matrices[-1][1].stop > len(values):
             values, margins = entries_of(self.program, witness, self.radius)
         for cone, span in matrices:
-            balance = _balance(partner[span], cone.size) if margins and partner is not None else None
+            balance = (
+                _balance(partner[span], cone.size) if margins and partner is not None else None
+            )
             own = values[span], margins and margins[span]
             if (factor := factor_of(cone.size, *own, balance, self.budget)) is None:
                 return None

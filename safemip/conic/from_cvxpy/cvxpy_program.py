@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cvxpy
@@ -20,6 +19,7 @@ from safemip.conic.from_cvxpy.cvxpy_constraints import CONSTRAINTS
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
 from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS
 from safemip.conic.from_cvxpy.signs_of_rounding import rounding_warnings
+from safemip.formats.source import Warn
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
 from safemip.verify.conic.cones import MAX_ENTRIES, triangle
@@ -43,16 +43,20 @@ class _Step(NamedTuple):
     place: str
 
 
-def translate(problem: cvxpy.Problem, warn: Callable[[str], None]) -> ConicProgram:
-    """The program that is exactly `problem`, or `ModelError`. Each warning is given once."""
-    warnings: list[str] = []
+def translate(problem: cvxpy.Problem, warn: Warn, caution: Warn | None = None) -> ConicProgram:
+    """The program that is exactly `problem`, or `ModelError`. Each message is given once.
+
+    `warn` hears of what an atom implies, and of numbers that look rounded unless `caution` does.
+    """
+    remarks: list[str] = []
     with standard_floats():
-        builder, steps = Epigraphs(warnings.append), _steps(problem)
+        builder, steps = Epigraphs(remarks.append), _steps(problem)
         objective = _evaluate(builder, steps, problem.objective)
         program = builder.program(objective, _kind(problem.objective) == "Maximize")
-        warnings += rounding_warnings([(step.node, step.kind) for step in steps])
-    for warning in dict.fromkeys(warnings):
-        warn(warning)
+        doubts = list(rounding_warnings([(step.node, step.kind) for step in steps]))
+    for messages, tell in ((remarks, warn), (doubts, caution or warn)):
+        for message in dict.fromkeys(messages):
+            tell(message)
     return program
 
 

@@ -28,6 +28,9 @@ class EvidenceSearch:
         aim = Aim(self._is_narrow, self._allowance)
         self.pursuit = Pursuit(self.goals[Role.POINT], self.goals[Role.DUAL_POINT], aim)
         self._sought: set[Role] = set()
+        data = evidence.program.costs, evidence.program.constants
+        costs, constants = (max(map(abs, part.values()), default=fmpq(1)) for part in data)
+        self._unit = min(costs * constants, fmpq(1))
 
     def run(self) -> None:
         """Raises `LimitReached`."""
@@ -59,4 +62,4 @@ class EvidenceSearch:
         lower, upper = self.evidence.ends
         if lower is None or upper is None:
             return False
-        return bool(upper - lower <= _ENOUGH * max(abs(lower), abs(upper), fmpq(1)))
+        return bool(upper - lower <= _ENOUGH * max(abs(lower), abs(upper), self._unit))

@@ -18,6 +18,7 @@ from safemip.conic.numerics.inequality_form import Layout, Pair, Side
 from safemip.conic.numerics.newton_steps import Settling
 from safemip.conic.numerics.oracles import answers
 from safemip.lp.vector import Vector
+from safemip.model.numbers import nearest_double
 from safemip.verify.verification import Rejected
 
 _SHARES_OF_THE_INSIDE = (1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1)
@@ -25,6 +26,7 @@ _MARGIN_FACTORS = (1.2, 2, 5, 30)
 _FLOORS = (0, 1e-6, 1e-3)
 
 NO_POINT = "seems to have no feasible point, but no ray was found to prove that"
+_NO_SOLVE = "is beyond the floating-point solvers, by its size or by its numbers"
 _NO_FACE = "seems to have no point inside its cones, and no rational face was found to hold one"
 _NO_MARGIN = "seems to have no point that keeps clear of its cones' boundaries by the radius"
 
@@ -41,11 +43,16 @@ class FloatAttempts:
     def solve(self) -> Goal | None:
         """With the next oracle, if one is left. Returns a goal that seems to have no point."""
         if (answer := next(self._answers, None)) is None:
+            for goal in () if self.start else self.goals.values():
+                goal.blame(_NO_SOLVE)
             return None
         if answer.infeasible is not None:
             self.goals[answer.infeasible].blame(NO_POINT)
             return self.goals[answer.infeasible]
         self.start = answer.pair
+        value = self.layout.costs @ self.layout.point(Side.PRIMAL, answer.pair)
+        for goal in self.goals.values():
+            goal.expect(value + nearest_double(goal.program.offset))
         settled = Settling(self.form, answer.pair, self.budget)
         for side in Side:
             self._offer_first(side, settled.feasible[side] or [answer.pair])
@@ -88,7 +95,9 @@ class FloatAttempts:
                 answer = next(answers(shifted, self.budget), None)
                 if answer is None or answer.infeasible is not None:
                     break
-                pair = (Settling(shifted, answer.pair, self.budget).feasible[side] or [answer.pair])[0]
+                pair = (
+                    Settling(shifted, answer.pair, self.budget).feasible[side] or [answer.pair]
+                )[0]
                 if side is Side.DUAL:
                     pair = replace(pair, z=pair.z + room)
                 if goal.offer(self._point(side, pair), partner=partner):
@@ -98,11 +107,11 @@ class FloatAttempts:
     def _alternatives(self, side: Side) -> Iterator[Alternative]:
         """The second is more accurate."""
         question = homogeneous(self.form, side)
-        if (answer := next(answers(question, self.budget), None)) is not None:
-            if answer.infeasible is None:
-                yield alternative(self.form, side, answer.pair)
-                if (better := Settling(question, answer.pair, self.budget).best) is not answer.pair:
-                    yield alternative(self.form, side, better)
+        answer = next(answers(question, self.budget), None)
+        if answer is not None and answer.infeasible is None:
+            yield alternative(self.form, side, answer.pair)
+            if (better := Settling(question, answer.pair, self.budget).best) is not answer.pair:
+                yield alternative(self.form, side, better)
 
     def _reduction(self, side: Side, pair: Pair) -> Reduction | None:
         point, ray, reducer = pair.part(side), pair.part(side.other), self._reducer(side)

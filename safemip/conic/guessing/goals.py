@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
 from flint import fmpq
 
 from safemip.conic.exactness.moving_columns import NoPlay
@@ -29,11 +30,16 @@ class Goal:
         self.is_met = False
         self.obstacle = ""
         """Why it is not, as a phrase about the program."""
+        self.estimate: float | None = None
+        """What the first oracle took for the optimum."""
         self.whole: Goal | None = None
 
     def offer(self, guess: Vector, bits: int = DOUBLE_BITS, partner: Array | None = None) -> bool:
         """Whether a point near `guess` was taken. See `Witnessing` for the arguments."""
-        point = self.witnessing.met(guess, bits)
+        try:
+            point = self.witnessing.met(guess, bits)
+        except np.linalg.LinAlgError:
+            return False
         return point is not None and self.offer_exact(point, partner)
 
     def offer_exact(self, point: Vector, partner: Array | None = None) -> bool:
@@ -46,6 +52,12 @@ class Goal:
         self.obstacle = self.obstacle or obstacle
         if self.whole is not None:
             self.whole.blame(obstacle)
+
+    def expect(self, value: float) -> None:
+        if self.estimate is None:
+            self.estimate = value
+        if self.whole is not None:
+            self.whole.expect(value)
 
     def _take(self, point: Vector, partner: Array | None) -> bool:
         return False
@@ -98,7 +110,8 @@ class Relaxed(Goal):
     def _take(self, point: Vector, partner: Array | None) -> bool:
         start = self._restriction.multipliers(point)
         size = _log_size(start) - _log_size(self._ray)
-        steps = (_shifted(self._ray, size + more) for more in _RAY_LENGTHS)
+        lengths = _RAY_LENGTHS if any(self._ray.numerators) else (0,)
+        steps = (_shifted(self._ray, size + more) for more in lengths)
         return any(self.whole.offer_exact(start + step) for step in steps)
 
 

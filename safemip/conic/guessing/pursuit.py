@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from safemip.conic.guessing.cone_faces import vanishing_faces
 from safemip.conic.guessing.facial_reduction import Reduction
 from safemip.conic.guessing.float_attempts import NO_POINT, FloatAttempts
 from safemip.conic.guessing.goals import Goal, Relaxed, Restricted
 from safemip.conic.guessing.linear_cones import best_vertex, is_linear
+from safemip.conic.guessing.near_dependence import recombined
 from safemip.conic.guessing.restriction import Restriction
 from safemip.conic.numerics.inequality_form import Side, unknowns_of
 from safemip.conic.numerics.precise_path import Allowance, follow_precisely
@@ -43,6 +47,7 @@ class Pursuit:
         self._is_uncertain = bool(own.witnessing.radius)
         self._is_exact_lp = is_linear(own.program) and not self._is_uncertain
         self._inner: Pursuit | None = None
+        self.is_recombined = False
 
     @cached_property
     def floats(self) -> FloatAttempts:
@@ -73,7 +78,7 @@ class Pursuit:
         for side in sorted(self.wanted, key=lambda side: self.goals[side].is_met):
             if self._inner or self.aim.is_reached():
                 break
-            if reduction := self.floats.examine(side):
+            if reduction := self._recombination(side) or self.floats.examine(side):
                 self._inner = self._on_faces(side, reduction)
                 self._inner.begin()
         if self._inner:
@@ -105,9 +110,23 @@ class Pursuit:
             goal.offer_exact(vertex)
         return None
 
+    def _recombination(self, side: Side) -> Reduction | None:
+        goal = self.goals[side]
+        if self.is_recombined:
+            return None
+        with suppress(np.linalg.LinAlgError):
+            if sums := recombined(goal.witnessing.equations):
+                whole = [None for _ in (*goal.program.column_cones, *goal.program.row_cones)]
+                return Restriction(goal.program, whole, self.budget, sums), Vector(
+                    [0] * goal.program.rows
+                )
+        return None
+
     def _on_faces(self, side: Side, reduction: Reduction) -> Pursuit:
         relaxed = Relaxed(self.goals[side.other], *reduction) if side.other in self.wanted else None
-        return Pursuit(Restricted(self.goals[side], reduction[0]), relaxed, self.aim)
+        inner = Pursuit(Restricted(self.goals[side], reduction[0]), relaxed, self.aim)
+        inner.is_recombined = not any(reduction[1].numerators)
+        return inner
 
     def _in_many_bits(self) -> None:
         """A side that stays infeasible may have a point without the entries that vanish there."""

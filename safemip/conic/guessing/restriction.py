@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -25,7 +25,14 @@ class Restriction:
     """`faces` has one for each cone, the columns' first. Columns are replaced by the face's own.
     Rows keep their pivots, and equations tie the others to those. No equation is redundant."""
 
-    def __init__(self, whole: ConicProgram, faces: list[Face | None], budget: Budget) -> None:
+    def __init__(
+        self,
+        whole: ConicProgram,
+        faces: Sequence[Face | None],
+        budget: Budget,
+        sums: list[Terms] | None = None,
+    ) -> None:
+        """`sums` of its rows take the place of all equations."""
         self.whole = whole
         self.pivots: list[int] = []
         """For each new column, the old one that equals it."""
@@ -34,6 +41,7 @@ class Restriction:
         count = len(whole.column_cones)
         column_cones = self._replace_columns(faces[:count])
         row_cones, equations = self._keep_rows(faces[count:])
+        equations = sums or equations
         costs = ((k, c * a) for j, c in whole.costs.items() for k, a in self._columns[j].items())
         narrow = ConicProgram(column_cones, [], {}, {}, _sums(costs), whole.offset, whole.maximize)
         self._by_row: list[Terms] = [{} for _ in range(whole.rows)]
@@ -67,7 +75,7 @@ class Restriction:
         weights = (w for cone in self.whole.row_cones for w in cone.weights())
         return _over([total / w for total, w in zip(totals, weights, strict=True)], y.denominator)
 
-    def _replace_columns(self, faces: list[Face | None]) -> list[Cone]:
+    def _replace_columns(self, faces: Sequence[Face | None]) -> list[Cone]:
         cones = []
         for (cone, span), face in zip(spans(self.whole.column_cones), faces, strict=True):
             first, own = len(self.pivots), range(cone.entries)
@@ -77,7 +85,7 @@ class Restriction:
             cones += face.smaller if face else [cone]
         return cones
 
-    def _keep_rows(self, faces: list[Face | None]) -> tuple[list[Cone], list[Terms]]:
+    def _keep_rows(self, faces: Sequence[Face | None]) -> tuple[list[Cone], list[Terms]]:
         cones, equations = [], []
         for (cone, span), face in zip(spans(self.whole.row_cones), faces, strict=True):
             own = range(span.start, span.stop)

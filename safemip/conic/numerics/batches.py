@@ -264,7 +264,7 @@ class _Congruences(Scaling):
     def _images(self, rows: Matrix, right: Array) -> Iterator[tuple[int, Array]]:
         """`R' F R` for the matrix `F` of each column, from the rows of `F` that are not zero."""
         batch, by_column = self.batch, rows.tocsc()
-        for j in np.flatnonzero(np.diff(by_column.indptr)):
+        for j in np.flatnonzero(np.diff(by_column.indptr)).tolist():
             own = slice(*by_column.indptr[j : j + 2])
             places = by_column.indices[own]
             ends = np.concatenate([batch.rows[places], batch.columns[places]])

@@ -54,8 +54,9 @@ class Pair:
         parts = zip(vars(self).values(), vars(other).values(), strict=True)
         return Pair(*(share * own + (1 - share) * theirs for own, theirs in parts))
 
-    def is_finite(self) -> bool:
-        return all(np.isfinite(part).all() for part in vars(self).values())
+    def is_sane(self) -> bool:
+        """Whether its products are finite."""
+        return all(np.all(np.abs(part) < 1e100) for part in vars(self).values())
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ class Form:
         """Of the terms in the dual's equations and in the primal's, for judging their rounding."""
         dual = abs(self.G).T @ np.abs(pair.z) + abs(self.E).T @ np.abs(pair.w) + np.abs(self.c)
         primal = abs(self.E) @ np.abs(pair.u) + np.abs(self.f)
-        return tuple(v + (1e-3 * v.max(initial=0) or 1) for v in (dual, primal))
+        return dual + (1e-3 * dual.max(initial=0) or 1), primal + (
+            1e-3 * primal.max(initial=0) or 1
+        )
 
     def shifted(self, side: Side, margin: Array) -> Form:
         """The form in which that side has `margin` to spare. It is to be added to `z`."""
@@ -110,12 +113,15 @@ class Layout:
         self.equations = np.flatnonzero(is_zero[self.columns :])
         whole = sparse.vstack([sparse.eye_array(self.columns), self.matrix]).tocsr()
         whole = whole[:, self.unknowns]
+        self.units = {Side.PRIMAL: _unit(self.constants), Side.DUAL: _unit(self.costs)}
+        """Each side's points are these multiples of the form's."""
+        constants = self.constants / self.units[Side.PRIMAL]
         self.form = Form(
             (self.turn @ whole).tocsr(),
-            self.turn @ np.r_[np.zeros(self.columns), self.constants],
+            self.turn @ np.r_[np.zeros(self.columns), constants],
             whole[self.columns + self.equations],
-            self.constants[self.equations],
-            program.direction * self.costs[self.unknowns],
+            constants[self.equations],
+            program.direction * self.costs[self.unknowns] / self.units[Side.DUAL],
             batches,
         )
 
@@ -126,13 +132,14 @@ class Layout:
         return -self.matrix.T.tocsr(), self.costs
 
     def entries(self, side: Side, v: Array) -> Array:
-        """A vector of the cone `K` as entries of that side's program."""
+        """A vector of the cone `K` as entries of that side's program, in the form's units."""
         entries = (self.turn.T @ v) / self.weights
         return entries if side is Side.PRIMAL else np.roll(entries, -self.columns)
 
     def in_cone(self, side: Side, entries: Array) -> Array:
-        """The inverse of `entries`."""
-        return self.turn @ (entries if side is Side.PRIMAL else np.roll(entries, self.columns))
+        """Entries of that side's program as a vector of the cone, in the form's units."""
+        ordered = entries if side is Side.PRIMAL else np.roll(entries, self.columns)
+        return self.turn @ ordered / self.units[side]
 
     def point(self, side: Side, pair: Pair) -> Array:
         """The columns of that side's program."""
@@ -142,7 +149,7 @@ class Layout:
         else:
             point = self.entries(side, pair.z)[: self.rows]
             point[self.equations] = pair.w
-        return point
+        return point * self.units[side]
 
 
 def unknowns_of(program: ConicProgram) -> tuple[int, int]:
@@ -178,6 +185,12 @@ def doubles(values: Collection[fmpq]) -> Array:
 
 def joined(parts: Iterable[Array]) -> Array:
     return np.concatenate([np.zeros(0), *(part.ravel() for part in parts)])
+
+
+def _unit(data: Array) -> float:
+    """The oracles' tolerances suit data that are not far from one."""
+    size = np.abs(data).max(initial=0)
+    return 1.0 if 1e-2 < size < 1e6 else float(np.ldexp(0.5, np.frexp(size or 1)[1]))
 
 
 def _coordinates(cones: list[Cone]) -> tuple[Matrix, list[Batch]]:

@@ -6,7 +6,6 @@ one, it is put back to an earlier point of the central path, and then returns as
 
 from __future__ import annotations
 
-import os
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,8 +15,6 @@ from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import Form, Pair, Side
 from safemip.conic.numerics.newton_system import NewtonSystem, allows_qr, allows_steps
 from safemip.runtime.budget import Budget
-
-TRACE=os.environ.get("TRACE")=="2"
 
 _GOAL = 2e-9
 """The relative gap at which the steps end."""
@@ -37,13 +34,12 @@ class Settling:
         """For each side, pairs in which it seems feasible, the best first."""
         self.best = pair
         """The last pair in which both sides seem feasible, or else the oracle's."""
-        self._degree = form.identity().sum()
+        self._degree = max(float(form.identity().sum()), 1)
         size = max(abs(form.value(Side.PRIMAL, pair)), _LEAST_SIZE)
-        self._least_mu = _GOAL * size / 4 / max(self._degree, 1)
+        self._least_mu = _GOAL * size / 4 / self._degree
         self._careful = False
-        mu = max(abs(pair.s @ pair.z) / max(self._degree, 1), self._least_mu)
+        mu = max(abs(float(pair.s @ pair.z)) / self._degree, self._least_mu)
         for setback in _SETBACKS if allows_steps(form) else ():
-            if TRACE: print(" setback", setback)
             with suppress(np.linalg.LinAlgError):
                 if found := self._to_feasibility(_centred(form, pair, mu * setback), mu * setback):
                     self._to_optimality(found)
@@ -82,7 +78,6 @@ class Settling:
         """Each side goes as far as it can. Also returns the shorter length."""
         p, d = (self._length(pair.part(side), step.part(side)) for side in Side)
         moved = pair.u + p * step.u, pair.s + p * step.s, pair.z + d * step.z, pair.w + d * step.w
-        self._l=p,d
         return Pair(*moved), min(p, d)
 
     def _length(self, v: Array, step: Array) -> float:
@@ -102,7 +97,6 @@ class Settling:
             if met[side]:
                 self.feasible[side].append(pair)
                 self.feasible[side].sort(key=lambda p: sign * form.value(side, p))
-        if TRACE: print(f"  mu {pair.s@pair.z/self._degree/self._least_mu:.1e} {self._l} {[int(v) for v in met.values()]} gap {self._gap()/self._least_mu/self._degree:.1e} {self._careful}")
         if all(met.values()):
             self.best = pair
         elif length == 1 and allows_qr(form):
@@ -124,7 +118,9 @@ def _centred(form: Form, pair: Pair, mu: float) -> Pair:
         places = batch.places
         values, rebuilt = batch.spectrum(pair.s[places] / ratio - pair.z[places] * ratio)
         large = (np.abs(values) + np.sqrt(values**2 + 4 * mu)) / 2
-        small = np.maximum(mu / large, 1e-15 * large.max(axis=1, keepdims=True) * (values.shape[1] > 1))
+        small = np.maximum(
+            mu / large, 1e-15 * large.max(axis=1, keepdims=True) * (values.shape[1] > 1)
+        )
         s[places] = rebuilt(np.where(values > 0, large, small)) * ratio
         z[places] = rebuilt(np.where(values > 0, small, large)) / ratio
     return replace(pair, s=s, z=z)

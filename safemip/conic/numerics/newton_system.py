@@ -103,7 +103,7 @@ def allows_steps(form: Form) -> bool:
         is_bordered = isinstance(batch, Lorentz) and batch.size > MOST_ENTRIES_AS_A_BLOCK
         widest = max(widest, (widths if is_bordered else widths.sum(axis=1)).max(initial=0))
     return (
-        bool(form.batches) and 0 < len(form.c) and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
+        bool(form.batches) and len(form.c) > 0 and min(widest, len(form.c)) <= _MOST_DENSE_UNKNOWNS
     )
 
 
@@ -154,7 +154,7 @@ def _by_qr(scaled: Array, equations: Matrix) -> Solve:
 def _triangle(*parts: Array) -> Array:
     """`R` with `R'R` the sum of each part's `M'M`, and a little more, in case that is singular."""
     stacked = np.vstack([*parts, 1e-14 * np.eye(parts[0].shape[1])])
-    return np.linalg.qr(stacked, "r")
+    return np.linalg.qr(stacked, mode="r")
 
 
 def _with_triangle(upper: Array, columns: Array, rows: Array, equations: Array) -> Solve:

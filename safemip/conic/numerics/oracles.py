@@ -17,7 +17,7 @@ from safemip.runtime.budget import Budget, LimitReached
 _TOLERANCE = 1e-9
 _SMALL_ORDER = 12
 """Clarabel factors a dense matrix with a row for each entry of a cone."""
-_MOST_WORK_FOR_CLARABEL = 10**10
+_MOST_WORK_FOR_CLARABEL = 3 * 10**10
 _MOST_UNKNOWNS_FOR_QICS = 20_000
 
 
@@ -25,7 +25,7 @@ _MOST_UNKNOWNS_FOR_QICS = 20_000
 class Answer:
     pair: Pair
     infeasible: Side | None = None
-    """A side that seems to have no feasible point. The other's part of `pair` is then a ray."""
+    """A side that seems to have no feasible point. Then `pair` may hold anything."""
 
 
 Oracle = Callable[[Form, Budget], Answer]
@@ -33,28 +33,28 @@ Oracle = Callable[[Form, Budget], Answer]
 
 def answers(form: Form, budget: Budget) -> Iterator[Answer]:
     """From each oracle in turn, leaving out those that fail."""
-    for oracle in oracles_for(form):
+    data = form.G.data, form.h, form.E.data, form.f, form.c
+    for oracle in _oracles_for(form) if all(np.isfinite(part).all() for part in data) else ():
         try:
             answer = oracle(form, budget)
         except (LimitReached, KeyboardInterrupt, SystemExit, ImportError):
             raise
         except BaseException:  # Clarabel's panics are no `Exception`.
-            if __import__("os").environ.get("TRACE"):
-                __import__("traceback").print_exc()
             continue
-        if answer.infeasible is not None or answer.pair.is_finite():
+        if answer.infeasible is not None or answer.pair.is_sane():
             yield answer
 
 
-def oracles_for(form: Form) -> list[Oracle]:
-    """Those that may finish in reasonable time, the likelier first."""
+def _oracles_for(form: Form) -> list[Oracle]:
+    """Those that may finish in reasonable time and memory, the likelier first."""
     matrices = [batch for batch in form.batches if isinstance(batch, Semidefinite)]
-    if not matrices or len(form.c) > _MOST_UNKNOWNS_FOR_QICS or not find_spec("qics"):
-        return [with_clarabel]
-    if max(batch.size for batch in matrices) <= _SMALL_ORDER:
-        return [with_clarabel, with_qics]
     work = sum(len(batch.places) * batch.places.shape[1] ** 3 for batch in matrices)
-    return [with_qics, with_clarabel] if work <= _MOST_WORK_FOR_CLARABEL else [with_qics]
+    clarabel: list[Oracle] = [with_clarabel] if work <= _MOST_WORK_FOR_CLARABEL else []
+    if not matrices or len(form.c) + len(form.f) > _MOST_UNKNOWNS_FOR_QICS:
+        return clarabel
+    qics: list[Oracle] = [with_qics] if find_spec("qics") or not clarabel else []
+    is_small = max(batch.size for batch in matrices) <= _SMALL_ORDER
+    return clarabel + qics if is_small else qics + clarabel
 
 
 def with_clarabel(form: Form, budget: Budget) -> Answer:

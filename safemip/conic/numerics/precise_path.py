@@ -27,7 +27,7 @@ _USUAL_SPREAD = 64
 """Data that are further from one, in bits, get more of both."""
 _GOAL = 1e-14
 _LEAST_SIZE = 1e-6
-_USUAL_STEPS, _MOST_STEPS = 70, 150
+_USUAL_STEPS, _MOST_STEPS = 70, 500
 _MOST_WORK = 2.2e8
 _CALLS = 2500
 """What a block's calls into flint cost, in multiplications."""
@@ -99,7 +99,9 @@ class _Path:
         self.program, terms, width = program, terms_of(program), program.columns
         self.blocks = [Block(order, pattern, terms) for order, pattern in patterns_of(program)]
         cones = spans([*program.column_cones, *program.row_cones])
-        self.tied = [k for c, span in cones if c.kind is Kind.ZERO for k in range(span.start, span.stop)]
+        self.tied = [
+            k for c, span in cones if c.kind is Kind.ZERO for k in range(span.start, span.stop)
+        ]
         rows = [terms[k].get(j, 0) for k in self.tied for j in range(width)]
         self.equations = arb_mat(len(self.tied), width, rows).mid()
         self.constants = [arb(terms[k].get(CONSTANT, 0)).mid() for k in self.tied]
@@ -177,12 +179,12 @@ class _Path:
         """Of `[[H, E'], [E, 0]]`, with a trace of regularisation for dependent rows and columns."""
         width, height = len(self.costs), len(self.tied)
         beside = self.equations.tolist()
-        rows = [[*[0] * width, *(equation[j] for equation in beside)] for j in range(width)]
+        rows = [[*[arb(0)] * width, *(equation[j] for equation in beside)] for j in range(width)]
         for block, s_inverse, z in zip(self.blocks, s_inverses, self.at.z, strict=True):
             for j, products in zip(block.columns, block.schur(s_inverse, z), strict=True):
                 for k, product in zip(block.columns, products, strict=True):
                     rows[j][k] += product
-        whole = arb_mat(rows + [[*equation, *[0] * height] for equation in beside]).mid()
+        whole = arb_mat(rows + [[*equation, *[arb(0)] * height] for equation in beside]).mid()
         trace = arb(2) ** (-ctx.prec * 7 // 8)
         for k in range(width + height):
             whole[k, k] = (whole[k, k] * (1 + trace) + trace * (1 if k < width else -1)).mid()
@@ -214,7 +216,7 @@ def _inverse_root(matrix: arb_mat) -> arb_mat:
             if i == j and not rest > 0:
                 raise ZeroDivisionError
             row[j] = (rest.sqrt() if i == j else rest / rows[j][j]).mid()
-        row[i + 1 :] = [0] * (len(row) - i - 1)
+        row[i + 1 :] = [arb(0)] * (len(row) - i - 1)
     return _solved(arb_mat(rows), _identity(len(rows)))
 
 
@@ -232,7 +234,9 @@ def _lengths(halves: list[list[arb_mat]], step: Step, share: float) -> tuple[flo
 
 def _moved(at: Step, step: Step, primal: float, dual: float) -> Step:
     parts = zip(vars(at).values(), vars(step).values(), (primal, dual, primal, dual), strict=True)
-    return Step(*([(a + d * t).mid() for a, d in zip(old, new, strict=True)] for old, new, t in parts))
+    return Step(
+        *([(a + d * t).mid() for a, d in zip(old, new, strict=True)] for old, new, t in parts)
+    )
 
 
 def _log(value: arb) -> int:
