@@ -79,7 +79,7 @@ def holds_the_root_of_two(lower, upper, width=1e-6):
 @pytest.mark.parametrize("model", ["root.cbf", "root.dat-s"])
 def test_the_command_encloses_an_irrational_optimum_and_certifies_it(model, report):
     found = report(f"bounds {model} --certificate {PROOF}")
-    assert list(found) == list(report("bounds linear.lp"))
+    assert set(found) == {*report("bounds linear.lp"), "notes"}
     lower, upper, [(low, high)] = (
         found.pop("lower"),
         found.pop("upper"),

@@ -31,7 +31,7 @@ def recombined(equations: Equations) -> list[Terms] | None:
         equations.budget.check()
         system = LeastSquares(sparse.csr_array(matrix), np.ones(matrix.shape[1]))
         weights, size = system.least_combination()
-        if not size < _DEPENDENT:
+        if not (size < _DEPENDENT and np.isfinite(weights).all()):
             break
         k, total = int(np.argmax(np.abs(weights * system.norms))), defaultdict[int, fmpq](fmpq)
         for weight, terms in zip(map(from_double, weights.tolist()), sums, strict=True):

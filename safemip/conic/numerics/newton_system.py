@@ -154,7 +154,7 @@ def _by_qr(scaled: Array, equations: Matrix) -> Solve:
 def _triangle(*parts: Array) -> Array:
     """`R` with `R'R` the sum of each part's `M'M`, and a little more, in case that is singular."""
     stacked = np.vstack([*parts, 1e-14 * np.eye(parts[0].shape[1])])
-    return np.linalg.qr(stacked, mode="r")
+    return np.asarray(np.linalg.qr(stacked, mode="r"))
 
 
 def _with_triangle(upper: Array, columns: Array, rows: Array, equations: Array) -> Solve:
