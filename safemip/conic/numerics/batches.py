@@ -262,16 +262,18 @@ class _Congruences(Scaling):
         return total.T
 
     def _images(self, rows: Matrix, right: Array) -> Iterator[tuple[int, Array]]:
-        """`R' F R` for the matrix `F` of each column, from the rows of `F` that are not zero."""
+        """`R' F R` for the matrix `F` of each column. A sparse one is a short sum of products."""
         batch, by_column = self.batch, rows.tocsc()
-        for j in np.flatnonzero(np.diff(by_column.indptr)).tolist():
-            own = slice(*by_column.indptr[j : j + 2])
-            places = by_column.indices[own]
-            ends = np.concatenate([batch.rows[places], batch.columns[places]])
-            touched, local = np.unique(ends, return_inverse=True)
-            first, second = local.reshape(2, -1)
-            small, part = np.zeros((len(touched),) * 2), right[touched]
-            small[first, second] = small[second, first] = (
-                by_column.data[own] / batch.stretch[places]
-            )
-            yield j, part.T @ (small @ part)
+        places, starts = by_column.indices, by_column.indptr.tolist()
+        ends = np.stack([batch.rows[places], batch.columns[places]], axis=1)
+        values = by_column.data / batch.stretch[places]
+        halves = np.repeat(values / (1 + (ends[:, 0] == ends[:, 1])), 2)[:, None]
+        firsts, seconds = ends.ravel(), ends[:, ::-1].ravel()
+        for j in np.flatnonzero(np.diff(starts)).tolist():
+            own = slice(2 * starts[j], 2 * starts[j + 1])
+            if starts[j + 1] - starts[j] <= batch.size:
+                yield j, right[firsts[own]].T @ (halves[own] * right[seconds[own]])
+            else:
+                whole = np.zeros((batch.size, batch.size))
+                whole[firsts[own], seconds[own]] = np.repeat(values[starts[j] : starts[j + 1]], 2)
+                yield j, right.T @ whole @ right
