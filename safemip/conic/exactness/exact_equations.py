@@ -6,7 +6,8 @@ rest. That basis may be ill-conditioned, so the residual is shrunk until the mov
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq
@@ -53,11 +54,19 @@ class Equations:
 
     def independent(self) -> list[int]:
         """Rows of the program from which its other equations follow."""
-        last = len(self.columns)
-        cols = [[*row, last] for row in self.row_cols]
-        coefs = [[*row, b] for row, b in zip(self.row_coefs, self.constants, strict=True)]
-        pivots = LinearSystem(cols, coefs, last + 1, self.budget).pivots
-        return [self.rows[i] for i in sorted(i for i, _ in pivots)]
+        return [self.rows[i] for i in sorted(i for i, _ in self._with_constants.pivots)]
+
+    def contradiction(self) -> Vector | None:
+        """Weights on the program's rows, under which its equations add up to `-1 = 0`."""
+        whole = self._with_constants
+        _, columns, _ = self._basis(np.ones(len(self.columns), dtype=bool))
+        if whole.rank <= len(columns):
+            return None
+        rows = sorted(i for i, _ in whole.pivots)
+        square = self._part(whole.row_cols, whole.row_coefs, rows, [*columns, len(self.columns)])
+        weights = square.solve(Vector([0] * len(columns) + [-1]), True).spread(rows, len(self.rows))
+        scaled = [w * scale for w, scale in zip(weights.numerators, self.scales, strict=True)]
+        return Vector(scaled, weights.denominator).spread(self.rows, self.program.rows)
 
     def combination(self, weights: dict[int, fmpq]) -> list[fmpq]:
         """The coefficients of a sum of equations, which are given by their places in `rows`."""
@@ -110,22 +119,29 @@ class Equations:
             point + (x - start).without_content().spread(self.columns, len(point))
         ).without_content()
 
+    @cached_property
+    def _with_constants(self) -> LinearSystem:
+        last = len(self.columns)
+        cols = [[*row, last] for row in self.row_cols]
+        coefs = [[*row, b] for row, b in zip(self.row_coefs, self.constants, strict=True)]
+        return LinearSystem(cols, coefs, last + 1, self.budget)
+
     def _basis(self, usable: Array) -> tuple[list[int], list[int], LinearSystem]:
-        key = usable.tobytes()
+        key, data = usable.tobytes(), (self.row_cols, self.row_coefs)
         if key not in self._bases:
-            pivots = self._part(range(len(self.rows)), np.flatnonzero(usable).tolist()).pivots
-            rows = sorted(i for i, _ in pivots)
-            columns = np.flatnonzero(usable)[sorted(j for _, j in pivots)].tolist()
-            self._bases[key] = rows, columns, self._part(rows, columns)
+            places = np.flatnonzero(usable).tolist()
+            pivots = self._part(*data, range(len(self.rows)), places).pivots
+            rows, columns = sorted(i for i, _ in pivots), sorted(places[j] for _, j in pivots)
+            self._bases[key] = rows, columns, self._part(*data, rows, columns)
         return self._bases[key]
 
-    def _part(self, rows: Iterable[int], columns: list[int]) -> LinearSystem:
-        place, cols, coefs = {j: k for k, j in enumerate(columns)}, [], []
-        for i in rows:
-            terms = zip(self.row_cols[i], self.row_coefs[i], strict=True)
-            cols.append([place[j] for j in self.row_cols[i] if j in place])
-            coefs.append([a for j, a in terms if j in place])
-        return LinearSystem(cols, coefs, len(columns), self.budget)
+    def _part(
+        self, cols: list[list[int]], coefs: list[list[int]], rows: Sequence[int], columns: list[int]
+    ) -> LinearSystem:
+        place = {j: k for k, j in enumerate(columns)}
+        kept = [[place[j] for j in cols[i] if j in place] for i in rows]
+        values = [[a for j, a in zip(cols[i], coefs[i], strict=True) if j in place] for i in rows]
+        return LinearSystem(kept, values, len(columns), self.budget)
 
     def _refined(
         self, x: Vector, rows: list[int], nearest: LeastSquares, sizes: Array, bits: int

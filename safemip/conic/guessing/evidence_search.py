@@ -7,7 +7,7 @@ from functools import partial
 from flint import fmpq
 
 from safemip.conic.guessing.facial_reduction import with_objective_row
-from safemip.conic.guessing.goals import Judged
+from safemip.conic.guessing.goals import Goal, Judged
 from safemip.conic.guessing.pursuit import Aim, Pursuit
 from safemip.conic.numerics.precise_path import Allowance
 from safemip.runtime.budget import Budget
@@ -35,12 +35,19 @@ class EvidenceSearch:
     def run(self) -> None:
         """Raises `LimitReached`."""
         doubted = self.pursuit.begin()
-        if not any(self._refute(role) for role, goal in self.goals.items() if goal is doubted):
+        if not any(self._is_refuted_early(role, doubted) for role in self.goals):
             self.pursuit.persist()
         if Role.RAY in self.evidence.values:
             self._seek(Role.POINT, self.evidence.program)
         if not self._refute(Role.POINT) and self._refute(Role.DUAL_POINT):
             self._seek(Role.POINT, self.evidence.program)
+
+    def _is_refuted_early(self, role: Role, doubted: Goal | None) -> bool:
+        """Equations that contradict each other by a rounding error escape every float solver."""
+        goal, ray = self.goals[role], _REFUTED_BY[role]
+        if not goal.is_met and (weights := goal.witnessing.equations.contradiction()) is not None:
+            self._goal(ray, self.evidence.subject(ray)).offer_exact(weights)
+        return ray in self.evidence.values or (goal is doubted and self._refute(role))
 
     def _refute(self, role: Role) -> bool:
         """Whether a ray shows that there is no point in that role."""
