@@ -129,7 +129,7 @@ def test_each_kind_of_trespass_is_recognised(line):
 
 
 def test_the_checker_is_plain_python():
-    assert {path.suffix for path in SOURCES if path.parent == PACKAGE / "verify"} == {".py"}
+    assert {path.suffix for path in SOURCES if path.is_relative_to(PACKAGE / "verify")} == {".py"}
 
 
 def test_no_folder_is_a_heap():

@@ -73,7 +73,8 @@ class SafeMIP(ConicSolver):
         cones = set(problem_form.cones()) - set(self.SUPPORTED_CONSTRAINTS)
         names = ", ".join(sorted(cone.__name__ for cone in cones))
         raise cvxpy.SolverError(
-            f"SAFEMIP solves only linear programs; this one needs {names} cones"
+            f"SAFEMIP solves only linear programs; this one needs {names} cones. "
+            "safemip.bounds encloses second-order cone and semidefinite programs"
         )
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -34,4 +34,4 @@ class UnprovenWarning(UserWarning):
 
 
 class RoundedDataWarning(UserWarning):
-    """The data look like rounded doubles, and a floating-point solver would answer otherwise."""
+    """The data look like rounded doubles, and the answer may not be the one that was meant."""

@@ -40,6 +40,12 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     run_examples(sessions((DOCS / "tutorial.md").read_text(encoding="utf-8")), "tutorial.md")
 
 
+def test_the_theorem_on_the_pentagon_is_proven(tmp_path, monkeypatch):
+    optional("cvxpy")
+    monkeypatch.chdir(tmp_path)
+    run_examples(sessions((DOCS / "conic.md").read_text(encoding="utf-8")), "conic.md")
+
+
 @pytest.mark.parametrize("host", ["SciPy", "PuLP", "Pyomo", "CVXPY"])
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_the_example_of_each_adapter_runs(host):
