@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 
 import safemip
@@ -148,6 +149,26 @@ def test_a_sum_of_squares_with_forced_zero_rows_takes_one_solve(cp, solves, prov
         sums[power] = sums.get(power, 0) + (1 + (i != j)) * gram[i, j]
     equations = [total == polynomial.get(power, 0) for power, total in sums.items()]
     assert holds(proven(cp.Problem(cp.Maximize(least), equations)), -2)
+    assert len(solves) == 1
+
+
+@pytest.mark.usefixtures("only_doubles")
+@pytest.mark.parametrize("order", [6, 16])
+def test_a_chain_of_faces_ends_with_true_bounds(order, cp, proven):
+    """Each diagonal entry is zero once the row before it is, and the last is then free."""
+    x = cp.Variable((order, order), PSD=True)
+    chain = [x[0, 0] == 0, *(x[k + 1, k + 1] == x[k, k + 2] for k in range(order - 2))]
+    found = proven(cp.Problem(cp.Minimize(x[-1, -1] + x[-2, -1]), [*chain, x[-1, -1] >= 1]))
+    assert found.lower is None or found.lower <= 1
+    assert found.upper == 1 or (order == 16 and found.upper is None and found.reasons)
+
+
+@pytest.mark.usefixtures("only_doubles")
+def test_a_matrix_among_many_other_unknowns_is_settled(cp, solves, proven):
+    x, matrix = cp.Variable(600), cp.Variable((12, 12), symmetric=True)
+    ties = [cp.norm(x) <= 1, matrix[0, 1] == 1, cp.diag(matrix) <= 2, matrix + np.eye(12) >> 0]
+    cost = x[0] + cp.sum(cp.square(x[1:])) + cp.trace(matrix)
+    assert holds(proven(cp.Problem(cp.Minimize(cost), ties)), -11)
     assert len(solves) == 1
 
 

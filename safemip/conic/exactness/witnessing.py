@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,7 +18,8 @@ from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Kind, spans, triangle
 from safemip.verify.conic.conic_program import ConicProgram
-from safemip.verify.conic.feasibility import Witness, entries_of
+from safemip.verify.conic.feasibility import Witness, entries_of, value_reached
+from safemip.verify.verification import Rejected
 
 DOUBLE_BITS = 53
 
@@ -60,6 +62,14 @@ class Witnessing:
             factors.append(factor)
         return replace(witness, factors=factors)
 
+    def checked(self, point: Vector) -> Witness | None:
+        """The witness, if the checker takes it."""
+        with suppress(Rejected):
+            if (witness := self.at(point)) is not None:
+                value_reached(self.program, witness, self.radius)
+                return witness
+        return None
+
     def room_needed(self, point: Vector, partner: Array) -> Array:
         """Entries in the cones: a point that has them to spare stays inside as the data move."""
         _, exact = entries_of(self.program, self._unfactored(point), self.radius)
@@ -85,10 +95,6 @@ class Witnessing:
         if self.radius and self.equations.rows:
             play = play_at(self.equations, point, self.radius)
         return Witness(list(map(fmpz, point.numerators)), fmpz(point.denominator), play=play)
-
-
-def point_of(witness: Witness) -> Vector:
-    return Vector(list(map(int, witness.numerators)), int(witness.denominator))
 
 
 def _diagonal(order: int) -> list[int]:

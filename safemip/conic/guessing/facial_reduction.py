@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
-from safemip.conic.exactness.witnessing import Witnessing, point_of
+from safemip.conic.exactness.witnessing import Witnessing
 from safemip.conic.guessing.cone_faces import Face, likely_face, orthogonal_face, simple_fractions
 from safemip.conic.guessing.restriction import Restriction
 from safemip.conic.numerics.batches import Array
@@ -22,8 +22,7 @@ from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import Cone, Kind, spans
 from safemip.verify.conic.conic_program import ConicProgram
-from safemip.verify.conic.feasibility import entries_of, value_reached
-from safemip.verify.verification import Rejected
+from safemip.verify.conic.feasibility import entries_of
 
 Reduction = tuple[Restriction, Vector]
 """The restricted program, and the exact ray."""
@@ -40,18 +39,14 @@ class Reducer:
 
     def by_one_of(self, rays: Iterable[Vector]) -> Reduction | None:
         for ray in rays:
-            if (witness := Witnessing(self.level, fmpq(), self.budget).at(ray)) is None:
-                continue
-            try:
-                value_reached(self.level, witness, fmpq())
-            except Rejected:
+            if (witness := Witnessing(self.level, fmpq(), self.budget).checked(ray)) is None:
                 continue
             values = entries_of(self.level, witness, fmpq())[0][:-1]
             values = values[self.dual.columns :] + values[: self.dual.columns]
             cones = spans([*self.program.column_cones, *self.program.row_cones])
             faces = [orthogonal_face(cone, values[span]) for cone, span in cones]
             if any(faces):
-                return Restriction(self.program, faces, self.budget), point_of(witness)
+                return Restriction(self.program, faces, self.budget), ray
         return None
 
     def rays_near(self, guess: Array, entries: Array, floors: Iterable[Array]) -> Iterator[Vector]:

@@ -111,8 +111,12 @@ class Relaxed(Goal):
         start = self._restriction.multipliers(point)
         size = _log_size(start) - _log_size(self._ray)
         lengths = _RAY_LENGTHS if any(self._ray.numerators) else (0,)
-        steps = (_shifted(self._ray, size + more) for more in lengths)
-        return any(self.whole.offer_exact(start + step) for step in steps)
+        points = (start + _shifted(self._ray, size + more) for more in lengths)
+        if isinstance(self.whole, Judged):
+            return any(map(self.whole.offer_exact, points))
+        # Only one is passed on, or the tries would multiply with each restriction.
+        inside = next(filter(self.whole.witnessing.checked, points), None)
+        return inside is not None and self.whole.offer_exact(inside)
 
 
 def _log_size(v: Vector) -> int:

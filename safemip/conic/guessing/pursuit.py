@@ -29,13 +29,13 @@ class Aim:
     allowance: Allowance
     guesses: bool = True
     """Whether to try faces that no ray has shown."""
+    recombines: bool = True
+    depth_left: int = 12
+    """How many more times the program may be restricted."""
 
 
 class Pursuit:
-    """`other` is the goal of the dual of `own`'s program, if its points are wanted too.
-
-    Every face is smaller than its cone, so the pursuits on faces come to an end.
-    """
+    """`other` is the goal of the dual of `own`'s program, if its points are wanted too."""
 
     def __init__(self, own: Goal, other: Goal | None, aim: Aim) -> None:
         self.own, self.aim, self.budget = own, aim, own.budget
@@ -47,7 +47,6 @@ class Pursuit:
         self._is_uncertain = bool(own.witnessing.radius)
         self._is_exact_lp = is_linear(own.program) and not self._is_uncertain
         self._inner: Pursuit | None = None
-        self.is_recombined = False
 
     @cached_property
     def floats(self) -> FloatAttempts:
@@ -57,7 +56,7 @@ class Pursuit:
         """The first solve. Returns a goal that seems to have no feasible point."""
         if self._is_exact_lp:
             return self._solve_exactly()
-        for side in () if self._is_uncertain else self.wanted:
+        for side in self.wanted if self.aim.depth_left and not self._is_uncertain else ():
             if reduction := self.floats.plain_reduction(side):
                 self._inner = inner = self._on_faces(side, reduction)
                 doubted = inner.begin()
@@ -76,7 +75,7 @@ class Pursuit:
                 self.floats.keep_margins(side)
             return
         for side in sorted(self.wanted, key=lambda side: self.goals[side].is_met):
-            if self._inner or self.aim.is_reached():
+            if self._inner or self.aim.is_reached() or not self.aim.depth_left:
                 break
             if reduction := self._recombination(side) or self.floats.examine(side):
                 self._inner = self._on_faces(side, reduction)
@@ -93,7 +92,8 @@ class Pursuit:
         if self._is_exact_lp:
             self._solve_exactly()
         elif reduction := self.floats.plain_reduction(self.side) or self.floats.examine(self.side):
-            self._on_faces(self.side, reduction).any_point()
+            if self.aim.depth_left:
+                self._on_faces(self.side, reduction).any_point()
         elif not self.aim.is_reached() and not self._is_uncertain:
             self._in_many_bits()
 
@@ -111,22 +111,20 @@ class Pursuit:
         return None
 
     def _recombination(self, side: Side) -> Reduction | None:
+        """It has the whole cones for faces, and no ray."""
         goal = self.goals[side]
-        if self.is_recombined:
-            return None
+        program = goal.program
         with suppress(np.linalg.LinAlgError):
-            if sums := recombined(goal.witnessing.equations):
-                whole = [None for _ in (*goal.program.column_cones, *goal.program.row_cones)]
-                return Restriction(goal.program, whole, self.budget, sums), Vector(
-                    [0] * goal.program.rows
-                )
+            if self.aim.recombines and (sums := recombined(goal.witnessing.equations)):
+                faces = [None for _ in (*program.column_cones, *program.row_cones)]
+                return Restriction(program, faces, self.budget, sums), Vector([0] * program.rows)
         return None
 
     def _on_faces(self, side: Side, reduction: Reduction) -> Pursuit:
+        restriction, ray = reduction
         relaxed = Relaxed(self.goals[side.other], *reduction) if side.other in self.wanted else None
-        inner = Pursuit(Restricted(self.goals[side], reduction[0]), relaxed, self.aim)
-        inner.is_recombined = not any(reduction[1].numerators)
-        return inner
+        aim = replace(self.aim, recombines=any(ray.numerators), depth_left=self.aim.depth_left - 1)
+        return Pursuit(Restricted(self.goals[side], restriction), relaxed, aim)
 
     def _in_many_bits(self) -> None:
         """A side that stays infeasible may have a point without the entries that vanish there."""

@@ -243,6 +243,9 @@ class _Congruences(Scaling):
         entries = self.center.shape[1]
         if entries <= MOST_ENTRIES_AS_A_BLOCK:
             return super().gram(rows)
+        if 2 * len(touched := np.unique(rows.indices)) < rows.shape[1]:
+            spread = sparse.eye_array(rows.shape[1], format="csr")[touched]
+            return spread.T @ sparse.csr_array(self.gram(rows[:, touched])) @ spread
         batch, total = self.batch, np.zeros((rows.shape[1],) * 2)
         for k, right in enumerate(self.right):
             own = rows[k * entries : (k + 1) * entries]

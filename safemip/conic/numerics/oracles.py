@@ -16,7 +16,8 @@ from safemip.runtime.budget import Budget, LimitReached
 
 _TOLERANCE = 1e-9
 _SMALL_ORDER = 12
-"""Clarabel factors a dense matrix with a row for each entry of a cone."""
+"""Clarabel factors a dense matrix with a row for each entry of a cone, and QICS one with a row
+for each unknown."""
 _MOST_WORK_FOR_CLARABEL = 3 * 10**10
 _MOST_UNKNOWNS_FOR_QICS = 20_000
 
@@ -50,10 +51,11 @@ def _oracles_for(form: Form) -> list[Oracle]:
     matrices = [batch for batch in form.batches if isinstance(batch, Semidefinite)]
     work = sum(len(batch.places) * batch.places.shape[1] ** 3 for batch in matrices)
     clarabel: list[Oracle] = [with_clarabel] if work <= _MOST_WORK_FOR_CLARABEL else []
-    if not matrices or len(form.c) + len(form.f) > _MOST_UNKNOWNS_FOR_QICS:
+    unknowns = len(form.c) + len(form.f)
+    if not matrices or unknowns > _MOST_UNKNOWNS_FOR_QICS:
         return clarabel
     qics: list[Oracle] = [with_qics] if find_spec("qics") or not clarabel else []
-    is_small = max(batch.size for batch in matrices) <= _SMALL_ORDER
+    is_small = max(batch.size for batch in matrices) <= _SMALL_ORDER or 10 * work < unknowns**3
     return clarabel + qics if is_small else qics + clarabel
 
 
