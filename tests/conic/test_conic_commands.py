@@ -88,7 +88,7 @@ def test_the_command_encloses_an_irrational_optimum_and_certifies_it(model, repo
     assert holds_the_root_of_two(lower, upper)
     assert Fraction(low) <= Fraction(high) and 2 < Fraction(high) ** 2 < 2.001
     rest = {"reasons": [], "method": "conic", "relaxation": False, "dropped": {}, "code": 0}
-    assert found == {"status": "bounded"} | rest
+    assert found == {"status": "bounded", "notes": []} | rest
     verdict = report(f"verify {PROOF} --model {model}")
     assert (verdict["code"], verdict["claim"], verdict["model_checked"]) == (0, "range", True)
     assert (verdict["lower"], verdict["upper"]) == (lower, upper)
