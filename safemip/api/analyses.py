@@ -56,7 +56,7 @@ def bounds(
     if not (intervals is None or is_path(intervals) or isinstance(intervals, Iterable)):
         raise ModelError(f"intervals must be a path or tuples, not {describe(intervals)}")
     proof = as_output(certificate, "certificate", model)
-    problem = as_any_problem(model)
+    problem = as_any_problem(model, spread)
     check_options(not isinstance(problem, Problem), intervals, proof)
     if isinstance(problem, Problem):
         return enclose_optimum(problem, spread, intervals, budget, warn)

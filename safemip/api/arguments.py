@@ -77,12 +77,13 @@ def as_problem(
     )
 
 
-def as_any_problem(source: ModelSource) -> Problem | ConicProgram:
+def as_any_problem(source: ModelSource, radius: fmpq | None = None) -> Problem | ConicProgram:
     """Like `as_problem`, and it also takes a conic file or a CVXPY problem."""
     if is_cvxpy(source):
         from safemip.conic.from_cvxpy.cvxpy_program import translate
 
-        return translate(cast(Any, source), warn, partial(caution, category=RoundedDataWarning))
+        doubt = partial(caution, category=RoundedDataWarning)
+        return translate(cast(Any, source), warn, doubt, radius)
     return read_any(as_path(source, "model"), warn) if is_path(source) else as_problem(source)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
+import safemip
 from safemip.model.errors import ModelError
 from safemip.verify.conic.cones import Cone, Kind, spans, triangle
 from tests.requirements import optional
@@ -412,6 +413,12 @@ def test_a_bound_may_be_an_expression():
     assert translated(x).constants == {0: fmpq(-1, 30)}
 
 
+def test_bounds_that_were_replaced_have_their_new_values():
+    x = cp.Variable(2, bounds=[0, 5])
+    x.bounds = [np.array([1.0, 2.0]), np.array([3.0, 4.0])]
+    assert optimum(translated(x[0] - x[1])) == pytest.approx(-3)
+
+
 def test_integers_are_relaxed():
     b, k = cp.Variable(2, boolean=True), cp.Variable(integer=True)
     program = translated(b[0] - b[1] + k, k >= 0.5)
@@ -491,6 +498,79 @@ def test_the_domain_of_an_atom_is_a_constraint():
     assert warnings == ["power(x, 3) includes the constraint x >= 0, as it does in CVXPY"]
     assert optimum(translated(x, x**4 <= 1)) == pytest.approx(-1)
     assert optimum(translated(x, cp.sqrt(x) >= -1)) == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("message", "make"),
+    [
+        ("cancel", lambda x, X: [cp.trace(np.array([[1, 100], [-100, 1]]) @ X)]),
+        ("cancel", lambda x, X: [0, A[:2, :2].T @ X + X @ np.diag([9, -9]) << 0]),
+        ("cancel", lambda x, X: [x[0], x + 1000 >= 1001]),
+        ("cancel", lambda x, X: [x[0], 3 * x >= 2.9 * x + 1]),
+        ("cancel", lambda x, X: [x[0], cp.Parameter(value=1.0) <= 1]),
+        ("repeated equation", lambda x, X: [0, np.array([[1, 2], [1, 2]]) @ x == 3]),
+        ("repeated equation", lambda x, X: [0, x[0] == 1, -x[0] == -1]),
+        ("not diagonal", lambda x, X: [cp.quad_form(x, P[:2, :2])]),
+    ],
+)
+def test_a_radius_that_would_not_cover_the_data_as_written_is_refused(message, make):
+    objective, *constraints = make(cp.Variable(2), cp.Variable((2, 2), PSD=True))
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    with pytest.raises(ModelError, match=f"radius cannot cover .*{message}"):
+        safemip.bounds(problem, radius="0.01")
+    translate(problem, print)
+    translate(problem, print, radius=fmpq())
+
+
+def test_a_radius_that_can_change_a_sign_is_refused():
+    with pytest.raises(ModelError, match="under 1"):
+        safemip.bounds(cp.Problem(cp.Minimize(0)), radius=1)
+
+
+def with_data(name, moved):
+    """`moved` gives each array of data."""
+    x, t, X = cp.Variable(3), cp.Variable(), cp.Variable((3, 3), symmetric=True)
+    rows, ones = np.vstack([P, P[:1]]), np.ones((3, 3))
+    objective, *constraints = {
+        "repeated inequality": lambda: [-moved(V) @ x, moved(rows) @ x <= moved(1), x >= -1],
+        "trace": lambda: [cp.trace(moved(P) @ X), X >> 0, cp.trace(moved(ones) @ X) == moved(2)],
+        "mirrored zeros": lambda: [
+            -cp.sum(X),
+            X >> 0,
+            cp.trace(X) == 1,
+            X[0, 1] == 0,
+            X[1, 0] == 0,
+        ],
+        "fit": lambda: [cp.norm(moved(A) @ x - moved(V)) + moved(0.5) * cp.norm1(x), x >= 0],
+        "diagonal": lambda: [cp.quad_form(x, np.diag(moved([1, 2, 3]))), moved(V) @ x == moved(1)],
+        "ones in a cone": lambda: [t, cp.SOC(t, moved(np.eye(3)) @ x), moved(V) @ x >= moved(1)],
+        "eigenvalue": lambda: [cp.lambda_max(X), X >> moved(np.diag([1, 2, 3]))],
+    }[name]()
+    return cp.Problem(cp.Minimize(objective), constraints)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("repeated inequality", "trace", "mirrored zeros", "fit"),
+        *("diagonal", "ones in a cone", "eigenvalue"),
+    ],
+)
+def test_a_radius_covers_the_data_as_written(name):
+    problem, rng = with_data(name, np.array), np.random.default_rng(19)
+    assert translate(problem, print, radius=fmpq(1, 100)) == translate(problem, print)
+    found = safemip.bounds(problem, radius="0.01")
+    assert found.status == "bounded"
+    for _ in range(12):
+        member = with_data(name, lambda a: a * rng.choice([0.99, 1.01], np.shape(a)))
+        assert found.lower - 1e-7 <= member.solve(solver="CLARABEL") <= found.upper + 1e-7
+
+
+def test_a_datum_of_one_stays_in_the_program_for_a_radius_to_move():
+    x, t, X = cp.Variable(2), cp.Variable(), cp.Variable((2, 2), PSD=True)
+    assert not translated(t, cp.SOC(t, x), X >> 0).matrix
+    assert len(translated(t, cp.SOC(t, np.eye(2) @ x)).matrix) == 3
+    assert len(translated(0, cp.multiply(np.ones((2, 2)), X) >> 0).matrix) == 3
 
 
 COVARIANCE = np.cov(RNG.normal(size=(3, 9)))
@@ -654,6 +734,15 @@ REFUSED = [
     ("ambiguous", lambda x: [cp.power(x[0], 6)]),
     ("ambiguous", lambda x: [cp.power(x[0], 1.6)]),
     ("ambiguous", lambda x: [-cp.geo_mean(x, [1, 0])]),
+    ("must be a matrix", lambda x: [cp.normNuc(x)]),
+    ("one of its axes", lambda x: [cp.cummax(x[0], axis=None)]),
+    *(
+        pytest.param(message, make, marks=since(1, 10))
+        for message, make in [
+            ("one axis", lambda x: [cp.sum(cp.cumsum(cp.diag(x), axis=(0, 1)))]),
+            ("and NumPy", lambda x: [cp.sum(x[1:-1:-1])]),
+        ]
+    ),
     ("division by zero", lambda x: [x[0] / 0]),
     ("NaN", lambda x: [0, x <= np.nan]),
     ("NaN", lambda x: [0, sparse.csr_matrix([[np.nan, 0]]) @ x <= 1]),
@@ -674,6 +763,14 @@ REFUSED = [
 def test_what_is_not_exact_is_refused(message, make):
     with pytest.raises(ModelError, match=message):
         translated(*make(cp.Variable(2)))
+
+
+def test_a_subclass_of_problem_is_refused():
+    class Robust(cp.Problem):
+        pass
+
+    with pytest.raises(ModelError, match="Robust may mean more"):
+        safemip.bounds(Robust(cp.Minimize(0)))
 
 
 def test_an_unknown_attribute_is_refused():

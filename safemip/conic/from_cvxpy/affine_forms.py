@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import fmpq
 
+from safemip.conic.from_cvxpy.uncertain_data import need_exact_data
 from safemip.model.errors import ModelError
 
 Form: TypeAlias = dict[int, fmpq]
@@ -20,6 +21,8 @@ Forms: TypeAlias = np.ndarray
 ZERO: Form = {}
 ONE: Form = {0: fmpq(1)}
 HALF = fmpq(1, 2)
+UNIT = fmpq(1)
+"""A new column's coefficient. It stays this very object until a datum multiplies it."""
 _CONSTANT_KEYS = frozenset((0, ~0))
 
 
@@ -33,6 +36,10 @@ def is_constant(form: Form) -> bool:
 
 def is_real(form: Form) -> bool:
     return min(form, default=0) >= 0
+
+
+def is_bare(form: Form) -> bool:
+    return len(form) == 1 and next(iter(form.values())) is UNIT
 
 
 def number(form: Form) -> fmpq | None:
@@ -68,6 +75,8 @@ def total(forms: Iterable[Form]) -> Form:
     result: Form = {}
     for form in forms:
         for j, a in form.items():
+            if j in result and (result[j].p > 0) != (a.p > 0):
+                need_exact_data("terms that cancel", "collect them, so that each sum is one number")
             result[j] = result[j] + a if j in result else a
     return {j: a for j, a in result.items() if a}
 

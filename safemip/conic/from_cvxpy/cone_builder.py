@@ -9,6 +9,7 @@ from flint import fmpq
 
 from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Form, Forms
+from safemip.conic.from_cvxpy.uncertain_data import need_exact_data
 from safemip.model.errors import ModelError
 from safemip.verify.conic.cones import MAX_ENTRIES, Cone, Kind
 from safemip.verify.conic.conic_program import ConicProgram
@@ -31,7 +32,7 @@ class ConeBuilder:
     def column(self, name: str = "") -> Form:
         check_size(len(self._names), "columns")
         self._names.append(name)
-        return {len(self._names) - 1: fmpq(1)}
+        return {len(self._names) - 1: af.UNIT}
 
     def hermitian(self, order: int, is_complex: bool, stem: str = "") -> Forms:
         """A matrix of new columns, whose names go on from a `stem` like `X[`."""
@@ -49,6 +50,8 @@ class ConeBuilder:
         for part in (af.real(form), af.imaginary(form)):
             if part and self._is_new("=", [part if part[max(part)] > 0 else af.negated(part)]):
                 self._cones.append((Cone(Kind.ZERO, 1), [part]))
+            elif len(part) > 1:
+                need_exact_data("a repeated equation, whose copies would disagree", "state it once")
 
     def nonnegative(self, form: Form) -> None:
         if not af.is_real(form):
@@ -80,7 +83,7 @@ class ConeBuilder:
         forms = matrix[np.tril_indices(len(matrix))].tolist()
         if len(forms) == 1:
             self.nonnegative(forms[0])
-        elif any(forms) and self._is_new(">>", forms):
+        elif any(forms) and self._is_new(f">> {all(map(af.is_bare, forms))}", forms):
             self._cones.append((Cone(Kind.SEMIDEFINITE, len(matrix)), forms))
 
     def program(self, objective: Form, maximize: bool) -> ConicProgram:
@@ -117,7 +120,11 @@ class ConeBuilder:
         # Matrices choose first, as they gain most.
         for cone, forms in sorted(self._cones, key=lambda c: c[0].kind is not Kind.SEMIDEFINITE):
             columns = [j for form in forms if len(form) == 1 for j, a in form.items() if a == 1]
-            if cone.kind is not Kind.ZERO and len(free.intersection(columns)) == len(forms):
+            # A radius moves no column cone, so only a sign may lose a datum that happens to be 1.
+            may_be_columns = cone.kind is Kind.NONNEGATIVE or (
+                cone.kind is not Kind.ZERO and all(map(af.is_bare, forms))
+            )
+            if may_be_columns and len(free.intersection(columns)) == len(forms):
                 free.difference_update(columns)
                 blocks.append((cone, columns))
             else:

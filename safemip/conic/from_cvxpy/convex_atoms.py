@@ -134,6 +134,8 @@ def _sum_largest(builder: Epigraphs, node: Any, forms: Sequence[Form]) -> Form:
 
 
 def _cummax(builder: Epigraphs, node: Any, forms: Forms) -> Forms:
+    if not forms.ndim or (node.axis is None and forms.ndim > 1):
+        raise ModelError("give an array, and one of its axes")
     builder.need_convex(forms.flat)
     larger = np.frompyfunc(lambda a, b: builder.largest([a, b]), 2, 1)
     return larger.accumulate(forms, axis=node.axis)

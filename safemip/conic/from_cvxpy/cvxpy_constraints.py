@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Forms
 from safemip.conic.from_cvxpy.cvxpy_leaves import at_most
@@ -18,12 +20,13 @@ def _equal(builder: Epigraphs, node: Any, left: Forms, right: Any = af.ZERO) -> 
     differences = af.each(af.minus, left, right)
     builder.need_affine(differences.flat)
     if differences.ndim == 2 and len(differences) == len(differences.T) > 1:
-        pairs = zip(differences.flat, af.adjoint(differences).flat, strict=True)
-        if any(differ_by_noise(a, b) for a, b in pairs):
+        mirrored = af.adjoint(differences)
+        if any(map(differ_by_noise, differences.flat, mirrored.flat)):
             raise ModelError(
                 "rounding keeps these equations from being symmetric, which makes them ask for "
                 "more: replace each constant matrix A by (A + A.conj().T) / 2"
             )
+        differences = differences[~np.tril(differences == mirrored, -1)]
     for difference in differences.flat:
         turns = () if af.is_real(difference) else (difference, af.times_i(difference))
         if any(differ_by_noise(form, af.real(form)) for form in turns):

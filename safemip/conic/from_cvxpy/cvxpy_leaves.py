@@ -91,7 +91,7 @@ def read_variable(builder: Epigraphs, variable: Any, *bounds: Forms) -> Forms:
     forms = _columns(builder, variable, given)
     for name, sign in (("PSD", 1), ("NSD", -1)):
         for matrix in af.matrices(forms) if name in given else ():
-            builder.semidefinite(af.each(af.scaled, matrix, sign))
+            builder.semidefinite(matrix if sign > 0 else af.each(af.negated, matrix))
             builder.signs.update((j, sign) for form in matrix.diagonal() for j in form)
     signed = [(form, sign) for name, sign in _SIGNS.items() if name in given for form in forms.flat]
     booleans = []

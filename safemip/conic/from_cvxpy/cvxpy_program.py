@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import cvxpy
 import numpy as np
+from flint import fmpq
 from scipy import sparse
 
 from safemip.conic.from_cvxpy import affine_forms as af
@@ -19,6 +20,7 @@ from safemip.conic.from_cvxpy.cvxpy_constraints import CONSTRAINTS
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
 from safemip.conic.from_cvxpy.matrix_atoms import MATRIX_ATOMS
 from safemip.conic.from_cvxpy.signs_of_rounding import rounding_warnings
+from safemip.conic.from_cvxpy.uncertain_data import within
 from safemip.formats.source import Warn
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
@@ -43,13 +45,21 @@ class _Step(NamedTuple):
     place: str
 
 
-def translate(problem: cvxpy.Problem, warn: Warn, caution: Warn | None = None) -> ConicProgram:
+def translate(
+    problem: cvxpy.Problem, warn: Warn, caution: Warn | None = None, radius: fmpq | None = None
+) -> ConicProgram:
     """The program that is exactly `problem`, or `ModelError`. Each message is given once.
 
     `warn` hears of what an atom implies, and of numbers that look rounded unless `caution` does.
+    A `radius` only refuses more: the problems whose data it would not cover in the program.
     """
+    if _kind(problem) != "Problem":
+        raise ModelError(
+            f"{_kind(problem)} may mean more than its objective and constraints: "
+            "if it does not, pass cvxpy.Problem(problem.objective, problem.constraints)"
+        )
     remarks: list[str] = []
-    with standard_floats():
+    with standard_floats(), within(radius):
         builder, steps = Epigraphs(remarks.append), _steps(problem)
         objective = _evaluate(builder, steps, problem.objective)
         program = builder.program(objective, _kind(problem.objective) == "Maximize")
@@ -70,7 +80,9 @@ def _kind(node: Any) -> str:
 
 def _operands(node: Any, kind: str) -> list[Any]:
     if kind == "Variable":
-        bounds = zip(node.attributes.get("bounds") or (), (-math.inf, math.inf), strict=False)
+        # The attribute only says that there are bounds: they may have been replaced since.
+        given = node.attributes.get("bounds") and node.bounds
+        bounds = zip(given or (), (-math.inf, math.inf), strict=False)
         return [cvxpy.Constant.cast_to_const(end if b is None else b) for b, end in bounds]
     if kind in ("huber", "HuberAtom"):
         return [*node.args, node.M]
@@ -161,6 +173,8 @@ def _apply(builder: Epigraphs, node: Any, kind: str, args: list[Any]) -> Any:
         return args[0].item()
     if kind == "Variable":
         return leaves.read_variable(builder, node, *args)
+    if kind in ("cumsum", "cummax") and np.size(node.axis) != 1:
+        raise ModelError("give one axis")
     if kind in AFFINE_ATOMS:
         forms = AFFINE_ATOMS[kind](node, *args)
     else:
@@ -171,6 +185,7 @@ def _apply(builder: Epigraphs, node: Any, kind: str, args: list[Any]) -> Any:
                 "the value of this constant is undefined, or not known to be rational: "
                 "give a number in its place"
             )
-    if forms.ndim > 1 and forms.squeeze().shape != tuple(n for n in node.shape if n != 1):
+    is_other = forms.ndim > 1 and forms.squeeze().shape != tuple(n for n in node.shape if n != 1)
+    if is_other or forms.size != math.prod(node.shape):
         raise ModelError(f"CVXPY gives this the shape {node.shape}, and NumPy {forms.shape}")
     return forms.reshape(node.shape)

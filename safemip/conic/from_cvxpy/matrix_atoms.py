@@ -13,6 +13,7 @@ from safemip.conic.from_cvxpy.affine_forms import Form, Forms
 from safemip.conic.from_cvxpy.convex_atoms import count_of_largest
 from safemip.conic.from_cvxpy.epigraphs import Epigraphs
 from safemip.conic.from_cvxpy.signs_of_rounding import differ_by_noise
+from safemip.conic.from_cvxpy.uncertain_data import need_exact_data
 from safemip.model.errors import ModelError
 
 _ASYMMETRIC = "the matrix is not exactly symmetric: write (A + A.H) / 2"
@@ -28,9 +29,10 @@ def _is_complex(*arrays: Forms) -> bool:
 def _make_hermitian(builder: Epigraphs, argument: Any, matrix: Forms) -> None:
     """CVXPY adds these equations only if it does not take `argument` for Hermitian already."""
     builder.need_affine(matrix.flat)
-    differences = af.each(af.minus, matrix, af.adjoint(matrix))
-    if any(differences.flat):
-        is_noise = any(map(differ_by_noise, matrix.flat, af.adjoint(matrix).flat))
+    mirrored = af.adjoint(matrix)
+    if (unequal := np.triu(matrix != mirrored)).any():
+        differences = af.each(af.minus, matrix[unequal], mirrored[unequal])
+        is_noise = any(map(differ_by_noise, matrix.flat, mirrored.flat))
         is_false = any(form and af.is_constant(form) for form in differences.flat)
         if is_noise or is_false or argument.is_hermitian():
             raise ModelError(_ASYMMETRIC)
@@ -73,6 +75,8 @@ def _sigma_max(builder: Epigraphs, node: Any, matrix: Forms) -> Form:
 
 
 def _nuclear_norm(builder: Epigraphs, node: Any, matrix: Forms) -> Form:
+    if node.args[0].ndim != 2:
+        raise ModelError("the argument must be a matrix")
     first, second = (builder.hermitian(order, _is_complex(matrix)) for order in matrix.shape)
     _dominate(builder, first, matrix, second)
     value = builder.epigraph(1)
@@ -106,6 +110,8 @@ def _quad_form(builder: Epigraphs, node: Any, vector: Forms, matrix: Forms) -> F
     if not all(map(af.is_constant, matrix.flat)):
         raise ModelError("not DCP: the matrix must be constant")
     x, matrix = vector.ravel(), af.hermitian_part(matrix)
+    if np.triu(matrix.astype(bool), 1).any():
+        need_exact_data("a matrix that is not diagonal", "write sum_squares(F @ x) for a factor F")
     if _is_complex(x, matrix):
         x = np.concatenate([af.each(af.real, x), af.each(af.imaginary, x)])
         matrix = af.real_matrix(matrix)

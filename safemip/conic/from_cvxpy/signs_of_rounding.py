@@ -13,7 +13,6 @@ import numpy as np
 from flint import fmpq
 from scipy import sparse
 
-from safemip.conic.from_cvxpy import affine_forms as af
 from safemip.conic.from_cvxpy.affine_forms import Form
 from safemip.conic.from_cvxpy.cvxpy_leaves import leaf_value
 
@@ -29,7 +28,7 @@ def differ_by_noise(first: Form, second: Form) -> bool:
     if first == second:
         return False
     size = max((abs(a) for j, a in first.items() if j not in (0, ~0)), default=0)
-    return all(abs(a) < _NOISE * size for a in af.minus(first, second).values())
+    return all(abs(first.get(j, 0) - second.get(j, 0)) < _NOISE * size for j in first | second)
 
 
 def rounding_warnings(nodes: Sequence[tuple[Any, str]]) -> Iterator[str]:
