@@ -28,7 +28,8 @@ def differ_by_noise(first: Form, second: Form) -> bool:
     if first == second:
         return False
     size = max((abs(a) for j, a in first.items() if j not in (0, ~0)), default=0)
-    return all(abs(first.get(j, 0) - second.get(j, 0)) < _NOISE * size for j in first | second)
+    gaps = (first.get(j, fmpq()) - second.get(j, fmpq()) for j in first | second)
+    return all(abs(gap) < _NOISE * size for gap in gaps)
 
 
 def rounding_warnings(nodes: Sequence[tuple[Any, str]]) -> Iterator[str]:
