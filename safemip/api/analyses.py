@@ -31,6 +31,7 @@ from safemip.model.errors import ModelError
 from safemip.model.numbers import ZERO
 from safemip.model.problem import Problem
 from safemip.model.scalars import Number, describe, flag
+from safemip.runtime.budget import LimitReached
 
 
 def bounds(
@@ -56,7 +57,10 @@ def bounds(
     if not (intervals is None or is_path(intervals) or isinstance(intervals, Iterable)):
         raise ModelError(f"intervals must be a path or tuples, not {describe(intervals)}")
     proof = as_output(certificate, "certificate", model)
-    problem = as_any_problem(model, spread)
+    try:
+        problem = as_any_problem(model, spread, budget)
+    except LimitReached as limit:
+        return Enclosure(reasons=[f"stopped early: {limit.status}"], method="conic")
     check_options(not isinstance(problem, Problem), intervals, proof)
     if isinstance(problem, Problem):
         return enclose_optimum(problem, spread, intervals, budget, warn)

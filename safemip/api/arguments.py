@@ -77,13 +77,18 @@ def as_problem(
     )
 
 
-def as_any_problem(source: ModelSource, radius: fmpq | None = None) -> Problem | ConicProgram:
-    """Like `as_problem`, and it also takes a conic file or a CVXPY problem."""
+def as_any_problem(
+    source: ModelSource, radius: fmpq | None = None, budget: Budget | None = None
+) -> Problem | ConicProgram:
+    """Like `as_problem`, and it also takes a conic file or a CVXPY problem.
+
+    The radius and the budget are for the translation of the latter.
+    """
     if is_cvxpy(source):
         from safemip.conic.from_cvxpy.cvxpy_program import translate
 
         doubt = partial(caution, category=RoundedDataWarning)
-        return translate(cast(Any, source), warn, doubt, radius)
+        return translate(cast(Any, source), warn, doubt, radius, budget)
     return read_any(as_path(source, "model"), warn) if is_path(source) else as_problem(source)
 
 

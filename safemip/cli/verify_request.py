@@ -40,7 +40,10 @@ def carry_out(request: Request) -> int:
     else:
         show([f"{'valid' if verification else 'invalid'}: {verification.reason}"])
         if "for another model" in verification.reason and not verification:
-            tell("if the solve had --relax, --tolerance, --snap or a sense, give the same here")
+            if "continuous program" in verification.reason:
+                tell("give --relax to check it against the model's relaxation")
+            elif "conic" not in verification.reason and not hasattr(problem, "row_cones"):
+                tell("if the solve had --relax, --tolerance, --snap or a sense, give the same here")
     return ExitCode.PROVEN if verification else ExitCode.REFUTED
 
 

@@ -103,7 +103,9 @@ class Inquest:
 
     def certify(self, path: StrPath, warn: Warn) -> None:
         if self.evidence.status == "unknown" and self._ends() == (None, None):
-            warn("no certificate was written, as nothing was proven")
+            warn(
+                "no certificate was written, as nothing was proven; a file of that name stays as it was"
+            )
         else:
             write_certificate(path, self.evidence, *self._ends())
 

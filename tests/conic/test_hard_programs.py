@@ -201,6 +201,13 @@ def test_equations_that_differ_by_a_rounding_error_are_infeasible(cp, proven):
     assert 3 * found.lower**2 < 1 < 3 * found.upper**2
 
 
+def test_a_time_limit_stops_the_translation_of_a_problem(cp, monkeypatch):
+    monkeypatch.setattr("safemip.conic.conic_bounds.Inquest", None)
+    found = safemip.bounds(cp.Problem(cp.Minimize(cp.norm(cp.Variable(2) - 1))), time_limit=0)
+    assert (found.status, found.lower, found.upper) == ("unknown", None, None)
+    assert found.reasons == ["stopped early: time_limit"]
+
+
 @pytest.mark.usefixtures("only_doubles")
 @pytest.mark.parametrize("cost", ["1e-30", "1e30"])
 def test_the_width_follows_the_size_of_the_costs(cost, sdpa, proven):

@@ -24,6 +24,7 @@ from safemip.conic.from_cvxpy.uncertain_data import within
 from safemip.formats.source import Warn
 from safemip.model.errors import ModelError
 from safemip.model.float_state import standard_floats
+from safemip.runtime.budget import Budget
 from safemip.verify.conic.cones import MAX_ENTRIES, triangle
 from safemip.verify.conic.conic_program import ConicProgram
 
@@ -46,7 +47,11 @@ class _Step(NamedTuple):
 
 
 def translate(
-    problem: cvxpy.Problem, warn: Warn, caution: Warn | None = None, radius: fmpq | None = None
+    problem: cvxpy.Problem,
+    warn: Warn,
+    caution: Warn | None = None,
+    radius: fmpq | None = None,
+    budget: Budget | None = None,
 ) -> ConicProgram:
     """The program that is exactly `problem`, or `ModelError`. Each message is given once.
 
@@ -61,7 +66,7 @@ def translate(
     remarks: list[str] = []
     with standard_floats(), within(radius):
         builder, steps = Epigraphs(remarks.append), _steps(problem)
-        objective = _evaluate(builder, steps, problem.objective)
+        objective = _evaluate(builder, steps, problem.objective, budget or Budget())
         program = builder.program(objective, _kind(problem.objective) == "Maximize")
         doubts = list(rounding_warnings([(step.node, step.kind) for step in steps]))
     for messages, tell in ((remarks, warn), (doubts, caution or warn)):
@@ -132,11 +137,12 @@ def _steps(problem: cvxpy.Problem) -> list[_Step]:
     return steps
 
 
-def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any) -> af.Form:
+def _evaluate(builder: Epigraphs, steps: list[_Step], objective: Any, budget: Budget) -> af.Form:
     uses = Counter(id(operand) for step in steps for operand in step.operands)
     values: dict[int, Any] = {}
     infinite: set[int] = set()
     for node, kind, operands, place in steps:
+        budget.check()
         keys = [id(operand) for operand in operands]
         args = [values[key] for key in keys]
         has_infinity = not infinite.isdisjoint(keys)
