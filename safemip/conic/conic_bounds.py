@@ -103,9 +103,7 @@ class Inquest:
 
     def certify(self, path: StrPath, warn: Warn) -> None:
         if self.evidence.status == "unknown" and self._ends() == (None, None):
-            warn(
-                "no certificate was written, as nothing was proven; a file of that name stays as it was"
-            )
+            warn("no certificate was written, as nothing was proven; an older file stays")
         else:
             write_certificate(path, self.evidence, *self._ends())
 
