@@ -78,8 +78,11 @@ def test_lies_that_reach_the_rarer_paths_cause_no_crash(seed, tmp_path):
 @pytest.mark.parametrize("part", ["matrix", "constants", "costs"])
 @pytest.mark.parametrize("power", [400, -400])
 @pytest.mark.parametrize("radius", [0, fmpq(1, 10**9)], ids=str)
-def test_data_past_the_range_of_doubles_cause_no_false_claim(part, power, radius, tmp_path):
+def test_data_past_the_range_of_doubles_cause_no_false_claim(
+    part, power, radius, tmp_path, monkeypatch
+):
     """The least `t >= norm(3, 4)`, with one part of its data in another unit."""
+    monkeypatch.setattr("safemip.conic.numerics.precise_path._MOST_WORK", 2e7)
     cones, unit = ([Cone(Kind.FREE, 1)], [Cone(Kind.QUADRATIC, 3)]), fmpq(10) ** power
     data = {
         "matrix": {(0, 0): fmpq(1)},
