@@ -1,6 +1,7 @@
 """Programs on which one solve in doubles is not enough, with answers that are known by hand."""
 
 import warnings
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations_with_replacement
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 import safemip
+from safemip.lp.vector import Vector
 from tests.conic.planted import ILL_POSED, WELL_POSED, large_matrix, planted
 from tests.requirements import SHARED, answers, optional
 
@@ -90,6 +92,43 @@ def test_doubles_alone_settle_most_planted_programs(make, tmp_path):
     cases = [planted(make.__name__, seed) for seed in range(10, 14)]
     with oracle():
         assert sum(is_settled(case, checked(case, tmp_path)) for case in cases) >= 3
+
+
+@pytest.mark.parametrize("kind", ["interior", "face", "dual_face", "infeasible", "unbounded"])
+@pytest.mark.parametrize("bits", [3, 40, 400])
+def test_a_lying_solver_in_many_bits_causes_no_false_claim(kind, bits, tmp_path, monkeypatch):
+    """It is off in that bit, calls every point feasible, and has other entries vanish."""
+    rng, lies = Random(bits), []
+
+    def lying(program, allowance, budget):
+        ends = precise_path.follow_precisely(program, allowance, budget)
+        for side, end in ends.items():
+            moved = [p + (rng.choice([-1, 1]) * p >> bits) for p in end.point.numerators]
+            point, ratios = Vector(moved, end.point.denominator), np.roll(end.log_ratios, 1)
+            ends[side] = replace(end, point=point, seems_feasible=True, log_ratios=ratios)
+        lies.extend(ends)
+        return ends
+
+    monkeypatch.setattr("safemip.conic.guessing.pursuit.follow_precisely", lying)
+    monkeypatch.setattr(precise_path, "_MOST_STEPS", 70)
+    with oracle("failing"):
+        checked(planted(kind, 1), tmp_path)
+    assert lies
+
+
+@pytest.mark.usefixtures("only_doubles")
+def test_sparse_least_squares_meet_equations_and_find_a_hidden_one(cp, proven, monkeypatch):
+    monkeypatch.setattr("safemip.conic.exactness.least_squares._MOST_DENSE_ENTRIES", 0)
+    x = cp.Variable(3)
+    twins = [x[0] + 3 * x[1] == 1, x[0] + 3 * x[1] + 1e-15 * x[2] == 1]
+    assert holds(proven(cp.Problem(cp.Maximize(x[2] + x[0]), [*twins, cp.norm(x) <= 1])), 1)
+
+
+def test_a_radius_past_the_limit_on_equations_names_it(monkeypatch):
+    monkeypatch.setattr("safemip.conic.exactness.moving_columns.MAX_MOVING_EQUATIONS", 5)
+    found = safemip.bounds(INSTANCES / "pentagon.dat-s", radius="1e-6")
+    assert found.lower is None and found.upper**2 > 5
+    assert "the dual has 6 equations" in found.reasons[0]
 
 
 @pytest.mark.usefixtures("only_doubles")

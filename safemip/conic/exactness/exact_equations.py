@@ -20,7 +20,7 @@ from safemip.lp.algebra.linear_system import LinearSystem
 from safemip.lp.loops import row_products
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
-from safemip.verify.conic.cones import Kind, spans, triangle
+from safemip.verify.conic.cones import Kind, diagonal, spans
 from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.feasibility import equations_of
 
@@ -172,7 +172,7 @@ def column_sizes(program: ConicProgram, point: Array) -> Array:
         elif cone.kind is Kind.ROTATED:
             own[2:] = np.sqrt(own[0] * own[1])
         elif cone.kind is Kind.SEMIDEFINITE:
-            roots = np.sqrt(own[[triangle(i) + i for i in range(cone.size)]])
+            roots = np.sqrt(own[diagonal(cone.size)])
             own[:] = np.outer(roots, roots)[np.tril_indices(cone.size)]
     return sizes
 

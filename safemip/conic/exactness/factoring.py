@@ -15,8 +15,8 @@ from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.algebra.linear_system import PRIMES
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
-from safemip.verify.conic.cones import triangle
-from safemip.verify.conic.membership import Entries, Factor
+from safemip.verify.conic.cones import diagonal
+from safemip.verify.conic.membership import Entries, Exact, Factor
 
 _ERROR = 3 * 2.0**-52
 """Of an entry of Cholesky's product, relative to the diagonal. It is usually far less."""
@@ -29,10 +29,10 @@ def factor_of(
 ) -> Factor | None:
     """`balance` has the weights under which margins cost least. `None` if no factor is found."""
     places = _places(order)
-    diagonal = [values[triangle(i) + i] for i in range(order)]
-    if min(diagonal, default=0) < 0:
+    heads = [values[place] for place in diagonal(order)]
+    if min(heads, default=0) < 0:
         return None
-    powers = np.array([(_log(v) // 2) if v else 0 for v in diagonal], dtype=np.int64)
+    powers = np.array([(_log(v) // 2) if v else 0 for v in heads], dtype=np.int64)
     matrix = _scaled(values, powers)[places]
     if margins and any(margins):
         return _with_margins(matrix, _scaled(margins, powers)[places], powers, balance)
@@ -67,8 +67,8 @@ def _places(order: int) -> Array:
     return later * (later + 1) // 2 + earlier
 
 
-def _log(value: object) -> int:
-    return value.numerator.bit_length() - value.denominator.bit_length()  # type: ignore[attr-defined]
+def _log(value: Exact) -> int:
+    return value.numerator.bit_length() - value.denominator.bit_length()
 
 
 def _scaled(values: Entries, powers: Array) -> Array:

@@ -16,7 +16,7 @@ from safemip.conic.numerics.batches import Array
 from safemip.conic.numerics.inequality_form import doubles
 from safemip.lp.vector import Vector
 from safemip.runtime.budget import Budget
-from safemip.verify.conic.cones import Kind, spans, triangle
+from safemip.verify.conic.cones import Kind, diagonal, spans
 from safemip.verify.conic.conic_program import ConicProgram
 from safemip.verify.conic.feasibility import Witness, entries_of, value_reached
 from safemip.verify.verification import Rejected
@@ -87,7 +87,7 @@ class Witnessing:
             elif cone.kind is Kind.SEMIDEFINITE:
                 matrix, weights = np.zeros((cone.size,) * 2), _balance(partner[span], cone.size)
                 matrix[np.tril_indices(cone.size)] = own
-                room[span][_diagonal(cone.size)] = np.maximum(matrix, matrix.T) @ weights / weights
+                room[span][diagonal(cone.size)] = np.maximum(matrix, matrix.T) @ weights / weights
         return room
 
     def _unfactored(self, point: Vector) -> Witness:
@@ -97,12 +97,8 @@ class Witnessing:
         return Witness(list(map(fmpz, point.numerators)), fmpz(point.denominator), play=play)
 
 
-def _diagonal(order: int) -> list[int]:
-    return [triangle(i) + i for i in range(order)]
-
-
 def _balance(partner: Array, order: int) -> Array:
     """Powers of two near the roots of the partner's diagonal."""
-    diagonal = np.abs(partner[_diagonal(order)])
-    floor = 1e-12 * diagonal.max() or 1
-    return np.ldexp(1.0, np.frexp(np.sqrt(np.maximum(diagonal, floor)))[1])
+    sizes = np.abs(partner[diagonal(order)])
+    floor = 1e-12 * sizes.max() or 1
+    return np.ldexp(1.0, np.frexp(np.sqrt(np.maximum(sizes, floor)))[1])

@@ -15,7 +15,8 @@ import numpy as np
 from flint import fmpq
 
 from safemip.conic.exactness.witnessing import Witnessing
-from safemip.conic.guessing.cone_faces import Face, likely_face, orthogonal_face, simple_fractions
+from safemip.conic.guessing.cone_faces import Face, orthogonal_face
+from safemip.conic.guessing.likely_faces import likely_face, simple_fractions
 from safemip.conic.guessing.restriction import Restriction
 from safemip.conic.numerics.batches import Array
 from safemip.lp.vector import Vector

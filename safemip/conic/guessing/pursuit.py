@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from safemip.conic.guessing.cone_faces import vanishing_faces
 from safemip.conic.guessing.facial_reduction import Reduction
 from safemip.conic.guessing.float_attempts import NO_POINT, FloatAttempts
 from safemip.conic.guessing.goals import Goal, Relaxed, Restricted
+from safemip.conic.guessing.likely_faces import vanishing_faces
 from safemip.conic.guessing.linear_cones import best_vertex, is_linear
 from safemip.conic.guessing.near_dependence import recombined
 from safemip.conic.guessing.restriction import Restriction

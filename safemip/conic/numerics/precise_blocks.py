@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from safemip.verify.conic.cones import Cone, Kind, spans, triangle
+from safemip.verify.conic.cones import Cone, Kind, place_of, spans
 from safemip.verify.conic.conic_program import ConicProgram
 
 Pattern = list[tuple[int, int, int, int]]
@@ -70,7 +70,7 @@ def _patterns(cone: Cone, first: int) -> Iterator[tuple[int, Pattern]]:
         yield from ((1, [(0, 0, first + k, 1)]) for k in range(size))
     elif cone.kind is Kind.SEMIDEFINITE:
         places = np.ndindex(size, size)
-        yield size, [(i, k, first + triangle(max(i, k)) + min(i, k), 1) for i, k in places]
+        yield size, [(i, k, first + place_of(i, k), 1) for i, k in places]
     elif cone.kind in (Kind.QUADRATIC, Kind.ROTATED):
         extra = int(cone.kind is Kind.ROTATED)
         pattern = [(0, 0, first, 1)]

@@ -40,14 +40,23 @@ class Cone(NamedTuple):
         if self.kind is not Kind.SEMIDEFINITE:
             return [1] * self.size
         weights = [2] * self.entries
-        for i in range(self.size):
-            weights[triangle(i) + i] = 1
+        for place in diagonal(self.size):
+            weights[place] = 1
         return weights
 
 
 def triangle(order: int) -> int:
-    """The entries in a triangle of that order. Entry `(i, j <= i)` is at `triangle(i) + j`."""
+    """The entries in a triangle of that order."""
     return order * (order + 1) // 2
+
+
+def place_of(i: int, j: int) -> int:
+    """Where a symmetric matrix keeps its entry `(i, j)`."""
+    return triangle(i) + j if j <= i else triangle(j) + i
+
+
+def diagonal(order: int) -> list[int]:
+    return [place_of(i, i) for i in range(order)]
 
 
 def spans(cones: Iterable[Cone]) -> Iterator[tuple[Cone, slice]]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat
 
-from safemip.verify.conic.cones import Cone, Kind, triangle
+from safemip.verify.conic.cones import Cone, Kind, place_of, triangle
 from safemip.verify.verification import Rejected
 
 MAX_PRODUCT_BITS = 1 << 31
@@ -80,16 +80,12 @@ def _is_semidefinite(order: int, values: Entries, margins: Entries | None, facto
     check_product(order * order, span, core, span)
     if span * core * span.transpose() != _submatrix(values, range(order)):
         return False
-    part = [_entry(values, i, j) for row, i in enumerate(kept) for j in kept[: row + 1]]
+    part = [values[place_of(i, j)] for row, i in enumerate(kept) for j in kept[: row + 1]]
     return _is_dominant(len(kept), part, None, factor)
 
 
-def _entry(values: Entries, i: int, j: int) -> Exact:
-    return values[triangle(i) + j if j <= i else triangle(j) + i]
-
-
 def _submatrix(values: Entries, rows: Sequence[int]) -> fmpq_mat:
-    return fmpq_mat(len(rows), len(rows), [_entry(values, i, j) for i in rows for j in rows])
+    return fmpq_mat(len(rows), len(rows), [values[place_of(i, j)] for i in rows for j in rows])
 
 
 def _is_dominant(order: int, values: Entries, margins: Entries | None, factor: Factor) -> bool:
