@@ -11,6 +11,13 @@ from safemip.search.parallel.team import Team
 from safemip.search.parallel.worker import Worker
 
 
+def hand_out_tiny_tasks(monkeypatch):
+    """Workers start at once and get tiny tasks, so that small models go through many."""
+    monkeypatch.setattr(pacing, "WORK_ALONE", 0)
+    monkeypatch.setattr(pacing, "SHORTEST_TASK", 2e5)
+    monkeypatch.setattr(pacing, "_NODES_PER_TASK", 10)
+
+
 def wait_for_workers(monkeypatch, count):
     """Hold the coordinator back while real workers start, or it would finish alone."""
     take_turn = Coordinator._take_turn
@@ -18,7 +25,9 @@ def wait_for_workers(monkeypatch, count):
     def patient_turn(self, work):
         members = self._members.values()
         starting = sum(member.ready for member in members) < min(count, len(members))
-        if starting or self._tree.loans:
+        # Not for as long as nodes are lent: a review hands out no tasks until it has had its turn.
+        if starting or any(member.tasks for member in members):
+            self._monitor.poll()
             self._take_in(0.1)
             return None
         return take_turn(self, work)

@@ -13,7 +13,7 @@ from safemip.search.parallel.pool import Pool
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
-from tests.search.parallel.kills import kill_and_resume
+from tests.search.parallel.kills import kill_and_resume, kill_by_nodes
 from tests.search.parallel.models import market_split
 from tests.search.parallel.pools import wait_for_workers
 
@@ -96,8 +96,10 @@ def test_no_worker_outlives_a_script_that_gets_a_signal(tmp_path, name):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_run_killed_at_random_moments_ends_with_a_valid_certificate(tmp_path):
-    problem, optimum = market_split(14)
+    problem, optimum = market_split(22)
     write_problem(problem, tmp_path / "model.mps")
-    ending = kill_and_resume(tmp_path / "model.mps", tmp_path, kills=2)
+    ending = kill_and_resume(tmp_path / "model.mps", tmp_path, 3, kill_by_nodes)
+    first, second, third = ending.resumed_after
+    assert 0 == first < second < third < ending.answer["nodes"]
     assert (ending.answer["status"], ending.answer["objective"]) == ("optimal", str(optimum))
     assert ending.verification["valid"]
