@@ -7,6 +7,7 @@ kill by the clock, in the middle of a save too: `python -m tests.search.parallel
 import json
 import random
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -62,6 +63,7 @@ def kill_and_resume(model, folder, kills, kill, seed=0):
             run.kill()
         notice = _NOTICE.fullmatch(errors)
         assert notice, errors
+        assert run.returncode in (0, -signal.SIGKILL)
         if run.returncode != 0:
             resumed_after.append(int(notice[1] or 0))
         if len(resumed_after) == kills:
