@@ -18,12 +18,18 @@ from tests.search.parallel.models import market_split
 from tests.search.parallel.pools import wait_for_workers
 
 _HANG_SECONDS = 300
-# It has no `__main__` guard, and tells of its worker's first report.
+# It has no `__main__` guard. It stands still at its worker's first report until its input is
+# closed, so that a signal meets an unfinished search on a machine of any speed.
 _SCRIPT = """
-import sys, safemip
-from safemip.search.parallel import pacing, pool
-pacing.WORK_ALONE = 0
-pool.Pool.credit = lambda *_: print("working", flush=True)
+import sys, pytest, safemip
+from tests.search.parallel import pools
+def stand_still(*_):
+    print("working", flush=True)
+    sys.stdin.read()
+patches = pytest.MonkeyPatch()
+pools.hand_out_tiny_tasks(patches)
+pools.wait_for_workers(patches, 1)
+patches.setattr(pools.Pool, "credit", stand_still)
 print("started", flush=True)
 print(safemip.solve(sys.argv[1], workers=2, checkpoint=sys.argv[2]).status)
 """
@@ -78,6 +84,7 @@ def test_no_worker_outlives_a_script_that_gets_a_signal(tmp_path, name):
         [sys.executable, "script.py", "model.mps", "run.ckpt"],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(Path(safemip.__file__).parents[1])},
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
