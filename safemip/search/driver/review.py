@@ -25,7 +25,7 @@ from safemip.search.state.cutoff import Cutoff
 from safemip.search.state.monitor import Monitor
 from safemip.search.state.stage import Stage
 
-_GOOD_PROGRESS = 0.4  # what is left of the tree, over what was left at the last review
+_GOOD_PROGRESS = 0.4  # what is left of the tree or the gap, over that at the last review
 _LEAST_BRANCHING_SHARE = 0.2
 _SHARE_FOR_LATTICES = 0.7
 _SHARE_FOR_HUNTING = 0.5
@@ -41,6 +41,13 @@ class _Base(NamedTuple):
     proposer: Proposer
 
 
+class _Progress(NamedTuple):
+    root: object
+    left: float
+    """The share of the tree that is still open."""
+    bound: float
+
+
 class Reviewer:
     """One for the whole solve. `cutoff` is its own, on the stage at which it began."""
 
@@ -49,7 +56,7 @@ class Reviewer:
         self._monitor = monitor
         self._needs_backstop = False
         self._effort = self._hunted = self._next_parity = 0.0
-        self._left: tuple[object, float] = (None, 1.0)
+        self._progress: _Progress | None = None
         self._base: _Base | None = None
         self._blocks: list[list[int]] = []
         self._has_changed_basis = False
@@ -68,10 +75,7 @@ class Reviewer:
         search.engine.follow_incumbent()
         if restart := self._by_exact_root(search):
             return restart
-        tree, (last_root, last_left) = search.tree, self._left
-        left = max(0.0, 1 - tree.closed_share)
-        self._left = (tree.root, left)
-        if left < _GOOD_PROGRESS * (last_left if tree.root is last_root else 1) and widest <= WIDE:
+        if self._is_closing_fast(search, widest > WIDE):
             return None
         return self._by_parity(search) or self._by_lattice(search, self._effort)
 
@@ -86,6 +90,20 @@ class Reviewer:
             if lp.problem.integer[j] and abs(x) > _FAR:
                 plan.blocks.append(NewColumns([j], [[1]], [int(x.floor())]))
         return Restart(lp, None, plan) if plan else None
+
+    def _is_closing_fast(self, search: BranchAndBound, is_wide: bool) -> bool:
+        """Since the last review.
+
+        Splits of a wide column can close half of what is left for ever, so then the bound must
+        close in on the cutoff as well.
+        """
+        tree, last, cutoff = search.tree, self._progress, search.cutoff.limit_above
+        if last is None or last.root is not tree.root:
+            last = _Progress(tree.root, 1.0, tree.root.bound)
+        self._progress = now = _Progress(tree.root, max(0.0, 1 - tree.closed_share), tree.bound())
+        gap, last_gap = cutoff - now.bound, cutoff - last.bound
+        is_narrowing = gap < _GOOD_PROGRESS * last_gap < math.inf
+        return now.left < _GOOD_PROGRESS * last.left and (is_narrowing or not is_wide)
 
     def _by_exact_root(self, search: BranchAndBound) -> Restart | None:
         """Where only exact LPs refute the leaves, the root may be infeasible by a hair as well.
