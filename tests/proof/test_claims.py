@@ -19,6 +19,12 @@ NUMBERS = {
     "large": lambda rng: rng.randint(-(2**52), 2**52),
     "doubles": lambda rng: rng.gauss(0, 1) * 2.0 ** rng.randint(-20, 20),
     "decimals": lambda rng: fmpq(rng.randint(-999, 999), rng.choice([1, 3, 10, 1000, 10**9])),
+    "printed": lambda rng: fmpq(rng.randint(-(10**17), 10**17), 10 ** rng.randint(14, 21)),
+    "printed and tiny": lambda rng: fmpq(
+        rng.randint(-(10**17), 10**17), 10 ** rng.choice([17, 30, 34])
+    ),
+    "fractions": lambda rng: fmpq(rng.randint(-(10**6), 10**6), rng.randint(1, 10**5)),
+    "long": lambda rng: rng.randint(-(2**200), 2**200) >> rng.randint(0, 140),
     "extreme": lambda rng: rng.gauss(0, 1) * 10.0 ** rng.randint(-90, 90),
 }
 
@@ -200,6 +206,19 @@ def test_ordinary_claims_need_no_rational_arithmetic(monkeypatch):
         fact = case.premises.claim_objective(double_below(case.limit(case.problem.cost)))
         case.log.check()
         assert case.log.assumptions(fact) == frozenset()
+
+
+@pytest.mark.parametrize("kind", ["printed", "printed and tiny"])
+def test_claims_with_room_on_long_decimals_need_none_either(kind, monkeypatch, tmp_path):
+    monkeypatch.delattr(rational.Premises, "__init__")
+    checked = 0
+    for case in cases(kind):
+        if all(weight for _, weight in case.weights) and len(case.weights) > 1:
+            limit = case.limit(case.problem.cost)
+            value = double_below(limit - (1 + abs(limit)) / 1000)
+            case.certify([case.premises.claim_objective(value)], tmp_path / "a.vipr")
+            checked += 1
+    assert checked >= 5
 
 
 @pytest.mark.parametrize("rhs", [fmpq(1, 10**9), -1])

@@ -40,8 +40,8 @@ cdef struct Premise:
     bint keeps_weight  # a rounded sum only scales it
     Entry* entries  # NULL for a bound, which has the one entry `unit`
     Entry unit
-    int count, exponent, bits
-    uint64_t denominator
+    int count, tails, exponent, bits, fraction_bits
+    uint64_t denominator, fraction
     uint64_t mantissa, factor  # the sum has its integer entries times `mantissa * factor << shift`
     int shift
     Wide multiplier  # of its statement, in the scaled sum
@@ -97,7 +97,7 @@ cdef class Combination:
     cdef bint add_units(self, Statement row, const Wide* multiplier) except -1
 
 
-cdef Wide scaled_entry(const Premise* premise, const Entry* entry) noexcept
+cdef Wide scaled_entry(const Premise* target, int k) noexcept
 cdef bint add_to_side(Side* side, const Wide* multiplier, double value) noexcept
 cdef double about(const uint64_t* x, int limbs) noexcept
 

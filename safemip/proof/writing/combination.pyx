@@ -146,6 +146,7 @@ cdef bint start(Combination self, Form target) except -1:
     self.count, self.lemmas = 0, None
     self.target.weight, self.target.count = Ratio(1, 0, 1), 0
     self.target.exponent, self.target.bits, self.target.denominator = 0, 0, 1
+    self.target.tails = self.target.fraction = 0
     return target is None or describe(&self.target, target)
 
 
@@ -191,6 +192,7 @@ cdef bint take(Combination self, Statement statement, Ratio weight) except -1:
         return describe(premise, statement.shared_form)
     premise.entries, premise.unit = NULL, Entry(statement.column, 0, -1 if statement.upper else 1)
     premise.count, premise.exponent, premise.bits, premise.denominator = 1, 0, 1, 1
+    premise.tails = premise.fraction = 0
     return True
 
 
@@ -207,6 +209,7 @@ cdef inline bint describe(Premise* premise, Form form) except -1:
         return False
     premise.entries, premise.count, premise.bits = form.entries, form.count, form.bits
     premise.exponent, premise.denominator = form.exponent, form.denominator
+    premise.tails, premise.fraction, premise.fraction_bits = form.tails, form.fraction, form.fraction_bits
     return True
 
 
@@ -226,7 +229,7 @@ cdef void find_scale(Combination self) noexcept:
     cdef uint64_t denominator, multiple
     cdef int k
     self.loaded_count, self.replaced = self.count, False
-    self.unit, self.common = self.target.exponent, self.target.denominator
+    self.unit, self.common = self.target.exponent, 0 if self.target.fraction else self.target.denominator
     measure(&self.target)
     self.heaviest = self.target.size if self.target.count else 0
     for k in range(self.count):
@@ -235,7 +238,7 @@ cdef void find_scale(Combination self) noexcept:
         self.heaviest = max(self.heaviest, premise.size)
         self.unit = min(self.unit, premise.weight.exponent + premise.exponent)
         denominator = premise.denominator * premise.weight.denominator
-        if high_product(premise.denominator, premise.weight.denominator):
+        if premise.fraction or high_product(premise.denominator, premise.weight.denominator):
             self.common = 0
         elif denominator > 1 and self.common:
             multiple = self.common // greatest_divisor(self.common, denominator)
@@ -297,7 +300,7 @@ cdef inline bint has_weight_of(const Premise* one, const Premise* other) noexcep
     """Whether their integer entries have the same weight but for a power of two."""
     return (
         one.weight.mantissa == other.weight.mantissa and one.denominator == other.denominator
-        and one.weight.denominator == other.weight.denominator
+        and one.weight.denominator == other.weight.denominator and one.fraction == other.fraction
     )
 
 
@@ -361,6 +364,11 @@ cdef bint add_row(
             premise.multiplier.limb, LIMBS, mantissa, factor * premise.denominator,
             shift - premise.exponent, False,
         )
+    if premise.fraction:  # which only rounded sums take, so the factor is 1
+        add_product(
+            premise.multiplier.limb, LIMBS, mantissa, premise.fraction,
+            shift - premise.exponent - premise.fraction_bits, False,
+        )
     add_entries(self, premise, mantissa * factor, shift, subtract)
     if high:
         add_entries(self, premise, high, shift + 64, subtract)
@@ -381,7 +389,7 @@ cdef void add_entries(
     Combination self, Premise* premise, uint64_t weight, int shift, bint subtract
 ) noexcept:
     cdef const Entry* entry = premise.entries if premise.entries != NULL else &premise.unit
-    cdef const Entry* end = entry + premise.count
+    cdef const Entry* end = entry + (1 + premise.tails) * premise.count
     cdef int64_t factor
     cdef int64_t* narrow = self.narrow
     cdef int bits = bit_length(weight) + shift + premise.bits
@@ -402,14 +410,18 @@ cdef void add_entries(
         entry += 1
 
 
-cdef Wide scaled_entry(const Premise* target, const Entry* entry) noexcept:
-    """A coefficient of the target at the scale of the sum. Its mantissa or its factor is 1."""
+cdef Wide scaled_entry(const Premise* target, int k) noexcept:
+    """Coefficient k of the target at the scale of the sum. Its mantissa or its factor is 1."""
     cdef Wide value
+    cdef const Entry* entry
+    cdef int tail
     clear(value.limb, LIMBS)
-    add_product(
-        value.limb, LIMBS, target.mantissa * target.factor, magnitude(entry.mantissa),
-        entry.shift + target.shift, entry.mantissa < 0,
-    )
+    for tail in range(1 + target.tails):
+        entry = target.entries + k + tail * target.count
+        add_product(
+            value.limb, LIMBS, target.mantissa * target.factor, magnitude(entry.mantissa),
+            entry.shift + target.shift, entry.mantissa < 0,
+        )
     return value
 
 

@@ -63,7 +63,7 @@ cdef class FixedWidthProver:
         """Prove a claim whose form was loaded as the target."""
         cdef Combination total = self.sum
         cdef Wide coefficient
-        cdef Entry entry
+        cdef int k
         self.goal, self.claims, self.may_round_up = ROW, [claim], rounded and is_integral(self)
         cdef Wide* scale = &total.target.multiplier
         exact_rhs = None
@@ -77,9 +77,9 @@ cdef class FixedWidthProver:
         take_bounds(self, total.support, 0, total.length)
         if not self.lines.state(claim, scale, rounded, row_bytes(self, claim, scale)):
             self.lines.start_head(&self.completed, total.target.count, exact_rhs)
-            for entry in total.target.entries[:total.target.count]:
-                coefficient = scaled_entry(&total.target, &entry)
-                self.lines.put_entry(entry.column, &coefficient)
+            for k in range(total.target.count):
+                coefficient = scaled_entry(&total.target, k)
+                self.lines.put_entry(total.target.entries[k].column, &coefficient)
             self.lines.divide(self.lines.end_scaled(), scale, claim, rounded)
         return True
 

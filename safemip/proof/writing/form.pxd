@@ -22,6 +22,10 @@ cdef class Form:
     cdef int count, exponent
     cdef int bits  # of the largest shifted mantissa
     cdef uint64_t denominator
+    # Those are the leading bits. A long form has the rest of coefficient k in the `tails` entries at
+    # `k + count`, `k + 2 * count`, ..., and the rest of its denominator is `fraction / 2**fraction_bits`.
+    cdef int tails, fraction_bits
+    cdef uint64_t fraction
     cdef bint packed, unpackable
 
     cdef bint pack(self) except -1

@@ -22,6 +22,7 @@ from safemip.model.errors import ProofError
 
 cdef enum:
     MANTISSA_BITS = 62
+    MOST_TAILS = 2
 
 
 @cython.final
@@ -56,31 +57,14 @@ cdef class Form:
         self.entries = <Entry*> allocate(self.count, sizeof(Entry))
         if pack_small(self, self.exact_coefs, self.exact_coefs.values(), False):
             return True
-        self.unpackable = True
-        cdef list denominators = [int(a.q) for a in self.exact_coefs.values()]
-        common = lcm(*set(denominators))
-        cdef int twos = trailing_zeros(common), k = 0, shift, length
-        if (common >> twos).bit_length() > MANTISSA_BITS:
-            return False
-        self.denominator = common >> twos
-        self.exponent = -twos
-        for column, a in self.exact_coefs.items():
-            whole = int(a.p) * (common // denominators[k])
-            length = whole.bit_length()
-            shift = 0 if length <= MANTISSA_BITS else trailing_zeros(whole)
-            if length - shift > MANTISSA_BITS:
-                return False
-            self.entries[k] = Entry(column, shift, whole >> shift)
-            self.bits = max(self.bits, length)
-            k += 1
-        self.packed, self.unpackable = True, False
-        return True
+        self.unpackable = not pack_long(self)
+        return self.packed
 
     cdef bint equals(self, Form other) except -1:
         if self.count != other.count:
             return False
         if (
-            self.pack() and other.pack()
+            self.pack() and other.pack() and not (is_long(self) or is_long(other))
             and self.exponent == other.exponent and self.denominator == other.denominator
             and memcmp(self.entries, other.entries, self.count * sizeof(Entry)) == 0
         ):
@@ -149,6 +133,41 @@ cdef bint pack_small(Form form, columns, coefs, bint negated) except -1:
     return settle(form)
 
 
+cdef bint pack_long(Form form) except -1:
+    """`pack` through Python's integers. Decimals of 17 digits need it, and often a tail as well."""
+    cdef list denominators = [int(a.q) for a in form.exact_coefs.values()]
+    common = lcm(*set(denominators))
+    cdef int twos = trailing_zeros(common), k, tail, shift, longest = 0
+    cdef int fraction_bits = max(0, common.bit_length() - twos - MANTISSA_BITS)
+    if fraction_bits > MANTISSA_BITS:
+        return False
+    cdef list wholes = [int(a.p) * (common // q) for a, q in zip(form.exact_coefs.values(), denominators)]
+    for whole in wholes:
+        longest = max(longest, whole.bit_length() - trailing_zeros(whole))
+    cdef int tails = max(0, longest - 1) // MANTISSA_BITS
+    if tails > MOST_TAILS:
+        return False
+    cdef Entry* entries = <Entry*> allocate((1 + tails) * <size_t> form.count, sizeof(Entry))
+    free(form.entries)
+    form.entries, form.tails, form.fraction_bits = entries, tails, fraction_bits
+    form.denominator, form.fraction = divmod(common >> twos, <object> 1 << fraction_bits)
+    form.exponent, form.bits = -twos - fraction_bits, 0
+    for k, (column, whole) in enumerate(zip(form.exact_coefs, wholes)):
+        size = abs(whole)
+        form.bits = max(form.bits, size.bit_length())
+        for tail in range(1 + tails):
+            shift = max(0, size.bit_length() - MANTISSA_BITS)
+            part = size >> shift
+            entries[k + tail * form.count] = Entry(column, shift, -part if whole < 0 else part)
+            size -= part << shift
+    form.packed = True
+    return True
+
+
+cdef inline bint is_long(Form form) noexcept:
+    return form.tails or form.fraction_bits
+
+
 cdef bint take_small(Form form, int k, Small small, bint negated) noexcept:
     """Set entry k over the denominator so far, which grows to hold it. False if words cannot."""
     cdef int64_t common = form.denominator, factor
@@ -197,7 +216,7 @@ cdef bint are_opposite_and_integral(Form one, Form other, list integer) except -
     """A quick test that misses forms whose columns are in different orders."""
     cdef Entry a, b
     cdef int k
-    if not (one.pack() and other.pack() and one.count == other.count):
+    if not (one.pack() and other.pack() and one.count == other.count) or is_long(one) or is_long(other):
         return False
     for k in range(one.count):
         a, b = one.entries[k], other.entries[k]

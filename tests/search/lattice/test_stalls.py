@@ -13,6 +13,7 @@ from safemip.model.errors import FileError
 from safemip.runtime.budget import Budget
 from safemip.search.checkpoint.file import read_checkpoint, write_checkpoint
 from safemip.search.driver import backstop
+from safemip.search.driver.branch_and_bound import BranchAndBound
 from safemip.search.parallel import pacing
 from safemip.search.solver import solve
 from safemip.search.state.settings import Settings
@@ -21,6 +22,7 @@ from tests.requirements import SHARED, answers
 from tests.search.cuts.models import build
 from tests.search.differential import compare, set_mode
 from tests.search.lattice.families import known, unbounded_integers
+from tests.search.lattice.modes import reduce_everything
 from tests.search.lattice.termination import solve_and_verify
 from tests.search.parallel.pools import InlinePool
 from tests.search.structured_mips import structured_mip
@@ -109,6 +111,28 @@ def test_the_exact_search_ends_without_any_reduction(seed, monkeypatch, tmp_path
 def test_unbounded_columns_among_hairline_rows_end(monkeypatch, tmp_path):
     set_mode(monkeypatch, "bare")
     assert compare("tree_hairline", 1763, tmp_path).nodes < 10**5
+
+
+@pytest.mark.parametrize(("closed", "bases"), [(0.0, 1), (0.9, 0)])
+def test_a_tree_that_is_about_to_close_is_kept_though_a_column_is_wide(closed, bases, monkeypatch):
+    """Any review that looks for a basis finds one here, and comes once so much is closed."""
+    rng = random.Random(3)
+    weights = [[rng.randint(20, 99) for _ in range(14)] for _ in range(3)]
+    columns = [
+        (-sum(column) - rng.randint(0, 30), 0, 40, True) for column in zip(*weights, strict=True)
+    ]
+    problem = build(columns, [(dict(enumerate(row)), None, 5003) for row in weights])
+    expected = solve(problem).objective
+    reduce_everything(monkeypatch)
+    monkeypatch.setattr(
+        BranchAndBound,
+        "is_due_for_review",
+        lambda search: search.tree.closed_share >= closed and not search.monitor.counts["reviews"],
+    )
+    outcome = solve(problem)
+    counts = outcome.statistics["counts"]
+    assert (outcome.objective, counts["reviews"]) == (expected, 1)
+    assert counts.get("reduced_bases", 0) == bases
 
 
 @pytest.mark.parametrize("family", ["flows", "knapsacks", "covers"])
