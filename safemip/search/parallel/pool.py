@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import sys
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
@@ -10,6 +11,9 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 
 _MOST_FAILURES_IN_A_ROW = 3
+# A thread asks for the interpreter lock once that has been held this long without a break. NumPy
+# makes a break every few milliseconds, so at Python's own interval a reply can lie unread.
+_SWITCH_INTERVAL = 2e-4
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,13 @@ class Pool(ABC):
         self.inbox: Inbox = SimpleQueue()
         self._links: dict[str, Link] = {}
         self._failures: Counter[str] = Counter()
+        self._usual_interval: float | None = None
 
     def links(self) -> Iterable[Link]:
         """The open links. No worker is started before the first call."""
+        if self._usual_interval is None and sys.getswitchinterval() > 2 * _SWITCH_INTERVAL:
+            self._usual_interval = sys.getswitchinterval()
+            sys.setswitchinterval(_SWITCH_INTERVAL)
         for place in self._places():
             if place not in self._links and self._failures[place] < _MOST_FAILURES_IN_A_ROW:
                 try:
@@ -67,6 +75,9 @@ class Pool(ABC):
             self._fail(link.place, lost.cause)
 
     def close(self) -> None:
+        if self._usual_interval is not None:
+            sys.setswitchinterval(self._usual_interval)
+            self._usual_interval = None
         while self._links:
             self._links.popitem()[1].close()
 

@@ -15,7 +15,7 @@ from safemip.search.state.settings import Settings
 from safemip.verify import verify_certificate
 from tests.search.parallel.kills import kill_and_resume, kill_by_nodes
 from tests.search.parallel.models import market_split
-from tests.search.parallel.pools import wait_for_workers
+from tests.search.parallel.pools import InlinePool, wait_for_workers
 
 _HANG_SECONDS = 300
 # It has no `__main__` guard. It stands still at its worker's first report until its input is
@@ -39,6 +39,18 @@ def test_a_small_model_starts_no_worker(monkeypatch):
     monkeypatch.setattr(processes, "_Child", lambda *_: pytest.fail("a worker was started"))
     problem, optimum = market_split(10)
     assert solve(problem, Settings(workers=4)).objective == optimum
+
+
+def test_threads_switch_sooner_only_while_a_pool_has_workers():
+    sys.setswitchinterval(usual := 0.005)
+    first, second = InlinePool(1), InlinePool(1)
+    assert sys.getswitchinterval() == pytest.approx(usual)
+    for pool in (first, first, second):
+        pool.links()
+        assert sys.getswitchinterval() < usual / 10
+    for pool in (first, second):
+        pool.close()
+    assert sys.getswitchinterval() == pytest.approx(usual, rel=0.01)
 
 
 def test_a_killed_worker_is_replaced_and_none_is_left(monkeypatch, tmp_path, eager):
