@@ -23,6 +23,7 @@ from safemip.model.outcome import Change, Outcome, Snapshot, Status
 from safemip.model.problem import Point, Problem
 from safemip.remedies.remedy import describe_changes, remedied
 from safemip.runtime.budget import Budget, LimitReached
+from safemip.runtime.interrupts import stopping_on_interrupt
 from safemip.search.state.settings import Settings, check_ranging, check_workers
 
 if TYPE_CHECKING:
@@ -99,7 +100,8 @@ def carry_out(request: Request, caller: Caller | None = None) -> int:
         outcome = known.outcome(limit.status)
     except KeyboardInterrupt:
         outcome = known.outcome(Status.INTERRUPTED)
-    _report(request, known, outcome)
+    with stopping_on_interrupt(budget, once=True):  # A long answer takes seconds to print.
+        _report(request, known, outcome)
     code = caller.exit_code(outcome.status)
     with suppress(KeyboardInterrupt):  # The answer is out, and only the advice would be lost.
         _advise(request, known, outcome, budget, code)

@@ -12,8 +12,11 @@ from safemip.runtime.budget import Budget
 
 
 @contextmanager
-def stopping_on_interrupt(budget: Budget) -> Iterator[None]:
-    """Within this, Ctrl-C stops `budget`. A handler of the program's own is left alone."""
+def stopping_on_interrupt(budget: Budget, once: bool = False) -> Iterator[None]:
+    """Within this, Ctrl-C stops `budget`. A handler of the program's own is left alone.
+
+    With `once`, a second Ctrl-C raises `KeyboardInterrupt`.
+    """
     if (
         threading.current_thread() is not threading.main_thread()
         or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
@@ -23,6 +26,8 @@ def stopping_on_interrupt(budget: Budget) -> Iterator[None]:
 
     def stop(_number: int, _frame: object) -> None:
         budget.stopped = Status.INTERRUPTED
+        if once:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
     signal.signal(signal.SIGINT, stop)
     try:

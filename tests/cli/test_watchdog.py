@@ -1,11 +1,14 @@
 """A command whose work stops polling must still end, with what was known before."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from safemip.cli.solve_request import Caller
 
 MODEL = Path(__file__).parents[2] / "instances" / "neumaier-shcherbina.mps"
 
@@ -63,3 +66,18 @@ def test_a_stuck_analysis_keeps_its_finished_parts():
     report = stuck("safemip.analysis.report.find_face", "time_limit", "analyze", MODEL, "--face")
     assert (report["stopped"], report["face"]) == ("time_limit", None)
     assert report["size"]["rows"] == 20
+
+
+@pytest.mark.parametrize(("presses", "code"), [(1, 0), (2, 3)])
+def test_only_a_second_ctrl_c_costs_a_finished_answer(presses, code, command, monkeypatch):
+    show = Caller.show
+
+    def interrupted_show(*arguments):
+        for _ in range(presses):
+            signal.raise_signal(signal.SIGINT)
+        show(*arguments)
+
+    monkeypatch.setattr(Caller, "show", interrupted_show)
+    ended, output, _ = command("solve", MODEL)
+    assert (ended, "optimal" in output) == (code, presses == 1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
