@@ -18,6 +18,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from safemip._namespace import Namespace
+from safemip._unbuilt import explain_missing_modules
 
 if TYPE_CHECKING:
     from safemip.api.analyses import analyze, bounds, scale
@@ -77,3 +78,4 @@ __all__ = [
 ]
 
 sys.modules[__name__].__class__ = Namespace
+explain_missing_modules()

@@ -28,7 +28,7 @@ def test_every_public_name_exists_and_is_documented():
 def test_importing_the_checker_loads_nothing_else():
     loaded = run("-c", "import safemip.verify, sys; print(*sys.modules)")
     ours = {name.split(".")[1] for name in loaded if name.startswith("safemip.")}
-    assert ours <= {"_namespace", "verify", "runtime", "model"}
+    assert ours <= {"_namespace", "_unbuilt", "verify", "runtime", "model"}
     assert {name for name in loaded if "safemip.runtime." in name} <= {"safemip.runtime.files"}
     assert not {"numpy", "highspy", "scipy", "typer"} & set(loaded)
     package = Path(safemip.__file__).parent
